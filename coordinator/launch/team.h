@@ -1,0 +1,54 @@
+/* The processes of one run: starting them, asking them things, and noticing when one is lost.
+ *
+ * Each member has at most one request open. The team fills in the run id and sequence numbers. */
+#ifndef SEAM_LAUNCH_TEAM_H
+#define SEAM_LAUNCH_TEAM_H
+
+#include <signal.h>
+
+#include "case/case.h"
+#include "wire/message.h"
+
+typedef struct team team;
+
+typedef struct {
+    const char *name;
+    /* NULL-terminated. A first word with no slash is looked for beside `seam`, then on PATH. */
+    const char *const *command;
+    case_launch launch;
+} team_member;
+
+typedef struct {
+    const char *folder; /* the members' working directory; NULL for ours */
+    const char *logs;   /* the folder where NAME.log is appended to; NULL keeps no logs */
+    const char *listen;
+    double timeout;
+    /* Set by a signal handler to end any wait with SEAM_INTERRUPTED. May be NULL. */
+    const volatile sig_atomic_t *interrupt;
+    /* Takes a line that the user must see, such as what to run by hand. May be NULL. */
+    void (*say)(void *listener, const char *line);
+    void *listener;
+} team_options;
+
+/* Starts every member and waits for its hello. */
+seam_status team_create(const team_member *member, size_t members, const team_options *options,
+                        team **created, seam_error *error);
+/* Asks the members to stop, ends those that do not, and leaves no process or socket behind. */
+void team_destroy(team **self);
+
+/* The request's memory is the caller's again on return. */
+seam_status team_send(team *self, size_t member, const seam_message *request, seam_error *error);
+
+/* Waits for the next reply to an open request, and checks that it is of the type that answers it.
+ * The reply lives in `pool`. `member` is set on failure too, when one is at fault:
+ *   SEAM_BAD_INPUT  it rejected the case; the error has its key and its text
+ *   SEAM_DIVERGED   it blew up, or sent values that are not finite
+ *   SEAM_LOST       it failed, broke the protocol or is gone; the text has its name, its host and
+ *                   the end of its log */
+seam_status team_receive(team *self, seam_pool *pool, size_t *member, seam_message *reply,
+                         seam_error *error);
+
+/* Words "subdomain NAME on HOST ..." around the error's text, and adds the end of its log. */
+void team_blame(const team *self, size_t member, seam_error *error);
+
+#endif

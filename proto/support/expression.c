@@ -1,0 +1,113 @@
+#include "support/expression.h"
+
+#include <math.h>
+#include <muParserDLL.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { VARIABLES = 4 };
+static const char *const NAMES[VARIABLES] = {"x", "y", "z", "t"};
+
+struct expression {
+    muParserHandle_t parser;
+    double variable[VARIABLES];
+    unsigned used;
+};
+
+/* muparser would take "x = 1" as an assignment, and change the variable. */
+static bool assigns(const char *text)
+{
+    for (const char *sign = strchr(text, '='); sign; sign = strchr(sign + 1, '=')) {
+        if (sign[1] != '=' && (sign == text || !strchr("<>!=", sign[-1]))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static seam_status parse(expression *self, const char *text, unsigned allowed,
+                         const seam_tree *node, seam_error *error)
+{
+    if (assigns(text)) {
+        return SEAM_REJECT(error, node, "\"%s\" assigns with =; compare with ==", text);
+    }
+    for (int i = 0; i < VARIABLES; i++) {
+        mupDefineVar(self->parser, NAMES[i], &self->variable[i]);
+    }
+    /* muparser's own _pi has only 13 digits. */
+    mupDefineConst(self->parser, "pi", M_PI);
+    mupDefineConst(self->parser, "_pi", M_PI);
+    mupDefineFun1(self->parser, "erf", erf, true);
+    mupDefineFun1(self->parser, "erfc", erfc, true);
+    mupDefineFun1(self->parser, "floor", floor, true);
+    int results = 1;
+    mupSetExpr(self->parser, text);
+    bool broken = mupError(self->parser);
+    if (!broken) {
+        mupEvalMulti(self->parser, &results);
+        broken = mupError(self->parser);
+    }
+    if (broken) {
+        return SEAM_REJECT(error, node,
+                           "cannot read \"%s\": %s; write a number, or arithmetic such as "
+                           "2*exp(-1/3)",
+                           text, mupGetErrorMsg(self->parser));
+    }
+    if (results != 1) {
+        return SEAM_REJECT(error, node,
+                           "\"%s\" has a comma outside any function; write decimals with a point, "
+                           "and lists in [brackets]",
+                           text);
+    }
+    const int count = mupGetExprVarNum(self->parser);
+    for (int k = 0; k < count; k++) {
+        const char *name = NULL;
+        double *variable = NULL;
+        mupGetExprVar(self->parser, (unsigned)k, &name, &variable);
+        const unsigned bit = 1U << (variable - self->variable);
+        if (!(allowed & bit)) {
+            return SEAM_REJECT(error, node, "\"%s\" uses %s, which this value cannot depend on; %s",
+                               text, name, allowed ? "leave it out" : "give a constant");
+        }
+        self->used |= bit;
+    }
+    mupEval(self->parser); /* listing the variables threw the byte code away */
+    return SEAM_OK;
+}
+
+seam_status expression_create(const char *text, unsigned allowed, const seam_tree *node,
+                              expression **created, seam_error *error)
+{
+    expression *self = calloc(1, sizeof *self);
+    if (!self) {
+        return SEAM_FAIL(error, SEAM_FAILED, "out of memory");
+    }
+    self->parser = mupCreate(muBASETYPE_FLOAT);
+    const seam_status status = parse(self, text, allowed, node, error);
+    if (status != SEAM_OK) {
+        expression_destroy(&self);
+    }
+    *created = self;
+    return status;
+}
+
+void expression_destroy(expression **self)
+{
+    if (*self) {
+        mupRelease((*self)->parser);
+        free(*self);
+        *self = NULL;
+    }
+}
+
+unsigned expression_variables(const expression *self)
+{
+    return self->used;
+}
+
+double expression_value(expression *self, const double point[3], double time)
+{
+    memcpy(self->variable, point, 3 * sizeof *point);
+    self->variable[3] = time;
+    return mupEval(self->parser);
+}

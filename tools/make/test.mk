@@ -1,0 +1,32 @@
+# tests/unit/PART/NAME.c is one cmocka program. tests/process runs the real programs under pytest,
+# where the tests marked `slow` wait for `make test-full`.
+
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*/*.c))
+PYTEST = SEAM_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m pytest -q -n $(JOBS) tests/process
+
+$(BUILD)/tests/unit/proto/%: $(BUILD)/obj/tests/unit/proto/%.o $(WITH_COORDINATOR)
+	$(call link,-lcmocka $(COORDINATOR_LIBS) -pthread)
+$(BUILD)/tests/unit/coordinator/%: $(BUILD)/obj/tests/unit/coordinator/%.o $(WITH_COORDINATOR)
+	$(call link,-lcmocka $(COORDINATOR_LIBS))
+$(BUILD)/tests/unit/subdomain/%: $(BUILD)/obj/tests/unit/subdomain/%.o $(WITH_SUBDOMAIN)
+	$(call link,-lcmocka $(SUBDOMAIN_LIBS))
+
+.PHONY: test test-full test-sanitized test-programs test-unit
+test-programs: all $(UNIT_TESTS)
+
+test-unit: test-programs
+	@set -e; for test in $(UNIT_TESTS); do OPENBLAS_NUM_THREADS=1 $$test; done
+
+test:
+	@tools/packages build report test
+	@$(MAKE) -j$(JOBS) test-unit
+	$(PYTEST) -m 'not slow'
+
+test-full:
+	@tools/packages build report test test-full
+	@$(MAKE) -j$(JOBS) test-unit
+	$(PYTEST)
+
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+test-sanitized:
+	@SEAM_SANITIZED=1 $(MAKE) test BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)'
