@@ -34,6 +34,7 @@ typedef struct {
     size_t min_steps;           /* for auto: `--single` takes no fewer than any subdomain names */
     const char *const *command; /* NULL-terminated; NULL for the built-in solver */
     case_launch launch;
+    bool masked;            /* `--single` on a union that is no box */
     const seam_tree *entry; /* its other keys, with the case's defaults filled in */
 } case_subdomain;
 
@@ -55,6 +56,7 @@ typedef struct {
     case_coupling coupling;
     const char *listen; /* or NULL */
     double timeout;     /* seconds; default 30 */
+    size_t restarts;    /* of lost subdomains, over the whole run; default 3 */
 
     size_t subdomains;
     case_subdomain *subdomain;
@@ -63,7 +65,9 @@ typedef struct {
     size_t outputs;
     const double *output; /* ascending times, the first 0 and the last `end` */
 
-    const seam_tree *tree; /* the whole case in normal form, data files included */
+    const seam_tree *region;  /* as in the `setup` message */
+    const seam_tree *written; /* the case in normal form, before its data files are read */
+    const seam_tree *tree;    /* the whole case in normal form, data files included */
     seam_pool pool;
 } case_file;
 
@@ -79,7 +83,8 @@ seam_status case_read(const case_request *request, case_file **created, seam_err
 void case_destroy(case_file **self);
 
 /* The tree of a subdomain's `setup` message, less its flows; and of the `flow` message. Both
- * follow `end` and each subdomain's `steps` in the struct, so a caller may change those. */
+ * follow `end` and each subdomain's `steps` in the struct, so a caller may change those. The `flow`
+ * message lists the subdomains that have axes, in order. */
 seam_tree *case_setup(const case_file *self, size_t subdomain, seam_pool *pool);
 seam_tree *case_flow_setup(const case_file *self, seam_pool *pool);
 

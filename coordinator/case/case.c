@@ -1,0 +1,165 @@
+#include "case/case.h"
+
+#include <errno.h>
+#include <libgen.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "case/bounds.h"
+#include "case/files/text.h"
+#include "case/paths.h"
+#include "case/stages.h"
+#include "case/yaml/yaml.h"
+
+/* Errors come located. */
+static seam_status read_tree(case_file *self, const case_request *request, seam_tree **root,
+                             seam_error *error)
+{
+    file_bytes bytes;
+    char *text = NULL;
+    seam_status status = file_read(self->path, MAX_CASE_BYTES, true, &self->pool, &bytes, error);
+    if (status == SEAM_OK) {
+        status = text_decode(bytes, &self->pool, &text, error);
+    }
+    if (status != SEAM_OK) {
+        return SEAM_FAIL(error, status, "%s: %s", self->path, error->text);
+    }
+    int line = 1;
+    status = yaml_read(text, &self->pool, root, &line, error);
+    if (status == SEAM_OK && (*root)->kind != SEAM_MAP) {
+        line = (*root)->line;
+        status = SEAM_REJECT(error, NULL, "%s; write keys such as \"time: {end: 1}\"",
+                             (*root)->kind == SEAM_NIL ? "the file is empty" : "this is no case");
+    }
+    for (size_t i = 0; status == SEAM_OK && i < request->overrides; i++) {
+        line = LINE_OF_OVERRIDE;
+        status = yaml_override(*root, request->override[i], &self->pool, error);
+    }
+    if (status != SEAM_OK) {
+        prefix_place(self->path, line, error);
+    }
+    return status;
+}
+
+/* The rules need it, so it is found before they have checked anything. */
+static size_t find_dimension(const seam_tree *root)
+{
+    const seam_tree *given = child_in_any_case(root, "dimension");
+    if (given && given->data) {
+        return strtod(given->data, NULL) == 3 ? 3 : 2;
+    }
+    const seam_tree *subdomains = child_in_any_case(root, "subdomains");
+    for (size_t i = 0; i < seam_tree_count(subdomains); i++) {
+        if (child_in_any_case(seam_tree_at(subdomains, i), "z")) {
+            return 3;
+        }
+    }
+    return 2;
+}
+
+static seam_status find_folder(case_file *self, seam_tree *root, seam_error *error)
+{
+    seam_tree *node = child_in_any_case(root, "folder");
+    const char *given = seam_tree_text(node, ".");
+    char *path = seam_pool_text(&self->pool, self->path, strlen(self->path));
+    char *folder = SEAM_NEW(&self->pool, char, PATH_MAX);
+    SEAM_TRY(seam_pool_check(&self->pool, error));
+    const char *wanted =
+        given[0] == '/' ? given : seam_pool_format(&self->pool, "%s/%s", dirname(path), given);
+    SEAM_TRY(seam_pool_check(&self->pool, error));
+    if (!realpath(wanted, folder)) {
+        return SEAM_REJECT(error, node, "cannot find the folder %s: %s; correct it or remove it",
+                           wanted, strerror(errno));
+    }
+    self->folder = folder;
+    detach(node); /* where a case lies is no part of the problem */
+    return SEAM_OK;
+}
+
+static seam_status interpret(case_file *self, seam_tree *root, seam_error *error)
+{
+    const seam_tree *version = child_in_any_case(root, "version");
+    if (seam_tree_number(version, 1) > 1) {
+        return SEAM_REJECT(error, version,
+                           "%s is newer than this release of Seam, which reads version 1; update "
+                           "Seam",
+                           (const char *)version->data);
+    }
+    self->dimension = find_dimension(root);
+    data_site *sites = NULL;
+    SEAM_TRY(rules_check(root, self->dimension, &self->pool, &sites, error));
+    SEAM_TRY(find_folder(self, root, error));
+    detach(child_in_any_case(root, "define"));
+    self->written = seam_tree_copy(&self->pool, root);
+
+    size_t axis_cells = 0;
+    SEAM_TRY(read_settings(self, error));
+    SEAM_TRY(check_physics(self, error));
+    SEAM_TRY(read_subdomains(self, &axis_cells, error));
+    if (self->single) {
+        SEAM_TRY(join_subdomains(self, error));
+    }
+    SEAM_TRY(check_windows(self, error));
+    SEAM_TRY(load_data(self, sites, &axis_cells, error));
+    return seam_pool_check(&self->pool, error);
+}
+
+static seam_status fill(case_file *self, const case_request *request, seam_error *error)
+{
+    self->path = seam_pool_text(&self->pool, request->path, strlen(request->path));
+    self->single = request->single;
+    SEAM_TRY(seam_pool_check(&self->pool, error));
+    seam_tree *root = NULL;
+    SEAM_TRY(read_tree(self, request, &root, error));
+    self->tree = root;
+    const seam_status status = interpret(self, root, error);
+    if (status != SEAM_OK && !error->key[0]) {
+        prefix_place(self->path, root->line, error);
+    } else if (status != SEAM_OK) {
+        case_locate(self, NULL, error);
+    }
+    return status;
+}
+
+seam_status case_read(const case_request *request, case_file **created, seam_error *error)
+{
+    *created = calloc(1, sizeof **created);
+    if (!*created) {
+        return SEAM_FAIL(error, SEAM_FAILED, "out of memory");
+    }
+    const seam_status status = fill(*created, request, error);
+    if (status != SEAM_OK) {
+        case_destroy(created);
+    }
+    return status;
+}
+
+void case_destroy(case_file **self)
+{
+    if (*self) {
+        seam_pool_release(&(*self)->pool);
+        free(*self);
+        *self = NULL;
+    }
+}
+
+static bool uses_folder(const seam_tree *node)
+{
+    bool uses = seam_tree_get(node, "file") || seam_tree_get(node, "command") ||
+                seam_tree_get(node, "launch");
+    for (size_t i = 0; !uses && i < seam_tree_count(node); i++) {
+        uses = uses_folder(seam_tree_at(node, i));
+    }
+    return uses;
+}
+
+const char *case_as_run(const case_file *self, seam_pool *pool)
+{
+    seam_tree *root = seam_tree_copy(pool, self->written);
+    if (uses_folder(root)) {
+        seam_tree_add(pool, root, "folder", seam_tree_new_text(pool, self->folder));
+    }
+    const char *text = pool->failed ? NULL : yaml_write(root, pool);
+    return text && self->single ? seam_pool_format(pool, "# Run with --single.\n%s", text) : text;
+}

@@ -1,0 +1,20 @@
+/* Reading a file, and making plain UTF-8 of text however it was saved. */
+#ifndef SEAM_CASE_FILES_TEXT_H
+#define SEAM_CASE_FILES_TEXT_H
+
+#include "seam.h"
+
+typedef struct {
+    char *at; /* zero-terminated */
+    size_t size;
+} file_bytes;
+
+/* Reads at most `limit` bytes. A pipe is taken only with `streams`. Errors do not name the file. */
+seam_status file_read(const char *path, size_t limit, bool streams, seam_pool *pool,
+                      file_bytes *bytes, seam_error *error);
+
+/* Gives zero-terminated UTF-8 with "\n" line ends and no byte-order mark, and may overwrite
+ * `bytes`. Takes UTF-8, UTF-16 and UTF-32, and anything else as Windows-1252. */
+seam_status text_decode(file_bytes bytes, seam_pool *pool, char **text, seam_error *error);
+
+#endif

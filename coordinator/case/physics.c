@@ -1,0 +1,80 @@
+#include <math.h>
+#include <string.h>
+
+#include "case/stages.h"
+
+/* Whether two fields are written alike. */
+static bool same(const seam_tree *a, const seam_tree *b)
+{
+    if (!b || a->kind != b->kind || seam_tree_count(a) != seam_tree_count(b)) {
+        return false;
+    }
+    if (a->kind == SEAM_TEXT) {
+        return strcmp(a->data, b->data) == 0;
+    }
+    bool alike = fabs(a->number - b->number) <= 1e-12 * fabs(a->number);
+    for (size_t i = 0; alike && i < seam_tree_count(a); i++) {
+        const seam_tree *child = a->children[i];
+        alike = same(child, a->kind == SEAM_MAP ? seam_tree_get(b, child->key) : b->children[i]);
+    }
+    return alike;
+}
+
+static seam_status check_matrix(const seam_tree *tensor, seam_error *error)
+{
+    const size_t rows = seam_tree_kind(tensor) == SEAM_LIST ? tensor->size : 0;
+    for (size_t i = 0; i < rows; i++) {
+        const seam_tree *row = tensor->children[i];
+        if ((row->kind == SEAM_LIST) != (tensor->children[0]->kind == SEAM_LIST)) {
+            return SEAM_REJECT(error, tensor,
+                               "mixes rows and values; write one value for each axis, or one row");
+        }
+        for (size_t j = 0; row->kind == SEAM_LIST && j < i; j++) {
+            if (!same(row->children[j], tensor->children[j]->children[i])) {
+                return SEAM_REJECT(error, row->children[j],
+                                   "differs from entry %zu.%zu; make the matrix symmetric", j, i);
+            }
+        }
+    }
+    return SEAM_OK;
+}
+
+static seam_status check_material(const seam_tree *material, bool has_flow, seam_error *error)
+{
+    const seam_tree *velocity = seam_tree_get(material, "velocity");
+    const seam_tree *conductivity = seam_tree_get(material, "conductivity");
+    if (velocity && has_flow) {
+        return SEAM_REJECT(error, velocity,
+                           "contradicts \"flow\", which computes the velocity; give a "
+                           "conductivity here, or remove \"flow\"");
+    }
+    if (conductivity && !has_flow) {
+        return SEAM_REJECT(error, conductivity,
+                           "nothing drives the water; add heads, as in \"flow: {boundary: [{side: "
+                           "xmin, head: 1}, ...]}\", or give a velocity here");
+    }
+    return check_matrix(seam_tree_get(material, "diffusion"), error);
+}
+
+static seam_status check_sides(const seam_tree *boundary, size_t dimension, seam_error *error)
+{
+    for (size_t i = 0; i < seam_tree_count(boundary); i++) {
+        const seam_tree *side = seam_tree_get(seam_tree_at(boundary, i), "side");
+        const char *name = seam_tree_text(side, "");
+        if (dimension == 2 && name[0] == 'z') {
+            return SEAM_REJECT(error, side, "a 2D case has no %s; use y%s, or add z axes", name,
+                               name + 1);
+        }
+    }
+    return SEAM_OK;
+}
+
+seam_status check_physics(const case_file *self, seam_error *error)
+{
+    const seam_tree *materials = seam_tree_get(self->tree, "materials");
+    for (size_t i = 0; i < seam_tree_count(materials); i++) {
+        SEAM_TRY(check_material(seam_tree_at(materials, i), self->has_flow, error));
+    }
+    SEAM_TRY(check_sides(seam_tree_get(self->tree, "boundary"), self->dimension, error));
+    return check_sides(seam_tree_find(self->tree, "flow.boundary"), self->dimension, error);
+}

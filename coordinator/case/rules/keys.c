@@ -1,0 +1,255 @@
+#include "case/bounds.h"
+#include "case/rules/rules.h"
+#include "support/expression.h"
+
+/* clang-format off */
+#define RULE(...) (&(const rule){__VA_ARGS__})
+#define WORDS(...) (const char *const[]){__VA_ARGS__, NULL}
+#define OPTIONS(...) .kind = RULE_CHOICE, .options = (const rule *const[]){__VA_ARGS__, NULL}
+#define KEYS(...) .kind = RULE_MAP, .keys = (const rule_key[]){__VA_ARGS__, {0}}
+#define KEY(name_, rule_, ...) {.name = (name_), .rule = (rule_), .help = __VA_ARGS__}
+/* clang-format on */
+#define KEYWORD(...) RULE(.kind = RULE_KEYWORD, .words = WORDS(__VA_ARGS__))
+#define LIST_OF(rule_) .kind = RULE_LIST, .item = (rule_)
+#define ABOVE_ZERO .kind = RULE_NUMBER, .bounded = true, .open = true
+#define FROM_ZERO .kind = RULE_NUMBER, .bounded = true
+#define COUNT(limit) RULE(FROM_ZERO, .whole = true, .low = 1, .high = (limit))
+#define OR_AUTO(rule_, what) RULE(OPTIONS(KEYWORD("auto"), rule_), .expects = what " or auto")
+
+enum { SPACE = EXPRESSION_X | EXPRESSION_Y | EXPRESSION_Z, SPACE_AND_TIME = SPACE | EXPRESSION_T };
+
+/* ---- Plain values ---- */
+
+static const rule ANYTHING = {.kind = RULE_ANYTHING};
+static const rule FLAG = {.kind = RULE_FLAG, .expects = "true or false"};
+static const rule TEXT = {.kind = RULE_TEXT, .expects = "text, in quotes if need be"};
+static const rule NUMBER = {.kind = RULE_NUMBER, .expects = "a number"};
+static const rule POSITIVE = {ABOVE_ZERO, .expects = "a number above 0"};
+static const rule NUMBERS = {LIST_OF(&NUMBER), .least = 1, .expects = "a list of numbers"};
+static const rule POINT = {LIST_OF(&NUMBER), .per_axis = true,
+                           .expects = "a point, [x, y] or [x, y, z]"};
+static const rule RANGE = {LIST_OF(&NUMBER), .name = "range", .least = 2,
+                           .most = 2,        .rising = true,  .expects = "a range, [low, high]"};
+static const rule COMMAND_WORDS = {OPTIONS(&TEXT, RULE(LIST_OF(&TEXT))),
+                                   .expects = "a list of words, or one string"};
+
+static const rule SEGMENT = {
+    KEYS(KEY("from", &NUMBER, "Where it starts", .required = true),
+         KEY("to", &NUMBER, "Where it ends", .required = true),
+         KEY("cells", COUNT(MAX_AXIS_CELLS), "The number of cells", .required = true),
+         KEY("ratio", &POSITIVE, "Each cell's width over the one before. Default 1")),
+    .name = "segment", .expects = "{from: A, to: B, cells: N}"};
+static const rule AXIS = {OPTIONS(&SEGMENT, RULE(LIST_OF(&SEGMENT), .least = 1)), .name = "axis",
+                          .expects = "{from: A, to: B, cells: N}, or a list of them"};
+
+#define AXES(rule_, what)                                                                          \
+    KEY("x", rule_, what " x"), KEY("y", rule_, what " y"),                                        \
+        KEY("z", rule_, what " z", .only_3d = true)
+
+/* ---- Fields ---- */
+
+#define FILE_KEYS                                                                                  \
+    AXES(&AXIS, "The file's own cells along"),                                                     \
+        KEY("scale", &NUMBER, "Multiplies every value in the file. Default 1"),                    \
+        KEY("top_first", &FLAG, "The file starts with the top row, or in 3D the top layer"),       \
+        KEY("block", &TEXT, "The word above the values to read, such as PERMX"),                   \
+        KEY("decimal", KEYWORD("point", "comma"), "The decimal mark, if the file leaves a doubt")
+
+static const rule GRID = {
+    KEYS(KEY("file", &TEXT, "A table of numbers, an ESRI ASCII grid or a NumPy .npy file",
+             .required = true),
+         FILE_KEYS),
+    .name = "grid", .data = RULE_GRID};
+
+static const rule GRID_OR_SERIES = {
+    KEYS(
+        KEY("file", &TEXT, "A grid of values, or a table of times and values",
+            .excludes = {"times", "values"}),
+        FILE_KEYS,
+        KEY("column", COUNT(MAX_AXIS_CELLS), "The time table's column of values, counted from 1"),
+        KEY("times",
+            RULE(LIST_OF(&NUMBER), .least = 1, .rising = true, .expects = "a list of rising times"),
+            "Rising times"),
+        KEY("values", &NUMBERS, "The value at each time"),
+        KEY("interpolation", KEYWORD("step", "linear"), "Between the times. Default step")),
+    .name = "gridOrTimeTable", .data = RULE_GRID_OR_SERIES};
+
+#define FIELD_OF(...)                                                                              \
+    OPTIONS(RULE(__VA_ARGS__, .variables = SPACE), &GRID),                                         \
+        .expects = "a number, an expression or {file: ...}"
+
+static const rule FIELD = {FIELD_OF(.kind = RULE_NUMBER), .name = "field"};
+static const rule POSITIVE_FIELD = {FIELD_OF(ABOVE_ZERO), .name = "positiveField"};
+static const rule UNSIGNED_FIELD = {FIELD_OF(FROM_ZERO), .name = "nonNegativeField"};
+static const rule TIMED_FIELD = {
+    OPTIONS(RULE(.kind = RULE_NUMBER, .variables = SPACE_AND_TIME), &GRID_OR_SERIES),
+    .name = "fieldInTime",
+    .expects = "a number, an expression, {file: ...} or {times: [...], values: [...]}"};
+
+static const rule VECTOR = {LIST_OF(&FIELD), .per_axis = true,
+                            .expects = "a list with one value for each axis"};
+static const rule DIAGONAL = {
+    OPTIONS(&UNSIGNED_FIELD, RULE(LIST_OF(&UNSIGNED_FIELD), .per_axis = true)),
+    .expects = "one value, or a list with one for each axis"};
+static const rule TENSOR_ROW = {OPTIONS(&UNSIGNED_FIELD, &VECTOR),
+                                .expects = "a value, or a row of the matrix"};
+static const rule TENSOR = {OPTIONS(&UNSIGNED_FIELD, RULE(LIST_OF(&TENSOR_ROW), .per_axis = true)),
+                            .expects =
+                                "one value, a list with one for each axis, or a symmetric matrix"};
+
+/* ---- The physical problem ---- */
+
+static const rule TIME = {
+    KEYS(KEY("end", &POSITIVE, "When the run ends. It starts at 0", .required = true),
+         KEY("windows", OR_AUTO(COUNT(MAX_WINDOWS), "a count"), "Equal time windows. Default auto"),
+         KEY("unit", &TEXT, "A label for times, such as s or yr")),
+    .expects = "{end: T}"};
+
+static const rule DISPERSIVITY = {LIST_OF(&UNSIGNED_FIELD), .least = 2, .most = 2,
+                                  .expects = "[longitudinal, transverse]"};
+
+static const rule MATERIAL = {
+    KEYS(KEY("porosity", &POSITIVE_FIELD, "The volume of water in a volume of ground"),
+         KEY("diffusion", &TENSOR, "Effective diffusion: porosity times pore diffusion"),
+         KEY("velocity", &VECTOR, "Darcy velocity", .excludes = {"conductivity"}),
+         KEY("conductivity", &DIAGONAL, "Hydraulic conductivity, for a case with flow"),
+         KEY("dispersivity", &DISPERSIVITY, "Longitudinal and transverse dispersivity"),
+         KEY("retardation", &POSITIVE_FIELD, "Retardation by linear sorption. Default 1"),
+         KEY("decay", &UNSIGNED_FIELD, "First-order decay rate", .excludes = {"half_life"}),
+         KEY("half_life", &POSITIVE_FIELD, "ln 2 over the decay rate"),
+         KEY("initial", &FIELD, "Concentration at time 0"),
+         KEY("source", &TIMED_FIELD, "Mass per volume and time")),
+    .expects = "{porosity: ..., diffusion: ...}"};
+
+static const rule ZONE = {
+    KEYS(KEY("material", &TEXT, "The material that fills the box", .required = true),
+         AXES(&RANGE, "The box's range in")),
+    .expects = "{material: NAME, x: [low, high]}"};
+
+#define PLACE_KEYS                                                                                 \
+    KEY("side", KEYWORD("xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "all"),                    \
+        "The side, by its outward normal", .required = true),                                      \
+        AXES(&RANGE, "Only the faces in this range of")
+
+static const rule BOUNDARY = {
+    KEYS(PLACE_KEYS, KEY("value", &TIMED_FIELD, "Concentration", .excludes = {"flux", "inflow"}),
+         KEY("flux", &TIMED_FIELD, "Diffusive flux, outward. Default 0"),
+         KEY("inflow", &TIMED_FIELD, "Concentration of the entering water. Default 0")),
+    .expects = "{side: xmin, value: C}"};
+
+static const rule FLOW_BOUNDARY = {KEYS(PLACE_KEYS,
+                                        KEY("head", &FIELD, "Hydraulic head", .excludes = {"flux"}),
+                                        KEY("flux", &FIELD, "Darcy flux, outward")),
+                                   .expects = "{side: xmin, head: H}"};
+
+static const rule WELL = {
+    KEYS(KEY("at", &POINT, "Where it is", .required = true),
+         KEY("rate", &NUMBER, "Water volume per time. Positive injects", .required = true),
+         KEY("concentration", &TIMED_FIELD, "Of the injected water. Default 0")),
+    .expects = "{at: [x, y], rate: Q}"};
+
+#define ENTRIES(rule_) RULE(LIST_OF(rule_), .wraps = true, .expects = "a list of entries")
+
+static const rule FLOW = {
+    KEYS(KEY("boundary", ENTRIES(&FLOW_BOUNDARY), "Later entries win. Default closed")),
+    .expects = "{boundary: [...]}"};
+
+/* ---- How it is solved ---- */
+
+static const rule SCHEME = {KEYS(KEY("diffusion", KEYWORD("rt0", "lumped"), "Default rt0"),
+                                 KEY("advection", KEYWORD("upwind", "tvd"), "Default upwind")),
+                            .name = "scheme",
+                            .expects = "{diffusion: rt0 or lumped, advection: upwind or tvd}"};
+
+static const rule LINEAR_SOLVER = {.kind = RULE_KEYWORD,
+                                   .words = WORDS("auto", "umfpack", "cholmod", "separable")};
+
+static const rule LAUNCHER = {
+    KEYS(KEY("ssh", &TEXT, "The host to run on", .excludes = {"slurm", "prefix"}),
+         KEY("options", &COMMAND_WORDS, "More arguments for ssh", .excludes = {"slurm", "prefix"}),
+         KEY("slurm", &COMMAND_WORDS, "More arguments for srun", .excludes = {"prefix"}),
+         KEY("prefix", &COMMAND_WORDS, "Words to put before the command"))};
+static const rule LAUNCH = {
+    OPTIONS(KEYWORD("local", "slurm", "manual"), &LAUNCHER), .name = "launch",
+    .expects = "local, slurm, manual, {ssh: HOST}, {slurm: [...]} or {prefix: [...]}"};
+
+static const rule SPLIT = {LIST_OF(COUNT(MAX_SUBDOMAINS)), .per_axis = true,
+                           .expects = "the number of pieces along each axis, such as [4, 2]"};
+
+static const rule SUBDOMAIN = {
+    KEYS(AXES(&AXIS, "Its cells along"),
+         KEY("steps", OR_AUTO(COUNT(MAX_STEPS), "a count"),
+             "Steps over the whole run. Default auto", .excludes = {"dt"}),
+         KEY("dt", &POSITIVE, "The step. It must divide time.end"),
+         KEY("substeps", OR_AUTO(COUNT(MAX_SUBSTEPS), "a count"),
+             "Advection steps in each step. Default auto"),
+         KEY("trace_substeps", OR_AUTO(COUNT(MAX_SUBSTEPS), "a count"),
+             "Parts of a step that have their own advective interface values. Default auto"),
+         KEY("split", &SPLIT, "Cuts it into this many processes along each axis"),
+         KEY("scheme", &SCHEME, "In place of the case's"),
+         KEY("linear_solver", &LINEAR_SOLVER, "In place of the case's"),
+         KEY("command", &COMMAND_WORDS, "The program that solves it. Default: the built-in one"),
+         KEY("options", &ANYTHING, "Handed to the program untouched"),
+         KEY("launch", &LAUNCH, "In place of the case's")),
+    .expects = "{x: AXIS, y: AXIS}"};
+
+static const rule ROBIN_PAIR = {LIST_OF(&POSITIVE), .least = 2, .most = 2, .expects = "[a12, a21]"};
+
+static const rule COUPLING = {
+    KEYS(KEY("method", KEYWORD("schwarz", "schur"), "Default schwarz"),
+         KEY("solver", KEYWORD("auto", "gmres", "jacobi", "anderson"),
+             "Default auto: gmres, or anderson when a subdomain is nonlinear"),
+         KEY("preconditioner", KEYWORD("neumann-neumann", "none"),
+             "For schur. Default neumann-neumann"),
+         KEY("robin", OR_AUTO(&ROBIN_PAIR, "[a12, a21]"), "For schwarz. Default auto"),
+         KEY("tolerance", RULE(ABOVE_ZERO, .high = 1),
+             "The relative residual that ends a window. Default 1e-6"),
+         KEY("max_iterations", COUNT(MAX_SUBSTEPS), "In each window. Default 200"),
+         KEY("reuse", &FLAG, "Keeps the search space from window to window. Default true")),
+    .expects = "{method: ..., tolerance: ...}"};
+
+static const rule NETWORK = {
+    KEYS(KEY("listen", &TEXT, "The address that subdomains on other machines connect to"),
+         KEY("timeout", RULE(ABOVE_ZERO, .high = 1e6),
+             "Seconds of silence after which a process is lost. Default 30"),
+         KEY("restarts", RULE(FROM_ZERO, .whole = true, .high = 1e6),
+             "How often lost subdomains are started again. Default 3")),
+    .expects = "{listen: ..., timeout: ...}"};
+
+static const rule OUTPUT_TIMES = {LIST_OF(RULE(FROM_ZERO)), .most = MAX_OUTPUTS,
+                                  .expects = "a list of times"};
+
+#define NAMED(rule_) .kind = RULE_NAMES, .item = (rule_), .expects = "a map from names to entries"
+
+static const rule OUTPUT = {
+    KEYS(KEY("every", &POSITIVE, "The time between field files", .excludes = {"times"}),
+         KEY("times", &OUTPUT_TIMES, "The times of the field files"),
+         KEY("probes", RULE(NAMED(&POINT)), "Points whose concentration is recorded")),
+    .expects = "{every: T, probes: {...}}"};
+
+static const rule SUBDOMAINS = {NAMED(&SUBDOMAIN), .least = 1, .most = MAX_SUBDOMAINS,
+                                .file_names = true};
+
+const rule CASE_RULE = {
+    KEYS(KEY("version", COUNT(1), "The format of this file"),
+         KEY("title", &TEXT, "A heading for the report"),
+         KEY("folder", &TEXT, "Where data files and commands are found. Default: beside this file"),
+         KEY("define", &ANYTHING, "A place for YAML anchors, with no meaning of its own"),
+         KEY("dimension", RULE(FROM_ZERO, .whole = true, .low = 2, .high = 3),
+             "Default: 3 if a subdomain has a z axis, or else 2"),
+         KEY("time", &TIME, "The length of the run", .required = true),
+         KEY("materials", RULE(NAMED(&MATERIAL)), "The properties of each material"),
+         KEY("zones", ENTRIES(&ZONE), "Boxes of material, painted in order"),
+         KEY("initial", &FIELD, "Concentration at time 0, where the material gives none"),
+         KEY("source", &TIMED_FIELD, "Mass per volume and time, where the material gives none"),
+         KEY("boundary", ENTRIES(&BOUNDARY), "Conditions on the outer faces. Later entries win"),
+         KEY("flow", &FLOW, "Has the steady Darcy flow computed from the conductivities"),
+         KEY("wells", ENTRIES(&WELL), "Points that inject or extract water"),
+         KEY("subdomains", &SUBDOMAINS, "The pieces of the domain", .required = true),
+         KEY("scheme", &SCHEME, "The discretisation"),
+         KEY("linear_solver", &LINEAR_SOLVER, "For the diffusion step. Default auto"),
+         KEY("launch", &LAUNCH, "Where subdomains run. Default local"),
+         KEY("coupling", &COUPLING, "How the subdomains are made to agree"),
+         KEY("network", &NETWORK, "For runs across machines"),
+         KEY("output", &OUTPUT, "What is recorded")),
+    .expects = "a case, with the keys time and subdomains"};

@@ -1,0 +1,75 @@
+/* The one description of the case file's keys. The checker and the JSON Schema both follow it. */
+#ifndef SEAM_CASE_RULES_RULES_H
+#define SEAM_CASE_RULES_RULES_H
+
+#include "core/tree.h"
+
+typedef enum {
+    RULE_ANYTHING,
+    RULE_FLAG,
+    RULE_TEXT,
+    RULE_KEYWORD,
+    RULE_NUMBER, /* or an expression, which is folded when it is constant */
+    RULE_LIST,
+    RULE_MAP,   /* with the keys that the rule lists */
+    RULE_NAMES, /* a map whose keys the user chooses */
+    RULE_CHOICE /* among rules that take different shapes of value */
+} rule_kind;
+
+typedef enum { RULE_NO_DATA, RULE_GRID, RULE_GRID_OR_SERIES } rule_data;
+
+typedef struct rule rule;
+
+typedef struct {
+    const char *name;
+    const rule *rule;
+    const char *help;
+    bool required;
+    const char *excludes[2]; /* keys that contradict it */
+    bool only_3d;
+} rule_key;
+
+/* Arrays end with an entry of zeros. */
+struct rule {
+    rule_kind kind;
+    const char *name;    /* under which the schema defines it once, if it has one */
+    const char *expects; /* what to write, as in "write a list of times" */
+
+    double low, high; /* NUMBER; a `high` of 0 is no bound */
+    bool bounded;     /* `low` applies */
+    bool open;        /* the bounds themselves are excluded */
+    bool whole;
+    unsigned variables; /* the EXPRESSION_ bits that it may use */
+
+    const char *const *words; /* KEYWORD */
+
+    const rule *item;   /* LIST, NAMES */
+    size_t least, most; /* a `most` of 0 is no bound */
+    bool per_axis;      /* one item for each dimension */
+    bool rising;
+    bool wraps;      /* a lone map stands for a list of one */
+    bool file_names; /* the names become names of files */
+
+    const rule_key *keys; /* MAP */
+    rule_data data;       /* it names a data file, or holds a time table */
+
+    const rule *const *options; /* CHOICE */
+};
+
+extern const rule CASE_RULE;
+
+typedef struct data_site {
+    seam_tree *node;
+    rule_data kind;
+    struct data_site *next;
+} data_site;
+
+/* Checks the tree, and brings it to normal form: keys and keywords in lower case, constants folded
+ * and lone entries in lists. `sites` lists the maps that stand for data, in order. */
+seam_status rules_check(seam_tree *root, size_t dimension, seam_pool *pool, data_site **sites,
+                        seam_error *error);
+
+/* The JSON Schema's text, or NULL when memory runs out. */
+const char *rules_schema(seam_pool *pool);
+
+#endif

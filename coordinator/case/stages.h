@@ -1,0 +1,35 @@
+/* The stages of case_read that follow the rules' check. Each fills in or checks a part of the
+ * struct from `tree`, and blames an error on a node, for case_read to locate. */
+#ifndef SEAM_CASE_STAGES_H
+#define SEAM_CASE_STAGES_H
+
+#include "case/case.h"
+#include "case/rules/rules.h"
+
+/* Everything outside `subdomains` that the struct holds. */
+seam_status read_settings(case_file *self, seam_error *error);
+/* Contradictions between the keys of materials, boundaries and the flow. */
+seam_status check_physics(const case_file *self, seam_error *error);
+
+/* The subdomains, split where they ask for it, and the region. `axis_cells` is axis_edges'. */
+seam_status read_subdomains(case_file *self, size_t *axis_cells, seam_error *error);
+/* Replaces the subdomains by one, for --single. */
+seam_status join_subdomains(case_file *self, seam_error *error);
+
+/* Reads `steps` or `dt`, and once all are read, checks them against the windows. */
+seam_status read_steps(const case_file *self, const seam_tree *entry, size_t *steps,
+                       seam_error *error);
+seam_status check_windows(const case_file *self, seam_error *error);
+
+/* A subdomain's `command` and `launch`. */
+seam_status read_launch(case_file *self, const seam_tree *entry, case_subdomain *subdomain,
+                        seam_error *error);
+
+/* Replaces each site by its form in the `setup` message. */
+seam_status load_data(case_file *self, const data_site *sites, size_t *axis_cells,
+                      seam_error *error);
+
+/* The box of one subdomain, as an item of `region`. */
+seam_tree *subdomain_box(const case_subdomain *subdomain, size_t dimension, seam_pool *pool);
+
+#endif
