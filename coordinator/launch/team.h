@@ -36,13 +36,20 @@ seam_status team_create(const team_member *member, size_t members, const team_op
 /* Asks the members to stop, ends those that do not, and leaves no process or socket behind. */
 void team_destroy(team **self);
 
-/* The request's memory is the caller's again on return. */
+/* Asks the members to stop, and waits up to the timeout. SEAM_LOST names one that is still running
+ * or whose exit status is not 0. After this the team is only good for team_destroy. */
+seam_status team_stop(team *self, seam_error *error);
+
+/* The request's memory is the caller's again on return. A request that does not fit the
+ * conversation so far is SEAM_FAILED, and one with values that are not finite SEAM_DIVERGED. */
 seam_status team_send(team *self, size_t member, const seam_message *request, seam_error *error);
 
 /* Waits for the next reply to an open request, and checks that it is of the type that answers it.
+ * Its shapes, indices and signs have been checked against the member's earlier messages, as
+ * wire/conversation.h says; `ready.slots` is at least 1. Optional arrays may be NULL or empty.
  * The reply lives in `pool`. `member` is set on failure too, when one is at fault:
  *   SEAM_BAD_INPUT  it rejected the case; the error has its key and its text
- *   SEAM_DIVERGED   it blew up, or sent values that are not finite
+ *   SEAM_DIVERGED   it blew up, or sent values that are not finite; the text has its name
  *   SEAM_LOST       it failed, broke the protocol or is gone; the text has its name, its host and
  *                   the end of its log */
 seam_status team_receive(team *self, seam_pool *pool, size_t *member, seam_message *reply,
