@@ -6,7 +6,7 @@ package = $(shell pkg-config $(1) 2>/dev/null)
 
 MSGPACK := $(if $(call package,--modversion msgpack-c),msgpack-c,msgpack)
 LIBRARY_PACKAGES := libzmq $(MSGPACK)
-COORDINATOR_PACKAGES := yaml-0.1 jansson nlopt zlib muparser lapacke openblas
+COORDINATOR_PACKAGES := yaml-0.1 jansson nlopt libdeflate muparser lapacke openblas
 SUBDOMAIN_PACKAGES := muparser lapacke openblas
 PACKAGES := $(LIBRARY_PACKAGES) $(COORDINATOR_PACKAGES) $(SUBDOMAIN_PACKAGES)
 

@@ -1,0 +1,28 @@
+/* How far the results have come: all that it takes to go on writing them. */
+#ifndef SEAM_RESULTS_MARK_H
+#define SEAM_RESULTS_MARK_H
+
+#include "wire/message.h"
+
+typedef enum { TABLE_PROBES, TABLE_BUDGET, TABLE_CONVERGENCE, TABLES } table_kind;
+
+/* The file that holds each table. */
+const char *table_name(table_kind kind);
+
+typedef struct {
+    size_t windows; /* finished */
+    double time;
+    double seconds; /* of running, over all the run's lives */
+    double initial_mass;
+    double min, max;
+    size_t bytes[TABLES]; /* the length of each file */
+    size_t terms;         /* of the budget */
+    seam_array budget;    /* its last row */
+    seam_array probes;    /* [probe] at `time` */
+    seam_array solving;   /* [subdomain] seconds */
+    /* These two only grow: what they hold stays as it is for as long as the results live. */
+    seam_array sweeps;    /* [window] */
+    seam_array snapshots; /* the times that have field files */
+} results_mark;
+
+#endif

@@ -1,0 +1,239 @@
+#include "results/results.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "results/clock.h"
+#include "results/fields.h"
+#include "results/probes.h"
+#include "results/summary.h"
+
+struct results {
+    results_request request;
+    results_mark mark;
+    double earlier_seconds;
+    double *earlier_solving, *solving; /* [subdomain] */
+    double *sweeps;                    /* [window] */
+    table table[TABLES];
+    budget budget;
+    probes probes;
+    fields fields;
+    seam_status sweep_status;
+    seam_error sweep_error;
+    seam_pool pool;
+};
+
+static const char *status_text(seam_status outcome)
+{
+    return outcome == SEAM_OK            ? "finished"
+           : outcome == SEAM_DIVERGED    ? "diverged"
+           : outcome == SEAM_INTERRUPTED ? "interrupted"
+                                         : "failed";
+}
+
+static seam_status write_summary(results *self, const char *status, const char *message,
+                                 seam_error *error)
+{
+    const results_request *request = &self->request;
+    self->mark.seconds = self->earlier_seconds + clock_seconds() - request->began;
+    const summary outcome = {request->config,   request->info, &self->mark, &self->budget,
+                             request->restarts, status,        message};
+    return summary_write(&outcome, request->folder, error);
+}
+
+static seam_status write_case(const case_file *config, results_folder *folder, seam_error *error)
+{
+    seam_pool pool = {0};
+    const char *text = case_as_run(config, &pool);
+    pool.failed |= !text;
+    seam_status status = seam_pool_check(&pool, error);
+    if (text) {
+        status = folder_write(folder, (folder_file){.name = "case.yaml"},
+                              &(seam_bytes){text, strlen(text)}, 1, error);
+    }
+    seam_pool_release(&pool);
+    return status;
+}
+
+static void copy_array(double *to, seam_array from)
+{
+    for (size_t i = 0; i < from.count; i++) {
+        to[i] = from.at[i];
+    }
+}
+
+static seam_status go_back(results *self, const results_mark *from, seam_error *error)
+{
+    results_mark *mark = &self->mark;
+    if (from->terms != mark->terms || from->budget.count != mark->budget.count ||
+        from->probes.count != mark->probes.count || from->solving.count != mark->solving.count) {
+        return SEAM_REJECT(error, NULL,
+                           "cannot resume: the subdomains describe other budget terms than the "
+                           "checkpoint has; use the programs that the run began with");
+    }
+    copy_array(self->budget.total, from->budget);
+    copy_array(self->probes.row + 1, from->probes);
+    copy_array(self->earlier_solving, from->solving);
+    copy_array(self->solving, from->solving);
+    copy_array(self->sweeps, from->sweeps);
+    self->budget.initial = from->initial_mass;
+    self->earlier_seconds = from->seconds;
+    mark->windows = mark->sweeps.count = from->windows;
+    mark->time = from->time;
+    mark->initial_mass = from->initial_mass;
+    mark->min = from->min;
+    mark->max = from->max;
+    memcpy(mark->bytes, from->bytes, sizeof mark->bytes);
+    /* A longer run may have no output at the old end. */
+    const case_file *config = self->request.config;
+    size_t *kept = &mark->snapshots.count;
+    while (*kept < from->snapshots.count && *kept < config->outputs &&
+           same_time(from->snapshots.at[*kept], config->output[*kept], config->end)) {
+        ++*kept;
+    }
+    return SEAM_OK;
+}
+
+static seam_status open_tables(results *self, seam_error *error)
+{
+    static const char *const convergence[] = {"window", "time", "sweep", "residual"};
+    const char *const *heading[TABLES] = {self->probes.heading, self->budget.heading, convergence};
+    const size_t columns[TABLES] = {1 + self->probes.count, self->budget.columns, 4};
+    for (table_kind kind = 0; kind < TABLES; kind++) {
+        SEAM_TRY(table_open(&self->table[kind], self->request.folder, kind, heading[kind],
+                            columns[kind], self->mark.bytes[kind], &self->pool, error));
+    }
+    return self->request.from ? SEAM_OK
+                              : table_add(&self->table[TABLE_BUDGET], self->budget.total, error);
+}
+
+static seam_status begin(results *self, seam_error *error)
+{
+    const case_file *config = self->request.config;
+    const simulation_info *info = self->request.info;
+    results_folder *folder = self->request.folder;
+    self->earlier_solving = SEAM_NEW(&self->pool, double, info->subdomains);
+    self->solving = SEAM_NEW(&self->pool, double, info->subdomains);
+    self->sweeps = SEAM_NEW(&self->pool, double, info->windows);
+    SEAM_TRY(budget_create(&self->budget, config, info, &self->pool, error));
+    SEAM_TRY(probes_create(&self->probes, config, info, &self->pool, error));
+    self->mark = (results_mark){.initial_mass = self->budget.initial,
+                                .terms = self->budget.terms,
+                                .budget = {self->budget.total, self->budget.columns},
+                                .probes = {self->probes.row + 1, config->probes},
+                                .solving = {self->solving, info->subdomains},
+                                .sweeps = {self->sweeps, 0},
+                                .snapshots = {config->output, 0}};
+    if (self->request.from) {
+        SEAM_TRY(go_back(self, self->request.from, error));
+        folder_remove(folder, "report.html");
+    } else {
+        SEAM_TRY(folder_clear(folder, error));
+    }
+    SEAM_TRY(write_summary(self, "running", NULL, error));
+    SEAM_TRY(write_case(config, folder, error));
+    SEAM_TRY(open_tables(self, error));
+    return fields_create(&self->fields, config, info, folder, self->mark.snapshots.count,
+                         &self->pool, error);
+}
+
+seam_status results_create(const results_request *request, results **created, seam_error *error)
+{
+    seam_pool pool = {0};
+    results *self = SEAM_NEW(&pool, results, 1);
+    SEAM_TRY(seam_pool_check(&pool, error));
+    self->request = *request;
+    self->pool = pool;
+    const seam_status status = begin(self, error);
+    if (status != SEAM_OK) {
+        results_destroy(&self);
+    }
+    *created = self;
+    return status;
+}
+
+void results_destroy(results **self)
+{
+    if (*self) {
+        for (table_kind kind = 0; kind < TABLES; kind++) {
+            table_close(&(*self)->table[kind]);
+        }
+        seam_pool pool = (*self)->pool;
+        seam_pool_release(&pool);
+        *self = NULL;
+    }
+}
+
+void results_sweep(results *self, size_t window, size_t sweep, double residual)
+{
+    const double number = (double)(window + 1);
+    const double end = self->request.config->end * number / (double)self->request.info->windows;
+    const double row[] = {number, end, (double)sweep, residual};
+    if (self->sweep_status == SEAM_OK) {
+        self->sweep_status = table_add(&self->table[TABLE_CONVERGENCE], row, &self->sweep_error);
+    }
+}
+
+seam_status results_add(results *self, const window_record *record, seam_error *error)
+{
+    if (self->sweep_status != SEAM_OK) {
+        *error = self->sweep_error;
+        return self->sweep_status;
+    }
+    SEAM_TRY(fields_add(&self->fields, record, error));
+    SEAM_TRY(probes_add(&self->probes, record, &self->table[TABLE_PROBES], error));
+    SEAM_TRY(budget_add(&self->budget, record, &self->table[TABLE_BUDGET], error));
+
+    results_mark *mark = &self->mark;
+    const simulation_info *info = self->request.info;
+    self->sweeps[record->window] = (double)record->sweeps;
+    mark->windows = mark->sweeps.count = record->window + 1;
+    mark->time = record->end;
+    mark->seconds = self->earlier_seconds + clock_seconds() - self->request.began;
+    mark->snapshots.count = self->fields.written;
+    mark->min = INFINITY;
+    mark->max = -INFINITY;
+    for (size_t i = 0; i < info->subdomains; i++) {
+        mark->min = fmin(mark->min, record->committed[i].min);
+        mark->max = fmax(mark->max, record->committed[i].max);
+        self->solving[i] = self->earlier_solving[i] + info->subdomain[i].seconds;
+    }
+    for (table_kind kind = 0; kind < TABLES; kind++) {
+        mark->bytes[kind] = table_size(&self->table[kind]);
+    }
+    return SEAM_OK;
+}
+
+const results_mark *results_reached(const results *self)
+{
+    return &self->mark;
+}
+
+seam_status results_flush(results *self, bool durable, seam_error *error)
+{
+    for (table_kind kind = 0; kind < TABLES; kind++) {
+        SEAM_TRY(table_flush(&self->table[kind], error));
+    }
+    SEAM_TRY(fields_flush(&self->fields, durable, error));
+    for (table_kind kind = 0; durable && kind < TABLES; kind++) {
+        SEAM_TRY(folder_sync(self->request.folder, table_name(kind), error));
+    }
+    return write_summary(self, "running", NULL, error);
+}
+
+seam_status results_close(results *self, seam_status outcome, const char *message,
+                          seam_error *error)
+{
+    return write_summary(self, status_text(outcome), outcome == SEAM_OK ? NULL : message, error);
+}
+
+void results_write_failure(const case_file *config, results_folder *folder, seam_status outcome,
+                           const char *message)
+{
+    seam_error lesser;
+    const summary failure = {.config = config, .status = status_text(outcome), .message = message};
+    if (folder_clear(folder, &lesser) == SEAM_OK &&
+        summary_write(&failure, folder, &lesser) == SEAM_OK) {
+        write_case(config, folder, &lesser);
+    }
+}

@@ -1,0 +1,44 @@
+/* The files of one run, written window by window. docs/results.md describes them. */
+#ifndef SEAM_RESULTS_RESULTS_H
+#define SEAM_RESULTS_RESULTS_H
+
+#include "results/folder.h"
+#include "results/mark.h"
+#include "simulation/simulation.h"
+
+typedef struct results results;
+
+/* What it points to must outlive the results. */
+typedef struct {
+    const case_file *config;
+    const simulation_info *info;
+    results_folder *folder;
+    /* The files are cut back to this mark and go on from it. NULL clears the folder instead. */
+    const results_mark *from;
+    size_t restarts;
+    double began; /* by clock_seconds */
+} results_request;
+
+seam_status results_create(const results_request *request, results **created, seam_error *error);
+void results_destroy(results **self);
+
+/* A failure to write it comes out of the next results_add. */
+void results_sweep(results *self, size_t window, size_t sweep, double residual);
+seam_status results_add(results *self, const window_record *record, seam_error *error);
+
+/* The end of the last window that was added. It lives until the next is. */
+const results_mark *results_reached(const results *self);
+
+/* Makes the files show every window so far. If `durable`, waits until they have reached the disk.
+ */
+seam_status results_flush(results *self, bool durable, seam_error *error);
+
+/* Puts the outcome into the summary: the status of the run, and its error's text. */
+seam_status results_close(results *self, seam_status outcome, const char *message,
+                          seam_error *error);
+
+/* The same for a run whose subdomains never came up, as far as it can be written. */
+void results_write_failure(const case_file *config, results_folder *folder, seam_status outcome,
+                           const char *message);
+
+#endif

@@ -1,0 +1,186 @@
+#include "results/summary.h"
+
+#include <math.h>
+#include <string.h>
+#include <time.h>
+
+#include "core/tree.h"
+#include "results/text.h"
+#include "results/vtu.h"
+
+const char *summary_method(const case_file *config, const simulation_info *info, seam_pool *pool)
+{
+    if (info->interfaces == 0) {
+        return "one subdomain";
+    }
+    const bool schur = config->coupling.method == METHOD_SCHUR;
+    const char *text =
+        seam_pool_format(pool, "%s with %s%s", schur ? "Schur" : "Schwarz",
+                         info->solver == SOLVER_JACOBI     ? "Jacobi"
+                         : info->solver == SOLVER_ANDERSON ? "Anderson"
+                                                           : "GMRES",
+                         schur && config->coupling.neumann_neumann ? " and Neumann-Neumann" : "");
+    return text ? text : "";
+}
+
+/* JSON has no infinity. */
+static json_t *real(double value)
+{
+    return isfinite(value) ? json_real(value) : json_null();
+}
+
+static json_t *count(size_t value)
+{
+    return json_integer((json_int_t)value);
+}
+
+static json_t *text(const char *value, seam_pool *pool)
+{
+    return json_string(text_clean(pool, value ? value : ""));
+}
+
+static json_t *reals(const double *value, size_t size)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < size; i++) {
+        json_array_append_new(list, real(value[i]));
+    }
+    return list;
+}
+
+static json_t *describe_subdomains(const summary *self, seam_pool *pool)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < self->info->subdomains; i++) {
+        const subdomain_info *each = &self->info->subdomain[i];
+        json_t *entry = json_object();
+        json_object_set_new(entry, "name", text(each->name, pool));
+        json_object_set_new(entry, "cells", count(vtu_count_cells(&each->description)));
+        json_object_set_new(entry, "steps", count(each->grid.count * self->info->windows));
+        json_object_set_new(entry, "substeps", count(each->plan.substeps));
+        json_object_set_new(entry, "courant", real(each->plan.courant));
+        json_object_set_new(entry, "peclet", real(each->plan.peclet));
+        json_object_set_new(entry, "solver", text(each->plan.solver, pool));
+        json_object_set_new(entry, "seconds", real(self->mark->solving.at[i]));
+        json_array_append_new(list, entry);
+    }
+    return list;
+}
+
+static json_t *describe_interfaces(const summary *self, seam_pool *pool)
+{
+    const double *crossed = self->mark->budget.at + BUDGET_FIRST_TERM + self->mark->terms;
+    json_t *list = json_array();
+    for (size_t i = 0; i < self->info->interfaces; i++) {
+        const interface_info *each = &self->info->interface[i];
+        json_t *entry = json_object();
+        json_object_set_new(entry, "from", text(self->info->subdomain[each->side[0]].name, pool));
+        json_object_set_new(entry, "to", text(self->info->subdomain[each->side[1]].name, pool));
+        json_object_set_new(entry, "area", real(each->area));
+        json_object_set_new(entry, "matching", json_boolean(each->matching));
+        json_object_set_new(entry, "robin", reals(each->robin, each->robin[0] > 0 ? 2 : 0));
+        json_object_set_new(entry, "mass", real(crossed[i]));
+        json_array_append_new(list, entry);
+    }
+    return list;
+}
+
+static json_t *describe_mass(const summary *self, seam_pool *pool)
+{
+    const results_mark *mark = self->mark;
+    const double *closing = mark->budget.at + mark->budget.count - BUDGET_CLOSING_COLUMNS;
+    json_t *terms = json_object();
+    for (size_t i = BUDGET_FIRST_TERM; i < BUDGET_FIRST_TERM + mark->terms; i++) {
+        json_object_set_new(terms, text_clean(pool, self->budget->heading[i]),
+                            real(mark->budget.at[i]));
+    }
+    json_t *mass = json_object();
+    json_object_set_new(mass, "initial", real(mark->initial_mass));
+    json_object_set_new(mass, "final", real(mark->budget.at[BUDGET_STORAGE]));
+    json_object_set_new(mass, "error", real(budget_error(mark)));
+    json_object_set_new(mass, "terms", terms);
+    json_object_set_new(mass, "returned", real(closing[BUDGET_RETURNED]));
+    json_object_set_new(mass, "outstanding", real(closing[BUDGET_OUTSTANDING]));
+    return mass;
+}
+
+static void add_outcome(const summary *self, json_t *root, seam_pool *pool)
+{
+    const results_mark *mark = self->mark;
+    const bool reached = mark->windows > 0;
+    json_t *probes = json_object();
+    for (size_t i = 0; reached && i < self->config->probes; i++) {
+        json_object_set_new(probes, text_clean(pool, self->config->probe[i].name),
+                            real(mark->probes.at[i]));
+    }
+    json_object_set_new(root, "mass", describe_mass(self, pool));
+    json_object_set_new(root, "min", real(reached ? mark->min : NAN));
+    json_object_set_new(root, "max", real(reached ? mark->max : NAN));
+    json_object_set_new(root, "probes", probes);
+    json_object_set_new(root, "windows", count(self->info->windows));
+    json_object_set_new(root, "method",
+                        json_string(summary_method(self->config, self->info, pool)));
+    json_object_set_new(root, "subdomains", describe_subdomains(self, pool));
+    json_object_set_new(root, "interfaces", describe_interfaces(self, pool));
+}
+
+static void add_case(const case_file *config, json_t *root, seam_pool *pool)
+{
+    json_t *materials = json_array();
+    const seam_tree *given = seam_tree_get(config->tree, "materials");
+    for (size_t i = 0; i < seam_tree_count(given); i++) {
+        json_array_append_new(materials, text(seam_tree_key(seam_tree_at(given, i)), pool));
+    }
+    json_t *points = json_object();
+    for (size_t i = 0; i < config->probes; i++) {
+        json_object_set_new(points, text_clean(pool, config->probe[i].name),
+                            reals(config->probe[i].at, config->dimension));
+    }
+    json_object_set_new(root, "title", text(config->title, pool));
+    json_object_set_new(root, "unit", text(config->unit, pool));
+    json_object_set_new(root, "dimension", count(config->dimension));
+    json_object_set_new(root, "end", real(config->end));
+    json_object_set_new(root, "tolerance", real(config->coupling.tolerance));
+    json_object_set_new(root, "materials", materials);
+    json_object_set_new(root, "probe_points", points);
+}
+
+/* Cleaned line by line, since it may end with a subdomain's log. */
+static json_t *message_text(const char *message, seam_pool *pool)
+{
+    char *clean = (char *)text_clean(pool, message);
+    for (size_t i = 0; clean && message[i]; i++) {
+        if (message[i] == '\n') {
+            clean[i] = '\n';
+        }
+    }
+    return json_string(clean);
+}
+
+seam_status summary_write(const summary *self, results_folder *folder, seam_error *error)
+{
+    seam_pool pool = {0};
+    const results_mark *mark = self->mark ? self->mark : &(results_mark){0};
+    json_t *root = json_object();
+    json_object_set_new(root, "version", json_integer(1));
+    json_object_set_new(root, "seam", json_string(SEAM_VERSION));
+    json_object_set_new(root, "status", json_string(self->status));
+    if (self->message) {
+        json_object_set_new(root, "message", message_text(self->message, &pool));
+    }
+    json_object_set_new(root, "time", real(mark->time));
+    json_object_set_new(root, "seconds", real(mark->seconds));
+    json_object_set_new(root, "coordinator_seconds", real((double)clock() / CLOCKS_PER_SEC));
+    json_object_set_new(root, "restarts", count(self->restarts));
+    add_case(self->config, root, &pool);
+    if (self->info) {
+        add_outcome(self, root, &pool);
+    }
+    json_t *sweeps = json_array();
+    for (size_t i = 0; i < mark->sweeps.count; i++) {
+        json_array_append_new(sweeps, count((size_t)mark->sweeps.at[i]));
+    }
+    json_object_set_new(root, "sweeps", sweeps);
+    seam_pool_release(&pool);
+    return folder_write_json(folder, "summary.json", root, error);
+}

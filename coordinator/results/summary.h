@@ -1,0 +1,22 @@
+/* summary.json: the outcome of a run, for scripts and for the report. */
+#ifndef SEAM_RESULTS_SUMMARY_H
+#define SEAM_RESULTS_SUMMARY_H
+
+#include "results/budget.h"
+
+typedef struct {
+    const case_file *config;
+    const simulation_info *info; /* NULL, with `mark` and `budget`, when the run never started */
+    const results_mark *mark;
+    const budget *budget;
+    size_t restarts;
+    const char *status;
+    const char *message; /* or NULL */
+} summary;
+
+seam_status summary_write(const summary *self, results_folder *folder, seam_error *error);
+
+/* Such as "Schwarz with GMRES". Never NULL. */
+const char *summary_method(const case_file *config, const simulation_info *info, seam_pool *pool);
+
+#endif

@@ -1,0 +1,26 @@
+/* One subdomain's field file: an unstructured grid of the cells that exist. Its mesh and its
+ * properties are encoded once, so each output time costs only its concentrations. */
+#ifndef SEAM_RESULTS_VTU_H
+#define SEAM_RESULTS_VTU_H
+
+#include "results/folder.h"
+
+typedef struct {
+    const seam_description_message *mesh;
+    size_t cells;     /* that exist */
+    size_t parts;     /* 0 for a subdomain that described no mesh */
+    seam_bytes *part; /* the file's text. The one before the last is the concentration's */
+} vtu_writer;
+
+/* The cells of a description that exist. */
+size_t vtu_count_cells(const seam_description_message *mesh);
+
+/* `mesh` and `pool` must outlive the writer. */
+seam_status vtu_create(vtu_writer *self, const seam_description_message *mesh, seam_pool *pool,
+                       seam_error *error);
+
+/* `concentration` is [cell], with the cells that do not exist. */
+seam_status vtu_write(vtu_writer *self, const double *concentration, results_folder *folder,
+                      const char *name, seam_error *error);
+
+#endif
