@@ -1,0 +1,201 @@
+#include "checkpoint/checkpoint.h"
+
+#include <libdeflate.h>
+#include <math.h>
+#include <string.h>
+
+static const char magic[8] = {'S', 'E', 'A', 'M', 'C', 'K', 'P', 'T'};
+
+typedef struct {
+    char magic[8];
+    uint32_t checksum; /* CRC-32 of all that follows it */
+    uint32_t version;
+    uint64_t size; /* of the whole file */
+} header;
+
+/* One walk over the members serves to measure, to write and to read, so they cannot disagree. */
+typedef struct {
+    char *out;       /* when writing */
+    const char *in;  /* when reading */
+    size_t size;     /* of `in` */
+    seam_pool *pool; /* for what is read */
+    size_t position;
+    bool broken;
+} cursor;
+
+static bool has_room(cursor *at, size_t count, size_t size)
+{
+    at->broken |= at->in && count > (at->size - at->position) / size;
+    return !at->broken;
+}
+
+static void pass(cursor *at, void *value, size_t size)
+{
+    if (size == 0 || !has_room(at, size, 1)) {
+        return;
+    }
+    if (at->in) {
+        memcpy(value, at->in + at->position, size);
+    } else if (at->out) {
+        memcpy(at->out + at->position, value, size);
+    }
+    at->position += size;
+}
+
+static void pass_count(cursor *at, size_t *count)
+{
+    uint64_t wide = *count;
+    pass(at, &wide, sizeof wide);
+    *count = (size_t)wide;
+}
+
+/* Passes the length of a list whose items take at least `least` bytes each in the file. When
+ * reading, returns zeroed memory for them and for one more. */
+static void *pass_length(cursor *at, const void *items, size_t *count, size_t size, size_t least)
+{
+    pass_count(at, count);
+    if (!at->in) {
+        return (void *)items;
+    }
+    void *room = has_room(at, *count, least) ? seam_pool_alloc(at->pool, *count + 1, size) : NULL;
+    at->broken |= !room;
+    *count = room ? *count : 0;
+    return room;
+}
+
+static void *pass_list(cursor *at, const void *items, size_t *count, size_t size)
+{
+    void *room = pass_length(at, items, count, size, size);
+    pass(at, room, *count * size);
+    return room;
+}
+
+static void pass_array(cursor *at, seam_array *array)
+{
+    array->at = pass_list(at, array->at, &array->count, sizeof(double));
+    for (size_t i = 0; at->in && i < array->count; i++) {
+        at->broken |= !isfinite(array->at[i]);
+    }
+}
+
+static void pass_mark(cursor *at, results_mark *mark)
+{
+    pass_count(at, &mark->windows);
+    double *number[] = {&mark->time, &mark->seconds, &mark->initial_mass, &mark->min, &mark->max};
+    for (size_t i = 0; i < sizeof number / sizeof *number; i++) {
+        pass(at, number[i], sizeof(double));
+    }
+    for (table_kind kind = 0; kind < TABLES; kind++) {
+        pass_count(at, &mark->bytes[kind]);
+    }
+    pass_count(at, &mark->terms);
+    pass_array(at, &mark->budget);
+    pass_array(at, &mark->probes);
+    pass_array(at, &mark->solving);
+    pass_array(at, &mark->sweeps);
+    pass_array(at, &mark->snapshots);
+}
+
+static void pass_body(cursor *at, checkpoint *self)
+{
+    problem *posed = &self->problem;
+    posed->entry = pass_length(at, posed->entry, &posed->count, sizeof *posed->entry, 16);
+    for (size_t i = 0; i < posed->count && !at->broken; i++) {
+        problem_entry *entry = &posed->entry[i];
+        size_t length = entry->key ? strlen(entry->key) : 0;
+        entry->key = pass_list(at, entry->key, &length, 1);
+        pass(at, &entry->digest, sizeof entry->digest);
+    }
+    pass(at, &self->end, sizeof self->end);
+    pass_count(at, &self->windows);
+    pass_count(at, &self->first_windows);
+    pass_mark(at, &self->mark);
+    pass_array(at, &self->traces);
+    self->subdomain =
+        pass_length(at, self->subdomain, &self->subdomains, sizeof *self->subdomain, 24);
+    for (size_t i = 0; i < self->subdomains && !at->broken; i++) {
+        checkpoint_subdomain *each = &self->subdomain[i];
+        pass_count(at, &each->asked);
+        pass_count(at, &each->taken);
+        each->state.at = pass_list(at, each->state.at, &each->state.size, 1);
+    }
+}
+
+static uint32_t checksum(const void *bytes, size_t size)
+{
+    const size_t skipped = offsetof(header, version);
+    return libdeflate_crc32(0, (const char *)bytes + skipped, size - skipped);
+}
+
+void checkpoint_seal(void *bytes, size_t size)
+{
+    if (size >= sizeof(header)) {
+        header top = {.version = CHECKPOINT_VERSION, .size = size};
+        memcpy(top.magic, magic, sizeof magic);
+        memcpy(bytes, &top, sizeof top);
+        top.checksum = checksum(bytes, size);
+        memcpy(bytes, &top, sizeof top);
+    }
+}
+
+seam_bytes checkpoint_encode(const checkpoint *self, seam_pool *pool)
+{
+    checkpoint copy = *self;
+    cursor measure = {.position = sizeof(header)};
+    pass_body(&measure, &copy);
+    cursor at = {.out = SEAM_NEW(pool, char, measure.position), .position = sizeof(header)};
+    if (!at.out) {
+        return (seam_bytes){0};
+    }
+    pass_body(&at, &copy);
+    checkpoint_seal(at.out, at.position);
+    return (seam_bytes){at.out, at.position};
+}
+
+static bool is_coherent(const checkpoint *self)
+{
+    const results_mark *mark = &self->mark;
+    bool fine = isfinite(self->end) && self->end > 0 && mark->time > 0 && isfinite(mark->time) &&
+                mark->windows > 0 && mark->windows <= self->windows &&
+                mark->sweeps.count == mark->windows && mark->solving.count == self->subdomains &&
+                mark->terms < mark->budget.count && mark->seconds >= 0;
+    for (size_t i = 0; fine && i < mark->sweeps.count; i++) {
+        fine = mark->sweeps.at[i] >= 0 && mark->sweeps.at[i] <= UINT32_MAX;
+    }
+    for (size_t i = 0; fine && i < self->subdomains; i++) {
+        fine = self->subdomain[i].taken > 0 && self->subdomain[i].asked <= UINT32_MAX;
+    }
+    return fine;
+}
+
+seam_status checkpoint_decode(seam_bytes bytes, seam_pool *pool, checkpoint *decoded,
+                              seam_error *error)
+{
+    header top = {0};
+    cursor at = {.in = bytes.at ? bytes.at : "", .size = bytes.size, .pool = pool};
+    pass(&at, &top, sizeof top);
+    if (at.broken || memcmp(top.magic, magic, sizeof magic) != 0) {
+        return SEAM_FAIL(error, SEAM_FAILED, "it does not start as a checkpoint does");
+    }
+    if (top.size != bytes.size) {
+        return SEAM_FAIL(error, SEAM_FAILED, "it has %zu bytes instead of %zu", bytes.size,
+                         (size_t)top.size);
+    }
+    if (top.checksum != checksum(bytes.at, bytes.size)) {
+        return SEAM_FAIL(error, SEAM_FAILED, "its checksum is wrong");
+    }
+    if (top.version != CHECKPOINT_VERSION) {
+        return SEAM_REJECT(error, NULL,
+                           "it has format version %u and this Seam reads version %d; use the "
+                           "release that wrote it",
+                           top.version, CHECKPOINT_VERSION);
+    }
+    checkpoint found = {0};
+    pass_body(&at, &found);
+    SEAM_TRY(seam_pool_check(pool, error));
+    if (at.broken || at.position != bytes.size || !is_coherent(&found)) {
+        return SEAM_FAIL(error, SEAM_FAILED, "its parts do not fit together");
+    }
+    *decoded = found;
+    return SEAM_OK;
+}

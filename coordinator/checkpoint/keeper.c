@@ -1,0 +1,117 @@
+#include "checkpoint/keeper.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "checkpoint/store.h"
+
+struct checkpoint_keeper {
+    checkpoint held;
+    bool unsaved;
+    char *room; /* what `held` points to, reused from window to window */
+    size_t room_size;
+    seam_pool pool;
+};
+
+static seam_status describe(checkpoint_keeper *self, const case_file *config,
+                            const simulation_info *info, seam_error *error)
+{
+    checkpoint *held = &self->held;
+    held->end = config->end;
+    held->windows = info->windows;
+    held->subdomains = info->subdomains;
+    held->subdomain = SEAM_NEW(&self->pool, checkpoint_subdomain, info->subdomains);
+    SEAM_TRY(problem_create(config, &self->pool, &held->problem, error));
+    for (size_t i = 0; i < info->subdomains; i++) {
+        const subdomain_info *each = &info->subdomain[i];
+        held->subdomain[i].taken = each->grid.count;
+        held->subdomain[i].asked =
+            each->chosen ? each->grid.count : config->subdomain[i].steps / info->windows;
+    }
+    return SEAM_OK;
+}
+
+seam_status keeper_create(const case_file *config, const simulation_info *info,
+                          size_t first_windows, checkpoint_keeper **created, seam_error *error)
+{
+    seam_pool pool = {0};
+    checkpoint_keeper *self = SEAM_NEW(&pool, checkpoint_keeper, 1);
+    SEAM_TRY(seam_pool_check(&pool, error));
+    self->pool = pool;
+    self->held.first_windows = first_windows ? first_windows : info->windows;
+    const seam_status status = describe(self, config, info, error);
+    if (status != SEAM_OK) {
+        keeper_destroy(&self);
+    }
+    *created = self;
+    return status;
+}
+
+void keeper_destroy(checkpoint_keeper **self)
+{
+    if (*self) {
+        free((*self)->room);
+        seam_pool pool = (*self)->pool;
+        seam_pool_release(&pool);
+        *self = NULL;
+    }
+}
+
+/* A state is copied several times on its way here, at about a gigabyte a second in all. */
+bool keeper_is_cheap(const checkpoint_keeper *self, double seconds)
+{
+    return (double)self->room_size * 1e-9 < 0.01 * seconds;
+}
+
+static const void *keep(char **room, const void *data, size_t size)
+{
+    const void *kept = size > 0 ? memcpy(*room, data, size) : NULL;
+    *room += size;
+    return kept;
+}
+
+seam_status keeper_hold(checkpoint_keeper *self, const window_record *record, seam_array traces,
+                        const results_mark *mark, seam_error *error)
+{
+    checkpoint *held = &self->held;
+    held->mark = *mark;
+    held->traces = traces;
+    seam_array *const array[] = {&held->traces, &held->mark.budget, &held->mark.probes,
+                                 &held->mark.solving};
+    enum { ARRAYS = sizeof array / sizeof *array };
+    size_t size = 0;
+    for (size_t i = 0; i < ARRAYS; i++) {
+        size += array[i]->count * sizeof(double);
+    }
+    for (size_t i = 0; i < held->subdomains; i++) {
+        size += record->committed[i].checkpoint.size;
+    }
+    if (size > self->room_size) {
+        free(self->room);
+        self->room = malloc(size);
+        self->room_size = self->room ? size : 0;
+    }
+    self->unsaved = self->room != NULL;
+    if (!self->room) {
+        return SEAM_FAIL(error, SEAM_FAILED, "out of memory for a checkpoint of %zu bytes", size);
+    }
+    char *room = self->room;
+    for (size_t i = 0; i < ARRAYS; i++) {
+        array[i]->at = keep(&room, array[i]->at, array[i]->count * sizeof(double));
+    }
+    for (size_t i = 0; i < held->subdomains; i++) {
+        const seam_bytes state = record->committed[i].checkpoint;
+        held->subdomain[i].state = (seam_bytes){keep(&room, state.at, state.size), state.size};
+    }
+    return SEAM_OK;
+}
+
+seam_status keeper_save(checkpoint_keeper *self, results_folder *folder, bool durable,
+                        seam_error *error)
+{
+    if (self->unsaved) {
+        SEAM_TRY(checkpoint_store(&self->held, folder, durable, error));
+        self->unsaved = false;
+    }
+    return SEAM_OK;
+}
