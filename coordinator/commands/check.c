@@ -1,0 +1,133 @@
+/* `seam check`: everything before the first sweep, and a description of what would run. */
+#include "commands/command.h"
+#include "commands/progress.h"
+#include "commands/signals.h"
+#include "results/summary.h"
+#include "results/text.h"
+#include "results/vtu.h"
+
+static short_text bytes_text(double bytes)
+{
+    short_text out;
+    const bool large = bytes >= 1e9;
+    snprintf(out.text, sizeof out.text, "%.3g %s", bytes / (large ? 1e9 : 1e6),
+             large ? "GB" : "MB");
+    return out;
+}
+
+static void print_subdomain(const case_file *config, const simulation_info *info, size_t index)
+{
+    const subdomain_info *each = &info->subdomain[index];
+    const seam_description *mesh = &each->description.subdomain;
+    const seam_plan *plan = &each->plan;
+    const size_t steps = each->grid.count * info->windows;
+
+    printf("\nSubdomain %s\n", each->name);
+    if (mesh->cells > 0) {
+        printf("  cells     %zu", vtu_count_cells(&each->description));
+        for (size_t axis = 0; axis < mesh->dimension && mesh->edges[0]; axis++) {
+            printf("%s%zu%s", axis ? " x " : " (", mesh->axis_cells[axis],
+                   axis + 1 == mesh->dimension ? ")" : "");
+        }
+        putchar('\n');
+    }
+    printf("  steps     %zu of %g%s%s%s, %zu a window%s", steps, config->end / (double)steps,
+           *config->unit ? " " : "", config->unit, plan->ticks ? " on average" : "",
+           each->grid.count, each->chosen ? " (auto)" : "");
+    if (plan->substeps > 0) {
+        printf(", %zu advection sub-step%s in each", plan->substeps, plural(plan->substeps));
+    }
+    putchar('\n');
+    if (plan->substeps > 0 || plan->courant > 0 || plan->peclet > 0) {
+        printf("  numbers   Courant %.3g, cell Peclet %.3g\n", plan->courant, plan->peclet);
+    }
+    if (plan->solver && *plan->solver) {
+        printf("  solver    %s\n", plan->solver);
+    }
+    const char *const *word = config->subdomain[index].command;
+    for (size_t i = 0; word && word[i]; i++) {
+        printf("%s %s%s", i ? "" : "  command  ", word[i], word[i + 1] ? "" : "\n");
+    }
+    if (plan->memory > 0) {
+        printf("  memory    %s\n", bytes_text(plan->memory).text);
+    }
+}
+
+static void print_interface(const simulation_info *info, const interface_info *each)
+{
+    const char *first = info->subdomain[each->side[0]].name;
+    const char *second = info->subdomain[each->side[1]].name;
+    printf("\nInterface %s | %s\n", first, second);
+    if (each->matching) {
+        printf("  faces     %zu, matching, area %g\n", each->faces[0], each->area);
+    } else {
+        printf("  faces     %zu and %zu, not matching, area %g\n", each->faces[0], each->faces[1],
+               each->area);
+    }
+    printf("  water     %.4g to %s, %.4g to %s\n", each->water[0], second, each->water[1], first);
+    if (each->robin[0] > 0) {
+        printf("  Robin     %.4g in %s, %.4g in %s\n", each->robin[0], first, each->robin[1],
+               second);
+    }
+}
+
+static void print_plan(const case_file *config, const simulation_info *info, seam_pool *pool)
+{
+    const char *title = text_clean(pool, *config->title ? config->title : config->path);
+    printf("%s\n", title ? title : "");
+    printf("  domain    %zuD, %zu subdomain%s, %zu interface%s\n", config->dimension,
+           info->subdomains, plural(info->subdomains), info->interfaces, plural(info->interfaces));
+    printf("  time      0 to %g%s%s in %zu window%s%s\n", config->end, *config->unit ? " " : "",
+           config->unit, info->windows, plural(info->windows), config->windows ? "" : " (auto)");
+    if (info->interfaces > 0) {
+        printf("  coupling  %s, tolerance %g, %zu unknowns a window\n",
+               summary_method(config, info, pool), config->coupling.tolerance, info->unknowns);
+    }
+    double memory = info->memory;
+    size_t silent = 0;
+    for (size_t i = 0; i < info->subdomains; i++) {
+        print_subdomain(config, info, i);
+        memory += info->subdomain[i].plan.memory;
+        silent += !(info->subdomain[i].plan.memory > 0);
+    }
+    for (size_t i = 0; i < info->interfaces; i++) {
+        print_interface(info, &info->interface[i]);
+    }
+    printf("\nExpected memory: %s, of which the coordinator takes %s", bytes_text(memory).text,
+           bytes_text(info->memory).text);
+    if (silent > 0) {
+        printf("; %zu subdomain%s gave no figure", silent, plural(silent));
+    }
+    puts(".\nThe case is ready to run.");
+}
+
+static seam_status check(const command_arguments *arguments, seam_error *error)
+{
+    case_file *config = NULL;
+    SEAM_TRY(arguments_read_case(arguments, arguments->operand[0], &config, error));
+    progress console = {0};
+    const simulation_options options = {
+        .interrupt = signals_catch(), .say = progress_say, .listener = &console};
+    simulation *model = NULL;
+    const seam_status status = simulation_create(config, &options, &model, error);
+    if (status == SEAM_OK) {
+        seam_pool pool = {0};
+        print_plan(config, simulation_describe(model), &pool);
+        seam_pool_release(&pool);
+    }
+    simulation_destroy(&model);
+    case_destroy(&config);
+    return status;
+}
+
+const command check_command = {
+    .name = "check",
+    .summary = "check a case, and show what a run of it would do",
+    .operand = {"CASE"},
+    .option = {&option_set, &option_single},
+    .details = "Does everything that a run does before its first sweep, and writes no results.\n"
+               "Prints each subdomain's cells, steps, Courant and Peclet numbers and solver, each\n"
+               "interface with its Robin parameters, and the memory that the run will need.",
+    .example = "seam check configs/two-domain.yaml --set subdomains.left.x.cells=200",
+    .run = check,
+};

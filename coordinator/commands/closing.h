@@ -1,0 +1,11 @@
+/* The few lines on standard output that close a finished run. */
+#ifndef SEAM_COMMANDS_CLOSING_H
+#define SEAM_COMMANDS_CLOSING_H
+
+#include "results/mark.h"
+#include "simulation/simulation.h"
+
+void closing_print(const case_file *config, const simulation_info *info, const results_mark *mark,
+                   const char *folder);
+
+#endif

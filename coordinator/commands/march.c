@@ -1,0 +1,200 @@
+#include "commands/march.h"
+
+#include <math.h>
+
+#include "checkpoint/keeper.h"
+#include "checkpoint/resume.h"
+#include "checkpoint/store.h"
+#include "commands/closing.h"
+#include "commands/signals.h"
+#include "core/tree.h"
+#include "results/clock.h"
+#include "results/results.h"
+
+/* Half of the second that is promised, so that a window of up to half a second cannot overrun it;
+ * and the share of the running time that saving may take. */
+static const double save_interval = 0.5, save_share = 0.025;
+
+typedef struct {
+    const march_request *request;
+    checkpoint saved;   /* `mark.windows` is 0 when starting from the beginning */
+    const char *damage; /* of the checkpoint that was passed over for it */
+    simulation *model;
+    results *output;
+    checkpoint_keeper *keeper; /* NULL when some subdomain cannot checkpoint */
+    double next_save;
+    seam_pool pool;
+} marcher;
+
+static void say(void *listener, const char *line)
+{
+    const marcher *self = listener;
+    progress_say(self->request->console, line);
+}
+
+static void swept(void *listener, size_t window, size_t sweep, double residual)
+{
+    const marcher *self = listener;
+    progress_sweep(self->request->console, window, sweep, residual);
+    if (self->output) {
+        results_sweep(self->output, window, sweep, residual);
+    }
+}
+
+static seam_status load(marcher *self, seam_error *error)
+{
+    const march_request *request = self->request;
+    SEAM_TRY(checkpoint_load(request->folder, &self->pool, &self->saved, &self->damage, error));
+    if (self->damage) {
+        say(self, self->damage);
+    }
+    const results_mark *mark = &self->saved.mark;
+    if (mark->windows > 0) {
+        SEAM_TRY(resume_prepare(&self->saved, request->config, &self->pool, error));
+    }
+    const char *line =
+        mark->windows > 0
+            ? seam_pool_format(&self->pool, "going on from the checkpoint at time %g, window %zu",
+                               mark->time, mark->windows)
+            : "there is no checkpoint yet, so the run starts from the beginning";
+    if (line && !request->quiet) {
+        say(self, line);
+    }
+    return SEAM_OK;
+}
+
+static seam_status start(marcher *self, seam_error *error)
+{
+    const march_request *request = self->request;
+    const checkpoint *saved = &self->saved;
+    if (request->resume) {
+        SEAM_TRY(load(self, error));
+    }
+    const bool resumed = saved->mark.windows > 0;
+    SEAM_TRY(folder_open_logs(request->folder, request->config, request->resume, error));
+    const simulation_options options = {.logs = folder_logs(request->folder),
+                                        .interrupt = signals_catch(),
+                                        .say = say,
+                                        .swept = swept,
+                                        .listener = self};
+    SEAM_TRY(simulation_create(request->config, &options, &self->model, error));
+    if (resumed) {
+        SEAM_TRY(resume_restore(saved, request->config, self->model, error));
+    }
+    if (self->damage) {
+        checkpoint_drop_last(request->folder);
+    }
+    const results_request wanted = {.config = request->config,
+                                    .info = simulation_describe(self->model),
+                                    .folder = request->folder,
+                                    .from = resumed ? &saved->mark : NULL,
+                                    .restarts = request->restarts,
+                                    .began = request->began};
+    SEAM_TRY(results_create(&wanted, &self->output, error));
+    if (wanted.info->can_checkpoint) {
+        SEAM_TRY(keeper_create(request->config, wanted.info, saved->first_windows, &self->keeper,
+                               error));
+    }
+    return SEAM_OK;
+}
+
+/* The results go first: a checkpoint promises that the rows before it are on disk. */
+static seam_status save(marcher *self, bool durable, seam_error *error)
+{
+    const double began = clock_seconds();
+    SEAM_TRY(results_flush(self->output, durable, error));
+    if (self->keeper) {
+        SEAM_TRY(keeper_save(self->keeper, self->request->folder, durable, error));
+    }
+    const double now = clock_seconds();
+    self->next_save = now + fmax(save_interval, (now - began) / save_share);
+    return SEAM_OK;
+}
+
+static seam_status solve_windows(marcher *self, seam_error *error)
+{
+    const size_t first = self->saved.mark.windows;
+    const size_t windows = simulation_describe(self->model)->windows;
+    if (!self->request->quiet) {
+        progress_begin(self->request->console, first, windows,
+                       self->request->config->coupling.tolerance);
+    }
+    self->next_save = clock_seconds() + save_interval;
+    double seconds = INFINITY; /* that the window before took */
+    for (size_t window = first; window < windows; window++) {
+        if (signals_caught()) {
+            return SEAM_INTERRUPTED;
+        }
+        const double began = clock_seconds();
+        const bool last = window + 1 == windows;
+        const bool due = began + seconds >= self->next_save;
+        const window_request wanted = {
+            .checkpoint = self->keeper && (last || due || keeper_is_cheap(self->keeper, seconds))};
+        window_record record;
+        SEAM_TRY(simulation_advance(self->model, wanted, &record, error));
+        seconds = clock_seconds() - began;
+
+        SEAM_TRY(results_add(self->output, &record, error));
+        if (wanted.checkpoint) {
+            SEAM_TRY(keeper_hold(self->keeper, &record, simulation_traces(self->model),
+                                 results_reached(self->output), error));
+        }
+        /* The first window is always saved, so that the last checkpoint has one before it. A run
+         * that is over in a moment does not wait for the disk. */
+        const bool overdue = clock_seconds() >= self->next_save;
+        if (!last && (due || (overdue && (wanted.checkpoint || !self->keeper)))) {
+            SEAM_TRY(save(self, window > 0 || overdue, error));
+        }
+    }
+    return SEAM_OK;
+}
+
+/* Keeps what has been finished. A failure to do so is reported beside the one that came first. */
+static seam_status finish(marcher *self, seam_status status, seam_error *error)
+{
+    seam_error later = {0};
+    seam_status kept = save(self, status != SEAM_OK || self->saved.mark.windows > 0, &later);
+    if (kept != SEAM_OK && status == SEAM_OK) {
+        status = kept;
+        *error = later;
+    }
+    const seam_status closed = results_close(self->output, status, error->text, &later);
+    kept = kept != SEAM_OK ? kept : closed;
+    if (kept == SEAM_OK || status == SEAM_FAILED) {
+        return status;
+    }
+    return SEAM_FAIL(error, kept, "%s%s%s", error->text, status == SEAM_OK ? "" : "\n", later.text);
+}
+
+seam_status march(const march_request *request, march_outcome *outcome, seam_error *error)
+{
+    marcher self = {.request = request};
+    seam_status status = start(&self, error);
+    outcome->started = status == SEAM_OK;
+    if (outcome->started) {
+        status = solve_windows(&self, error);
+    }
+    progress_clear(request->console);
+    if (status == SEAM_INTERRUPTED || (status == SEAM_LOST && signals_caught())) {
+        status = SEAM_FAIL(error, SEAM_INTERRUPTED, "interrupted by %s",
+                           signals_caught() == SIGTERM  ? "SIGTERM"
+                           : signals_caught() == SIGHUP ? "SIGHUP"
+                                                        : "SIGINT");
+    }
+    if (outcome->started) {
+        status = finish(&self, status, error);
+        outcome->time = results_reached(self.output)->time;
+        outcome->resumable = checkpoint_exists(request->folder);
+    } else if (status != SEAM_BAD_INPUT && folder_is_new(request->folder)) {
+        results_write_failure(request->config, request->folder, status, error->text);
+    }
+    if (status == SEAM_OK && !request->quiet) {
+        closing_print(request->config, simulation_describe(self.model),
+                      results_reached(self.output), folder_path(request->folder));
+    }
+    keeper_destroy(&self.keeper);
+    results_destroy(&self.output);
+    simulation_destroy(&self.model);
+    seam_pool_release(&self.pool);
+    return status;
+}

@@ -1,0 +1,37 @@
+/* The progress line, and the lines that interrupt it, on standard error. On a terminal it is
+ * redrawn in place. Elsewhere it comes as plain lines, further apart as the run goes on. */
+#ifndef SEAM_COMMANDS_PROGRESS_H
+#define SEAM_COMMANDS_PROGRESS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* {0} is ready for progress_say. */
+typedef struct {
+    bool shown, terminal;
+    bool drawn; /* the cursor is at the end of a progress line */
+    size_t first, windows;
+    double tolerance;
+    double began, next; /* by clock_seconds */
+} progress;
+
+/* Starts to show the march from window `first`. */
+void progress_begin(progress *self, size_t first, size_t windows, double tolerance);
+void progress_sweep(progress *self, size_t window, size_t sweep, double residual);
+/* Takes the line off the terminal. */
+void progress_clear(progress *self);
+
+/* Prints "seam: LINE". It fits simulation_options.say, with a progress as the listener. */
+void progress_say(void *self, const char *line);
+
+typedef struct {
+    char text[32];
+} short_text;
+
+/* Such as "0.42 s", "3 min 20 s" or "2 h 05 min". */
+short_text duration_text(double seconds);
+
+/* What makes a noun agree with `count`. */
+const char *plural(size_t count);
+
+#endif
