@@ -4,6 +4,7 @@
 #define SEAM_SIMULATION_SIMULATION_H
 
 #include "case/case.h"
+#include "interface/layout.h"
 #include "launch/team.h"
 #include "time/grid.h"
 
@@ -17,15 +18,6 @@ typedef struct {
     time_grid grid; /* its steps in each window */
     double seconds; /* that it has spent solving */
 } subdomain_info;
-
-typedef struct {
-    size_t side[2]; /* the subdomains, the earlier one first */
-    size_t faces[2];
-    bool matching;
-    double area;
-    double water[2]; /* volume per time that leaves each side for the other */
-    double robin[2]; /* each side's parameter, a geometric mean where it varies; 0 under Schur */
-} interface_info;
 
 /* Probe values come in column `column` of that subdomain's `committed.probes`. */
 typedef struct {

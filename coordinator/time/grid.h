@@ -18,6 +18,8 @@ seam_status time_grid_create(size_t steps, const double *ticks, size_t slots, se
 
 /* Where interval `index` starts, as a fraction of the window; 1 for `count`. */
 double time_grid_point(const time_grid *grid, size_t index);
+/* And the fraction of the window that it covers. */
+double time_grid_length(const time_grid *grid, size_t index);
 
 /* The part of interval `to` of one grid that interval `from` of the other covers. */
 typedef struct {
@@ -27,7 +29,7 @@ typedef struct {
 
 typedef struct {
     size_t count;
-    const time_overlap *overlap; /* in order of time */
+    time_overlap *overlap; /* in order of time */
 } time_projection;
 
 seam_status time_projection_create(const time_grid *to, const time_grid *from, seam_pool *pool,

@@ -1,0 +1,27 @@
+/* Fourier analysis of the diffusion step on two half-spaces, and the Robin parameters that it
+ * recommends. */
+#ifndef SEAM_COUPLING_SYMBOL_H
+#define SEAM_COUPLING_SYMBOL_H
+
+#include "seam.h"
+
+typedef struct {
+    double porosity, diffusion;
+    double step;
+    double across, along; /* the cell's size across the interface, and along it */
+} half_space;
+
+typedef struct {
+    half_space side[2];
+    double window;
+    double extent; /* of the interface */
+} meeting;
+
+/* The flux with which each side answers a unit concentration, at a typical frequency. */
+void symbol_typical(const meeting *at, double sigma[2]);
+
+/* The parameters, each for its own side, that minimise the worst convergence factor. At least one
+ * side must have diffusion. */
+seam_status symbol_optimise(const meeting *at, double alpha[2], seam_error *error);
+
+#endif

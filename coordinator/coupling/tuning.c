@@ -1,0 +1,164 @@
+#include "coupling/tuning.h"
+
+#include <math.h>
+
+#include "coupling/symbol.h"
+#include "interface/sets.h"
+
+static double side_length(const layout *faces, double area)
+{
+    return faces->part[0].description->dimension == 3 ? sqrt(area) : area;
+}
+
+static meeting meeting_at(const tuning *self, const overlap *at)
+{
+    const layout *faces = self->layout;
+    meeting both = {.window = self->window,
+                    .extent = side_length(faces, faces->interface[at->interface].area)};
+    for (size_t k = 0; k < 2; k++) {
+        const coupled_face *face = &faces->face[at->face[k]];
+        both.side[k] = (half_space){.porosity = face->porosity,
+                                    .diffusion = face->diffusion,
+                                    .step = self->window / (double)self->steps[face->subdomain],
+                                    .across = face->width,
+                                    .along = side_length(faces, face->area)};
+    }
+    return both;
+}
+
+void tuning_stiffness(const tuning *self, const patch *group, double sigma[2])
+{
+    const layout *faces = self->layout;
+    double area = 0;
+    sigma[0] = sigma[1] = 0;
+    for (size_t i = 0; i < group->faces; i++) {
+        const coupled_face *face = &faces->face[group->face[i]];
+        for (size_t k = 0; !face->side && k < face->overlaps; k++) {
+            const overlap *at = &faces->overlap[face->overlap[k]];
+            const meeting both = meeting_at(self, at);
+            double typical[2];
+            symbol_typical(&both, typical);
+            sigma[faces->face[at->face[0]].side] += at->area * typical[0];
+            sigma[faces->face[at->face[1]].side] += at->area * typical[1];
+            area += at->area;
+        }
+    }
+    sigma[0] /= area;
+    sigma[1] /= area;
+}
+
+static bool near(double a, double b)
+{
+    return a <= 1.21 * b && b <= 1.21 * a;
+}
+
+/* The optimum is flat, so one search serves all the overlaps with about the same coefficients. */
+static bool alike(const meeting *a, const meeting *b)
+{
+    bool same = near(a->extent, b->extent);
+    for (size_t k = 0; k < 2 && same; k++) {
+        const half_space *p = &a->side[k];
+        const half_space *q = &b->side[k];
+        same = near(p->diffusion, q->diffusion) && near(p->porosity, q->porosity) &&
+               near(p->step, q->step) && near(p->across, q->across) && near(p->along, q->along);
+    }
+    return same;
+}
+
+typedef struct {
+    meeting at;
+    double alpha[2];
+} optimum;
+
+enum { REMEMBERED = 256 };
+
+typedef struct {
+    size_t count;
+    optimum known[REMEMBERED];
+} memory;
+
+static seam_status optimised(memory *past, const meeting *at, double alpha[2], seam_error *error)
+{
+    const optimum *found = NULL;
+    for (size_t age = 1; !found && age <= past->count && age <= REMEMBERED; age++) {
+        const optimum *old = &past->known[(past->count - age) % REMEMBERED];
+        found = alike(&old->at, at) ? old : NULL;
+    }
+    if (!found) {
+        optimum *fresh = &past->known[past->count++ % REMEMBERED];
+        fresh->at = *at;
+        SEAM_TRY(symbol_optimise(at, fresh->alpha, error));
+        found = fresh;
+    }
+    alpha[0] = found->alpha[0];
+    alpha[1] = found->alpha[1];
+    return SEAM_OK;
+}
+
+static void join_sharers(const layout *faces, bool groups, size_t *set)
+{
+    for (size_t f = 0; f < faces->faces; f++) {
+        const coupled_face *face = &faces->face[f];
+        sets_join(set, faces->patch[face->patch].face[face->side], f);
+        for (size_t g = f; groups && face->group > 0 && g-- > faces->first[face->subdomain];) {
+            if (faces->face[g].group == face->group) {
+                sets_join(set, g, f);
+                break;
+            }
+        }
+    }
+}
+
+static void record_means(layout *faces, const double *alpha)
+{
+    for (size_t i = 0; i < faces->interfaces; i++) {
+        faces->interface[i].robin[0] = faces->interface[i].robin[1] = 1;
+    }
+    for (size_t o = 0; o < faces->overlaps; o++) {
+        const overlap *at = &faces->overlap[o];
+        interface_info *shared = &faces->interface[at->interface];
+        shared->robin[0] *= pow(alpha[at->face[0]], at->area / shared->area);
+        shared->robin[1] *= pow(alpha[at->face[1]], at->area / shared->area);
+    }
+}
+
+static seam_status assign(const tuning *self, const double given[2], double *alpha,
+                          seam_pool *scratch, seam_error *error)
+{
+    layout *faces = self->layout;
+    size_t *set = sets_create(scratch, faces->faces);
+    double *logarithm = SEAM_NEW(scratch, double, faces->faces);
+    double *votes = SEAM_NEW(scratch, double, faces->faces);
+    memory *past = SEAM_NEW(scratch, memory, 1);
+    SEAM_TRY(seam_pool_check(scratch, error));
+    join_sharers(faces, given[0] == 0, set);
+    for (size_t o = 0; o < faces->overlaps; o++) {
+        const meeting at = meeting_at(self, &faces->overlap[o]);
+        double best[2] = {given[0], given[1]};
+        if (given[0] == 0 && at.side[0].diffusion + at.side[1].diffusion > 0) {
+            SEAM_TRY(optimised(past, &at, best, error));
+        }
+        for (size_t k = 0; k < 2 && best[0] > 0; k++) {
+            const size_t root = sets_find(set, faces->overlap[o].face[k]);
+            logarithm[root] += log(best[k]);
+            votes[root]++;
+        }
+    }
+    for (size_t f = 0; f < faces->faces; f++) {
+        /* With no diffusion on either side, any value with the right units will do. */
+        const size_t root = sets_find(set, f);
+        alpha[f] = votes[root] > 0 ? exp(logarithm[root] / votes[root])
+                                   : faces->face[root].width / self->window;
+    }
+    record_means(faces, alpha);
+    return SEAM_OK;
+}
+
+seam_status tuning_robin(const tuning *self, const double given[2], double *alpha,
+                         seam_error *error)
+{
+    seam_pool scratch = {0};
+    const seam_status status = assign(self, given, alpha, &scratch, error);
+    seam_pool_release(&scratch);
+    return status;
+}

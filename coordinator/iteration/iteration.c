@@ -1,0 +1,263 @@
+/* The three methods are one loop. It takes a true residual, removes from it what the known
+ * directions explain, and steps along the rest. Jacobi knows no directions. Anderson learns one
+ * from each step. GMRES, in its conjugate residual form, first adds directions by products with A
+ * until that last step should be enough. */
+#include "iteration/iteration.h"
+
+#include <cblas.h>
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "iteration/subspace.h"
+
+static const double ROUND_OFF = 45 * DBL_EPSILON;
+/* Unknowns smaller than this share of the peak are judged against that share. */
+static const double FAINTEST = 1e-6;
+/* A residual that stops falling below this share of the peak is round-off. */
+static const double NOISE = 1e-10;
+static const double BLOW_UP = 1e10;
+enum { MOST_STALLS = 4 };
+
+struct iteration {
+    iteration_operator system;
+    iteration_options options;
+    subspace *known;
+    double *residual, *step, *image; /* [size] */
+    double gain;                     /* by how much x + r has lately cut the residual */
+
+    /* Of the solve under way. */
+    iteration_outcome outcome;
+    double norm, scale, peak;
+    double first_size, first_norm, least_norm;
+    size_t stalls;
+};
+
+seam_status iteration_create(const iteration_operator *system, const iteration_options *options,
+                             seam_pool *pool, iteration **created, seam_error *error)
+{
+    iteration *self = SEAM_NEW(pool, iteration, 1);
+    SEAM_TRY(seam_pool_check(pool, error));
+    *self = (iteration){.system = *system,
+                        .options = *options,
+                        .residual = SEAM_NEW(pool, double, system->size),
+                        .step = SEAM_NEW(pool, double, system->size),
+                        .image = SEAM_NEW(pool, double, system->size),
+                        .gain = 1};
+    *created = self;
+    const size_t room = options->method == ITERATE_JACOBI ? 0 : options->room;
+    return subspace_create(system->size, room, pool, &self->known, error);
+}
+
+static double norm_of(const iteration *self, const double *vector)
+{
+    return cblas_dnrm2((int)self->system.size, vector, 1);
+}
+
+static void add_to(const iteration *self, double *target, double factor, const double *vector)
+{
+    cblas_daxpy((int)self->system.size, factor, vector, 1, target, 1);
+}
+
+static void report(iteration *self)
+{
+    self->outcome.residual = self->norm == 0 ? 0 : self->norm / self->scale;
+    if (self->options.progress) {
+        self->options.progress(self->options.listener, self->outcome.residual);
+    }
+}
+
+static seam_status show(iteration *self, const double *x, bool *done, seam_error *error)
+{
+    if (self->options.watch) {
+        self->outcome.reason = ITERATION_ENDED;
+        return self->options.watch(self->options.listener, x, done, error);
+    }
+    return SEAM_OK;
+}
+
+/* Weighs a true residual, and says whether the solve is over. */
+static bool judge(iteration *self, const double *x)
+{
+    const double tolerance = self->options.tolerance;
+    const double size = norm_of(self, x);
+    if (self->outcome.iterations == 0) {
+        self->first_size = size;
+        self->first_norm = self->norm;
+        self->least_norm = INFINITY;
+        self->stalls = 0;
+    }
+    const double faintest = fmax(FAINTEST, fmin(1, ROUND_OFF / tolerance));
+    self->scale = fmax(fmax(size, self->first_size), fmax(self->norm, faintest * self->peak));
+    const bool stuck = self->norm > 0.9 * self->least_norm;
+    const bool noise = stuck && self->norm <= NOISE * fmax(self->peak, size);
+    self->least_norm = fmin(self->least_norm, self->norm);
+    if (noise) {
+        self->scale = fmax(self->scale, self->peak);
+    }
+    self->stalls += noise;
+    report(self);
+
+    if (!isfinite(self->norm) || self->norm > BLOW_UP * fmax(self->first_norm, self->first_size)) {
+        self->outcome.reason = ITERATION_DIVERGED;
+    } else if (self->norm <= tolerance * self->scale) {
+        self->outcome.reason = ITERATION_CONVERGED;
+    } else if (self->outcome.iterations >= self->options.max_iterations) {
+        self->outcome.reason = ITERATION_EXHAUSTED;
+    } else if (self->stalls >= MOST_STALLS && !self->options.watch) {
+        self->outcome.reason = ITERATION_STALLED;
+    } else {
+        if (stuck && self->options.method == ITERATE_GMRES) {
+            subspace_shrink(self->known, 0); /* the directions promised more: trust none */
+        }
+        return false;
+    }
+    return true;
+}
+
+static seam_status precondition(iteration *self, const double *vector, seam_error *error)
+{
+    if (self->system.precondition) {
+        return self->system.precondition(self->system.context, vector, self->step, error);
+    }
+    memcpy(self->step, vector, self->system.size * sizeof *vector);
+    return SEAM_OK;
+}
+
+static void note_gain(iteration *self, double gain)
+{
+    if (self->system.contracts && isfinite(gain)) {
+        self->gain = self->gain < 1 ? sqrt(self->gain * fmax(gain, 1e-3)) : fmax(gain, 1e-3);
+    }
+}
+
+/* Adds the pair in `step` and `image`. No correction may be pending if the space is full. */
+static bool learn(iteration *self, double error)
+{
+    if (subspace_count(self->known) == self->options.room) {
+        const bool linear = self->options.method == ITERATE_GMRES || self->options.keep > 0;
+        subspace_shrink(self->known, linear ? self->options.room / 2 : 0);
+    }
+    return subspace_add(self->known, self->step, self->image, error);
+}
+
+static bool steps_pay(const iteration *self)
+{
+    return self->options.method != ITERATE_GMRES || self->gain < 0.7;
+}
+
+/* Adds directions until the residual is small enough for the last step to finish the job. */
+static seam_status expand(iteration *self, double *x, bool *done, seam_error *error)
+{
+    const double tolerance = self->options.tolerance;
+    const double accuracy = tolerance >= 1e-11 ? fmin(1e-2 * tolerance, 1e-8) : 0;
+    const double reachable = ROUND_OFF * self->norm;
+    bool stagnant = false;
+    self->norm = norm_of(self, self->residual);
+    while (!*done && self->norm > reachable &&
+           self->outcome.iterations + steps_pay(self) < self->options.max_iterations &&
+           self->norm * (steps_pay(self) ? self->gain : 1.1) > tolerance * self->scale) {
+        /* Where the residual has not moved, Arnoldi's next vector is new and the residual not. */
+        SEAM_TRY(precondition(self, stagnant ? subspace_newest_image(self->known) : self->residual,
+                              error));
+        const double length = norm_of(self, self->step);
+        SEAM_TRY(
+            self->system.apply(self->system.context, self->step, accuracy, self->image, error));
+        self->outcome.iterations++;
+        const double image_length = norm_of(self, self->image);
+        if (self->system.contracts) {
+            const double cosine =
+                cblas_ddot((int)self->system.size, self->step, 1, self->image, 1) / length / length;
+            note_gain(self, sqrt(fmax(1 - 2 * cosine + pow(image_length / length, 2), 0)));
+        }
+        if (subspace_count(self->known) == self->options.room) {
+            subspace_correct(self->known, x);
+        }
+        const double uncertainty = fmax(accuracy, ROUND_OFF) * image_length;
+        if (!learn(self, uncertainty)) {
+            subspace_correct(self->known, x);
+            subspace_shrink(self->known, 0);
+            if (!learn(self, uncertainty)) {
+                break;
+            }
+        }
+        subspace_reduce(self->known, subspace_count(self->known) - 1, self->residual);
+        const double before = self->norm;
+        self->norm = norm_of(self, self->residual);
+        stagnant = self->norm > 0.9 * before;
+        report(self);
+        if (self->options.watch) {
+            subspace_correct(self->known, x);
+            SEAM_TRY(show(self, x, done, error));
+        }
+    }
+    return SEAM_OK;
+}
+
+/* Takes the residual of `x`. After a step, the change in the residual is that step's image. */
+static seam_status evaluate(iteration *self, const double *x, bool stepped, seam_error *error)
+{
+    const double before = self->norm;
+    if (stepped) {
+        double *expected = self->residual;
+        self->residual = self->image;
+        self->image = expected;
+    }
+    SEAM_TRY(self->system.residual(self->system.context, x, self->residual, &self->peak, error));
+    self->norm = norm_of(self, self->residual);
+    if (stepped && self->options.method != ITERATE_JACOBI) {
+        note_gain(self, self->norm / before);
+        add_to(self, self->image, -1, self->residual);
+        const double uncertainty = ROUND_OFF * self->scale + subspace_doubt(self->known);
+        if (!learn(self, uncertainty) && self->options.method == ITERATE_ANDERSON) {
+            subspace_shrink(self->known, 0);
+        }
+    }
+    return SEAM_OK;
+}
+
+static seam_status iterate(iteration *self, double *x, seam_error *error)
+{
+    bool done = false;
+    for (bool stepped = false; !done;) {
+        SEAM_TRY(evaluate(self, x, stepped, error));
+        if (judge(self, x)) {
+            break;
+        }
+        const size_t before = self->outcome.iterations;
+        subspace_reduce(self->known, 0, self->residual);
+        if (self->options.method == ITERATE_GMRES) {
+            SEAM_TRY(expand(self, x, &done, error));
+        }
+        subspace_correct(self->known, x);
+        stepped = !done && steps_pay(self);
+        self->outcome.iterations += stepped || self->outcome.iterations == before;
+        if (stepped) {
+            SEAM_TRY(precondition(self, self->residual, error));
+            add_to(self, x, 1, self->step);
+            SEAM_TRY(show(self, x, &done, error));
+        }
+    }
+    return SEAM_OK;
+}
+
+seam_status iteration_solve(iteration *self, double *x, iteration_outcome *outcome,
+                            seam_error *error)
+{
+    const size_t keep = self->options.keep;
+    subspace_settle(self->known);
+    if (subspace_count(self->known) > keep + keep / 2) {
+        subspace_shrink(self->known, keep);
+    }
+    self->outcome = (iteration_outcome){0};
+    SEAM_TRY(iterate(self, x, error));
+    *outcome = self->outcome;
+    return SEAM_OK;
+}
+
+void iteration_polish(iteration *self, double *x)
+{
+    if (self->system.contracts && self->gain < 0.7) {
+        add_to(self, x, 1, self->residual);
+    }
+}

@@ -1,0 +1,205 @@
+#include "iteration/subspace.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+
+/* The largest relative error that a pair may have. Errors grow as nearly dependent pairs are
+ * subtracted from one another, so each pair carries an estimate of its own. */
+static const double WORST_ERROR = 1e-3;
+/* How much a right-hand side counts, against the one after it. */
+static const double FADING = 0.8;
+/* What being new is worth, against serving one right-hand side in full. */
+static const double NOVELTY = 1e-6;
+enum { BLOCK = 256 }; /* entries of each vector that a change of basis takes at a time */
+
+struct subspace {
+    size_t size, room, count;
+    double doubt;
+    double *direction; /* [room][size] */
+    double *image;     /* [room][size] */
+    double *error;     /* [room] */
+    double *pending;   /* [room] the coefficients of the noted correction */
+    double *served;    /* [room] the same, summed over this right-hand side */
+    double *use;       /* [room][room] the fading sum of served served' */
+    double *vector;    /* [room] scratch */
+    double *basis;     /* [room][room] scratch */
+    double *block;     /* [room][BLOCK] scratch */
+};
+
+seam_status subspace_create(size_t size, size_t room, seam_pool *pool, subspace **created,
+                            seam_error *error)
+{
+    if (size > INT_MAX) {
+        return SEAM_FAIL(error, SEAM_BAD_INPUT,
+                         "a window has %zu interface unknowns, over the limit of %d; use more "
+                         "windows",
+                         size, INT_MAX);
+    }
+    subspace *self = SEAM_NEW(pool, subspace, 1);
+    SEAM_TRY(seam_pool_check(pool, error));
+    *self = (subspace){.size = size,
+                       .room = room,
+                       .direction = SEAM_NEW(pool, double, (size * room)),
+                       .image = SEAM_NEW(pool, double, (size * room)),
+                       .error = SEAM_NEW(pool, double, room),
+                       .pending = SEAM_NEW(pool, double, room),
+                       .served = SEAM_NEW(pool, double, room),
+                       .use = SEAM_NEW(pool, double, (room * room)),
+                       .vector = SEAM_NEW(pool, double, room),
+                       .basis = SEAM_NEW(pool, double, (room * room)),
+                       .block = SEAM_NEW(pool, double, (room * BLOCK))};
+    *created = self;
+    return seam_pool_check(pool, error);
+}
+
+size_t subspace_count(const subspace *self)
+{
+    return self->count;
+}
+
+const double *subspace_newest_image(const subspace *self)
+{
+    return self->image + (self->count - 1) * self->size;
+}
+
+/* target += factor * (the combination of `count` rows with these coefficients) */
+static void combine(const subspace *self, const double *rows, size_t count,
+                    const double *coefficient, double factor, double *target)
+{
+    if (count > 0) {
+        cblas_dgemv(CblasColMajor, CblasNoTrans, (int)self->size, (int)count, factor, rows,
+                    (int)self->size, coefficient, 1, 1, target, 1);
+    }
+}
+
+/* One round of classical Gram-Schmidt. Leaves the coefficients in self->vector, from `first`. */
+static void take_out(subspace *self, size_t first, double *target)
+{
+    if (first < self->count) {
+        const double *rows = self->image + first * self->size;
+        cblas_dgemv(CblasColMajor, CblasTrans, (int)self->size, (int)(self->count - first), 1, rows,
+                    (int)self->size, target, 1, 0, self->vector + first, 1);
+        combine(self, rows, self->count - first, self->vector + first, -1, target);
+    }
+}
+
+bool subspace_add(subspace *self, const double *direction, const double *image, double error)
+{
+    const int size = (int)self->size;
+    const size_t at = self->count;
+    double *u = memcpy(self->direction + at * self->size, direction, self->size * sizeof *u);
+    double *c = memcpy(self->image + at * self->size, image, self->size * sizeof *c);
+    double length = cblas_dnrm2(size, c, 1);
+    if (!(error < WORST_ERROR * length)) {
+        return false;
+    }
+    /* A second round restores orthogonality when the first cancels much. */
+    double before = INFINITY;
+    for (size_t round = 0; round < 2 && length < 0.7 * before; round++) {
+        take_out(self, 0, c);
+        combine(self, self->direction, at, self->vector, -1, u);
+        for (size_t k = 0; k < at; k++) {
+            error = hypot(error, self->vector[k] * self->error[k]);
+        }
+        before = length;
+        length = cblas_dnrm2(size, c, 1);
+    }
+    if (!(error < WORST_ERROR * length) || !isfinite(1 / length)) {
+        return false;
+    }
+    cblas_dscal(size, 1 / length, u, 1);
+    cblas_dscal(size, 1 / length, c, 1);
+    self->error[at] = error / length;
+    self->pending[at] = self->served[at] = 0;
+    for (size_t k = 0; k < at; k++) {
+        self->use[at * self->room + k] = self->use[k * self->room + at] = 0;
+    }
+    self->use[at * self->room + at] = NOVELTY;
+    self->count++;
+    return true;
+}
+
+void subspace_reduce(subspace *self, size_t first, double *residual)
+{
+    take_out(self, first, residual);
+    for (size_t k = first; k < self->count; k++) {
+        self->pending[k] += self->vector[k];
+    }
+}
+
+void subspace_correct(subspace *self, double *x)
+{
+    combine(self, self->direction, self->count, self->pending, 1, x);
+    self->doubt = 0;
+    for (size_t k = 0; k < self->count; k++) {
+        self->doubt = hypot(self->doubt, self->pending[k] * self->error[k]);
+        self->served[k] += self->pending[k];
+        self->pending[k] = 0;
+    }
+}
+
+double subspace_doubt(const subspace *self)
+{
+    return self->doubt;
+}
+
+void subspace_settle(subspace *self)
+{
+    const double length = cblas_dnrm2((int)self->count, self->served, 1);
+    for (size_t i = 0; length > 0 && i < self->count; i++) {
+        for (size_t j = 0; j < self->count; j++) {
+            double *use = &self->use[i * self->room + j];
+            *use = FADING * *use + (self->served[i] / length) * (self->served[j] / length);
+        }
+    }
+    memset(self->served, 0, self->count * sizeof *self->served);
+}
+
+/* Replaces the rows by `count` combinations of them, in place. */
+static void change_basis(subspace *self, double *rows, const double *combination, size_t count)
+{
+    for (size_t start = 0; start < self->size; start += BLOCK) {
+        const size_t width = self->size - start < BLOCK ? self->size - start : BLOCK;
+        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)width, (int)count,
+                    (int)self->count, 1, rows + start, (int)self->size, combination,
+                    (int)self->room, 0, self->block, BLOCK);
+        for (size_t k = 0; k < count; k++) {
+            memcpy(rows + k * self->size + start, self->block + k * BLOCK, width * sizeof *rows);
+        }
+    }
+}
+
+/* The leading eigenvectors of `use` are the principal components of the recent right-hand sides. */
+void subspace_shrink(subspace *self, size_t count)
+{
+    if (count >= self->count) {
+        return;
+    }
+    const size_t room = self->room;
+    const size_t dropped = self->count - count;
+    if (count > 0) {
+        subspace_settle(self);
+        memcpy(self->basis, self->use, self->count * room * sizeof *self->use);
+    }
+    if (count == 0 || LAPACKE_dsyev(LAPACK_COL_MAJOR, 'V', 'U', (int)self->count, self->basis,
+                                    (int)room, self->vector) != 0) {
+        self->count = 0;
+        return;
+    }
+    const double *kept = self->basis + dropped * room;
+    change_basis(self, self->direction, kept, count);
+    change_basis(self, self->image, kept, count);
+    for (size_t i = 0; i < count; i++) {
+        self->block[i] = 0;
+        for (size_t k = 0; k < self->count; k++) {
+            self->block[i] = hypot(self->block[i], kept[i * room + k] * self->error[k]);
+        }
+        memset(self->use + i * room, 0, count * sizeof *self->use);
+        self->use[i * room + i] = self->vector[dropped + i];
+    }
+    memcpy(self->error, self->block, count * sizeof *self->error);
+    self->count = count;
+}

@@ -1,0 +1,154 @@
+/* Starting the programs of a case, and hearing from all of them. */
+#include <string.h>
+
+#include "core/tree.h"
+#include "simulation/state.h"
+
+static team_options options_for(const simulation *self)
+{
+    return (team_options){.folder = self->config->folder,
+                          .logs = self->options.logs,
+                          .listen = self->config->listen,
+                          .timeout = self->config->timeout,
+                          .interrupt = self->options.interrupt,
+                          .say = self->options.say,
+                          .listener = self->options.listener};
+}
+
+void simulation_explain(const simulation *self, size_t subdomain, seam_status status,
+                        seam_error *error)
+{
+    if (subdomain >= self->config->subdomains) {
+        return;
+    }
+    const case_subdomain *from = &self->config->subdomain[subdomain];
+    if (status == SEAM_BAD_INPUT && error->key[0]) {
+        case_locate(self->config, from, error);
+    } else if (status == SEAM_BAD_INPUT) {
+        case_blame(self->config, from->key, error);
+    } else if (status == SEAM_DIVERGED) {
+        seam_error_set(error, NULL, "subdomain \"%s\": %s", from->name, error->text);
+    }
+}
+
+void simulation_warn(simulation *self, const char *text)
+{
+    if (!text || !text[0] || !self->options.say || self->warnings == MOST_WARNINGS) {
+        return;
+    }
+    for (size_t k = 0; k < self->warnings; k++) {
+        if (strcmp(self->warning[k], text) == 0) {
+            return;
+        }
+    }
+    const char *copy = seam_pool_text(&self->pool, text, strlen(text));
+    const char *line = seam_pool_format(&self->pool, "warning: %s", text);
+    if (copy && line) {
+        self->warning[self->warnings++] = copy;
+        self->options.say(self->options.listener, line);
+    }
+}
+
+seam_status simulation_gather(simulation *self, seam_pool *pool, seam_message **reply,
+                              seam_error *error)
+{
+    *reply = SEAM_NEW(pool, seam_message, self->info.subdomains);
+    SEAM_TRY(seam_pool_check(pool, error));
+    for (size_t k = 0; k < self->info.subdomains; k++) {
+        size_t from = SIZE_MAX;
+        seam_message next;
+        const seam_status status = team_receive(self->team, pool, &from, &next, error);
+        if (status != SEAM_OK) {
+            simulation_explain(self, from, status, error);
+            return status;
+        }
+        (*reply)[from] = next;
+    }
+    return SEAM_OK;
+}
+
+static seam_status ask_for_flows(const simulation *self, team *solver, seam_pool *scratch,
+                                 seam_message *reply, seam_error *error)
+{
+    const seam_message request = {.type = SEAM_FLOW,
+                                  .setup = {case_flow_setup(self->config, scratch)}};
+    SEAM_TRY(seam_pool_check(scratch, error));
+    SEAM_TRY(team_send(solver, 0, &request, error));
+    size_t from = 0;
+    return team_receive(solver, scratch, &from, reply, error);
+}
+
+/* `*flows` lists an entry for each subdomain that has axes. */
+static seam_status solve_flow(const simulation *self, seam_pool *scratch, const seam_tree **flows,
+                              seam_error *error)
+{
+    static const char *const COMMAND[] = {"seam-flow", NULL};
+    const team_member member = {.name = "seam-flow", .command = COMMAND};
+    team_options options = options_for(self);
+    options.listen = NULL;
+    team *solver = NULL;
+    SEAM_TRY(team_create(&member, 1, &options, &solver, error));
+    seam_message reply = {0};
+    const seam_status status = ask_for_flows(self, solver, scratch, &reply, error);
+    team_destroy(&solver);
+    if (status == SEAM_BAD_INPUT) {
+        case_locate(self->config, NULL, error);
+    }
+    *flows = reply.flows.subdomains;
+    return status;
+}
+
+static seam_status start_team(simulation *self, seam_error *error)
+{
+    static const char *const BUILT_IN[] = {"seam-subdomain", NULL};
+    const case_file *config = self->config;
+    team_member *member = SEAM_NEW(&self->pool, team_member, config->subdomains);
+    SEAM_TRY(seam_pool_check(&self->pool, error));
+    for (size_t s = 0; s < config->subdomains; s++) {
+        const case_subdomain *given = &config->subdomain[s];
+        member[s] = (team_member){.name = given->name,
+                                  .command = given->command ? given->command : BUILT_IN,
+                                  .launch = given->launch};
+    }
+    const team_options options = options_for(self);
+    return team_create(member, config->subdomains, &options, &self->team, error);
+}
+
+static seam_status send_setups(simulation *self, seam_pool *scratch, seam_error *error)
+{
+    const case_file *config = self->config;
+    const seam_tree *flows = NULL;
+    if (config->has_flow) {
+        SEAM_TRY(solve_flow(self, scratch, &flows, error));
+    }
+    SEAM_TRY(start_team(self, error));
+    for (size_t s = 0, boxes = 0; s < config->subdomains; s++) {
+        seam_tree *setup = case_setup(config, s, scratch);
+        seam_tree *own = (seam_tree *)seam_tree_get(setup, "subdomain");
+        const seam_tree *water =
+            config->subdomain[s].cells[0] ? seam_tree_at(flows, boxes++) : NULL;
+        for (size_t k = 0; k < seam_tree_count(water); k++) {
+            const seam_tree *item = seam_tree_at(water, k);
+            seam_tree_put(scratch, own, seam_tree_key(item), seam_tree_copy(scratch, item));
+        }
+        SEAM_TRY(seam_pool_check(scratch, error));
+        const seam_message request = {.type = SEAM_SETUP, .setup = {setup}};
+        SEAM_TRY(team_send(self->team, s, &request, error));
+    }
+    return SEAM_OK;
+}
+
+seam_status simulation_launch(simulation *self, seam_error *error)
+{
+    seam_pool scratch = {0};
+    const seam_status status = send_setups(self, &scratch, error);
+    seam_pool_release(&scratch);
+    SEAM_TRY(status);
+    seam_message *reply = NULL;
+    SEAM_TRY(simulation_gather(self, &self->pool, &reply, error));
+    for (size_t s = 0; s < self->info.subdomains; s++) {
+        self->info.subdomain[s] = (subdomain_info){.name = self->config->subdomain[s].name,
+                                                   .description = reply[s].description};
+    }
+    return SEAM_OK;
+}

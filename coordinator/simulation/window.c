@@ -1,0 +1,189 @@
+/* One window: iterate, commit, and guess the next. */
+#include <cblas.h>
+#include <math.h>
+
+#include "simulation/state.h"
+
+void simulation_progress(void *self, double residual)
+{
+    simulation *run = self;
+    while (run->sweeps_reported < run->sweeper.sweeps) {
+        run->sweeps_reported++;
+        if (run->options.swept) {
+            run->options.swept(run->options.listener, run->info.window, run->sweeps_reported,
+                               residual);
+        }
+    }
+}
+
+/* An output time belongs to the first window that reaches it, give or take round-off. Fills
+ * `*fraction` with where in the window each one falls, followed by 1 for the end. */
+static seam_status place_outputs(simulation *self, window_record *record, double **fraction,
+                                 seam_error *error)
+{
+    const case_file *config = self->config;
+    const double window = (double)record->window;
+    const double slack = 1e-12 * (window + 1);
+    size_t first = 0;
+    while (record->window > 0 && first < config->outputs &&
+           config->output[first] / self->length <= window + 1e-12 * window) {
+        first++;
+    }
+    size_t count = 0;
+    while (first + count < config->outputs &&
+           config->output[first + count] / self->length <= window + 1 + slack) {
+        count++;
+    }
+    double *time = SEAM_NEW(&self->window_pool, double, count);
+    *fraction = SEAM_NEW(&self->window_pool, double, count + 1);
+    SEAM_TRY(seam_pool_check(&self->window_pool, error));
+    for (size_t k = 0; k < count; k++) {
+        const double part = config->output[first + k] / self->length - window;
+        (*fraction)[k] = part >= 1 - slack ? 1 : part;
+        time[k] = part >= 1 - slack ? (window + 1) * self->length : config->output[first + k];
+    }
+    (*fraction)[count] = 1;
+    record->first_output = first;
+    record->outputs = count;
+    self->sweeper.outputs = (seam_array){time, count};
+    return SEAM_OK;
+}
+
+static seam_status explain_outcome(const simulation *self, const iteration_outcome *outcome,
+                                   seam_error *error)
+{
+    const case_coupling *coupling = &self->config->coupling;
+    const size_t window = self->info.window + 1;
+    const char *other = "more `time.windows`";
+    if (self->info.solver == SOLVER_JACOBI) {
+        other = self->nonlinear ? "`solver: anderson`, or more `time.windows`"
+                                : "`solver: gmres`, or more `time.windows`";
+    } else if (coupling->method == METHOD_SCHUR) {
+        other = "`method: schwarz`, or more `time.windows`";
+    } else if (coupling->robin[0] > 0) {
+        other = "`robin: auto`, or more `time.windows`";
+    }
+    for (size_t s = 0; s < self->info.subdomains; s++) {
+        if (self->info.subdomain[s].plan.courant > 1 + 1e-9 &&
+            outcome->reason != ITERATION_EXHAUSTED) {
+            other = "`substeps: auto` where the Courant number is above 1, or a looser tolerance";
+        }
+    }
+    switch (outcome->reason) {
+    case ITERATION_EXHAUSTED:
+        return SEAM_FAIL(error, SEAM_DIVERGED,
+                         "window %zu did not converge in %zu iterations: the residual is %.2g and "
+                         "the tolerance %g; try a higher `coupling.max_iterations`, %s",
+                         window, outcome->iterations, outcome->residual, coupling->tolerance,
+                         other);
+    case ITERATION_STALLED:
+        return SEAM_FAIL(error, SEAM_DIVERGED,
+                         "window %zu did not converge: round-off stops the residual at %.2g, above "
+                         "the tolerance %g; try a `coupling.tolerance` of %.0e",
+                         window, outcome->residual, coupling->tolerance, 20 * outcome->residual);
+    default:
+        return SEAM_FAIL(error, SEAM_DIVERGED, "window %zu diverged after %zu iterations; try %s",
+                         window, outcome->iterations, other);
+    }
+}
+
+static seam_status converge(simulation *self, window_record *record, seam_error *error)
+{
+    self->sweeper.window = record->window;
+    self->sweeper.sweeps = self->sweeps_reported = 0;
+    iteration_outcome outcome = {0};
+    const seam_status status = iteration_solve(self->iteration, self->guess, &outcome, error);
+    simulation_explain(self, self->sweeper.culprit, status, error);
+    SEAM_TRY(status);
+    record->sweeps = self->sweeper.sweeps;
+    record->residual = outcome.residual;
+    return outcome.reason == ITERATION_CONVERGED ? SEAM_OK : explain_outcome(self, &outcome, error);
+}
+
+static seam_status count_mass(simulation *self, const double *fraction, window_record *record,
+                              seam_error *error)
+{
+    const size_t rows = record->outputs + 1;
+    double *crossed = SEAM_NEW(&self->window_pool, double, (rows * self->info.interfaces));
+    double *imbalance = SEAM_NEW(&self->window_pool, double, rows);
+    SEAM_TRY(seam_pool_check(&self->window_pool, error));
+    for (size_t k = 0; k < rows; k++) {
+        imbalance[k] =
+            balance_count(&self->balance, fraction[k], crossed + k * self->info.interfaces);
+    }
+    record->crossed = crossed;
+    record->imbalance = imbalance;
+    record->returned = self->balance.returned;
+    return SEAM_OK;
+}
+
+static seam_status send_commits(simulation *self, bool checkpoint, seam_error *error)
+{
+    const layout *faces = &self->layout;
+    for (size_t s = 0; s < faces->subdomains; s++) {
+        seam_message request = {.type = SEAM_COMMIT,
+                                .commit = {.checkpoint = checkpoint && self->info.can_checkpoint}};
+        if (faces->part[s].description->abilities & SEAM_CAN_CORRECT) {
+            request.commit.correction = (seam_array){self->balance.correction + faces->first[s],
+                                                     faces->first[s + 1] - faces->first[s]};
+        }
+        SEAM_TRY(team_send(self->team, s, &request, error));
+    }
+    return SEAM_OK;
+}
+
+/* The next window starts from this one's last values. With `reuse`, the way in which the traces
+ * depart from those values is extrapolated from window to window. */
+static void guess_next(simulation *self)
+{
+    const int size = (int)self->problem.size;
+    iteration_polish(self->iteration, self->guess);
+    if (!self->config->coupling.reuse) {
+        problem_hold(&self->problem, self->guess);
+        return;
+    }
+    double *departure = self->held;
+    cblas_daxpby(size, 1, self->guess, 1, -1, departure, 1);
+    predictor_advance(&self->predictor, departure);
+    problem_hold(&self->problem, self->guess);
+    cblas_daxpy(size, 1, self->guess, 1, departure, 1);
+    self->held = self->guess;
+    self->guess = departure;
+}
+
+static seam_status take_commits(simulation *self, window_record *record, seam_error *error)
+{
+    const size_t count = self->info.subdomains;
+    seam_committed_message *committed = SEAM_NEW(&self->window_pool, seam_committed_message, count);
+    seam_message *reply = NULL;
+    SEAM_TRY(simulation_gather(self, &self->window_pool, &reply, error));
+    for (size_t s = 0; s < count; s++) {
+        committed[s] = reply[s].committed;
+        self->info.subdomain[s].seconds = self->sweeper.seconds[s];
+        simulation_warn(self, committed[s].warning);
+    }
+    record->committed = committed;
+    return SEAM_OK;
+}
+
+seam_status simulation_advance(simulation *self, window_request request, window_record *record,
+                               seam_error *error)
+{
+    const size_t window = self->info.window;
+    const bool last = window + 1 == self->info.windows;
+    seam_pool_release(&self->window_pool);
+    *record =
+        (window_record){.window = window,
+                        .start = (double)window * self->length,
+                        .end = last ? self->config->end : (double)(window + 1) * self->length};
+    self->problem.measure = request.history ? SEAM_MEASURE_HISTORY : SEAM_MEASURE_NOTHING;
+    double *fraction = NULL;
+    SEAM_TRY(place_outputs(self, record, &fraction, error));
+    SEAM_TRY(converge(self, record, error));
+    SEAM_TRY(count_mass(self, fraction, record, error));
+    SEAM_TRY(send_commits(self, request.checkpoint, error));
+    guess_next(self); /* while the subdomains commit */
+    SEAM_TRY(take_commits(self, record, error));
+    self->info.window++;
+    return SEAM_OK;
+}
