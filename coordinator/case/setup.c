@@ -90,6 +90,9 @@ static seam_tree *common_part(const case_file *self, seam_pool *pool)
     add_copy(pool, root, self->tree, "zones");
     add_copy(pool, root, self->tree, "wells");
     seam_tree_add(pool, root, "region", seam_tree_copy(pool, self->region));
+    if (seam_tree_count(self->region) < self->subdomains) {
+        seam_tree_add(pool, root, "partial_region", seam_tree_new_bool(pool, true));
+    }
     return root;
 }
 

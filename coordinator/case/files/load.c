@@ -1,9 +1,315 @@
+/* Turns each {file: ...} and {times: ...} of the case into its form in the `setup` message. */
+#include <math.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "case/bounds.h"
+#include "case/files/formats.h"
+#include "case/layout/axis.h"
+#include "case/paths.h"
 #include "case/stages.h"
+
+typedef struct {
+    const char *folder;
+    size_t *axis_cells;
+    size_t values;     /* read so far */
+    seam_pool *pool;   /* the case's */
+    seam_pool scratch; /* one file's bytes */
+    seam_error *error;
+} loader;
+
+typedef struct {
+    size_t axes;
+    grid_shape shape;
+    const double *edges[3]; /* [axis][cells + 1] */
+    double *values;         /* [z][y][x] */
+    bool top_first;
+} grid;
+
+/* Only `keys` mean something for this kind of data; each has a space on both sides. */
+static seam_status allow_only(const seam_tree *site, const char *keys, const char *kind,
+                              seam_error *error)
+{
+    for (size_t i = 0; i < site->size; i++) {
+        const char *key = site->children[i]->key;
+        const char *found = strstr(keys, key);
+        while (found && (found[-1] != ' ' || found[strlen(key)] != ' ')) {
+            found = strstr(found + 1, key);
+        }
+        if (!found) {
+            return SEAM_REJECT(error, site->children[i], "does not apply to %s; remove it", kind);
+        }
+    }
+    return SEAM_OK;
+}
+
+static char decimal_mark(const seam_tree *site)
+{
+    const char *word = seam_tree_text(seam_tree_get(site, "decimal"), NULL);
+    if (!word) {
+        return '\0';
+    }
+    return strcmp(word, "comma") == 0 ? (char)',' : (char)'.';
+}
+
+static seam_status spend(loader *self, double values)
+{
+    if ((double)self->values + values > MAX_DATA_VALUES) {
+        return SEAM_REJECT(self->error, NULL,
+                           "its %.3g values take the case's data over the limit of %d; use a "
+                           "coarser grid",
+                           values, MAX_DATA_VALUES);
+    }
+    self->values += (size_t)values;
+    return SEAM_OK;
+}
+
+static seam_status scale(const seam_tree *site, double *values, size_t count, seam_error *error)
+{
+    const double factor = seam_tree_number(seam_tree_get(site, "scale"), 1);
+    for (size_t i = 0; i < count; i++) {
+        values[i] *= factor;
+        if (isinf(values[i])) {
+            return SEAM_REJECT(error, NULL, "value number %zu is infinite; give a finite number",
+                               i + 1);
+        }
+    }
+    return SEAM_OK;
+}
+
+/* Puts a new child under `key`, on the line of what it replaces. */
+static void put(loader *self, seam_tree *site, const char *key, seam_tree *child)
+{
+    const seam_tree *old = seam_tree_get(site, key);
+    if (seam_tree_put(self->pool, site, key, child)) {
+        child->line = old ? old->line : site->line;
+    }
+}
+
+static void put_series(loader *self, seam_tree *site, time_series series)
+{
+    const char *keyword = seam_tree_text(seam_tree_get(site, "interpolation"), "step");
+    site->size = 0;
+    put(self, site, "times", seam_tree_new_array(self->pool, series.times, series.count));
+    put(self, site, "values", seam_tree_new_array(self->pool, series.values, series.count));
+    put(self, site, "interpolation", seam_tree_new_text(self->pool, keyword));
+}
+
+static seam_status load_written_series(loader *self, seam_tree *site)
+{
+    const seam_tree *times = seam_tree_get(site, "times");
+    const seam_tree *values = seam_tree_get(site, "values");
+    if (!times || !values) {
+        return SEAM_REJECT(self->error, site,
+                           "has no data; write {file: PATH} or {times: [...], values: [...]}");
+    }
+    SEAM_TRY(allow_only(site, " times values interpolation scale ", "listed times", self->error));
+    if (times->size != values->size) {
+        return SEAM_REJECT(self->error, values, "has %zu for %zu times; give one value for each",
+                           values->size, times->size);
+    }
+    const time_series series = {times->size, SEAM_NEW(self->pool, double, times->size),
+                                SEAM_NEW(self->pool, double, times->size)};
+    SEAM_TRY(seam_pool_check(self->pool, self->error));
+    for (size_t i = 0; i < series.count; i++) {
+        series.times[i] = times->children[i]->number;
+        series.values[i] = values->children[i]->number;
+    }
+    SEAM_TRY(scale(site, series.values, series.count, self->error));
+    put_series(self, site, series);
+    return SEAM_OK;
+}
+
+static seam_status load_series(loader *self, seam_tree *site, const char *text)
+{
+    SEAM_TRY(allow_only(site, " file column interpolation scale decimal ",
+                        "a time table, which a file with no axes is", self->error));
+    const size_t column = (size_t)seam_tree_number(seam_tree_get(site, "column"), 0);
+    time_series series;
+    SEAM_TRY(series_read(text, column, decimal_mark(site), self->pool, &series, self->error));
+    SEAM_TRY(spend(self, (double)series.count));
+    SEAM_TRY(scale(site, series.values, series.count, self->error));
+    put_series(self, site, series);
+    return SEAM_OK;
+}
+
+/* The axes that the case gives. Along one that it skips, a single cell has no bounds. */
+static seam_status read_axes(loader *self, const seam_tree *site, grid *field)
+{
+    static const double UNBOUNDED[2] = {-1e300, 1e300};
+    *field = (grid){.shape = {{1, 1, 1}},
+                    .edges = {UNBOUNDED, UNBOUNDED, UNBOUNDED},
+                    .top_first = seam_tree_bool(seam_tree_get(site, "top_first"), false)};
+    double values = 1;
+    for (size_t axis = 0; axis < 3; axis++) {
+        const seam_tree *node = seam_tree_get(site, AXIS_NAMES[axis]);
+        if (node) {
+            field->axes = axis + 1;
+            field->shape.cells[axis] = axis_cells(node);
+            values *= (double)field->shape.cells[axis];
+            SEAM_TRY(
+                axis_edges(node, self->axis_cells, self->pool, &field->edges[axis], self->error));
+        }
+    }
+    return spend(self, field->axes > 0 ? values : 0);
+}
+
+/* The case need not repeat an ESRI grid's axes, but what it does say must agree. */
+static seam_status use_esri_axis(loader *self, const seam_tree *site, const esri_header *header,
+                                 size_t axis, grid *field)
+{
+    const seam_tree *given = seam_tree_get(site, AXIS_NAMES[axis]);
+    const size_t cells = header->shape.cells[axis];
+    double *edges = SEAM_NEW(self->pool, double, cells + 1);
+    SEAM_TRY(seam_pool_check(self->pool, self->error));
+    bool agrees = field->shape.cells[axis] == cells;
+    for (size_t i = 0; i <= cells; i++) {
+        edges[i] = header->corner[axis] + (double)i * header->width[axis];
+        if (!isfinite(edges[i]) || (i > 0 && edges[i] <= edges[i - 1])) {
+            return SEAM_REJECT(self->error, NULL,
+                               "cells of %g cannot start at %g; correct its header",
+                               header->width[axis], header->corner[axis]);
+        }
+        agrees = agrees && fabs(field->edges[axis][i] - edges[i]) <= 1e-6 * header->width[axis];
+    }
+    if (given && !agrees) {
+        return SEAM_REJECT(self->error, given,
+                           "the ESRI grid has its own axis, {from: %.12g, to: %.12g, cells: %zu}; "
+                           "remove this one",
+                           edges[0], edges[cells], cells);
+    }
+    field->shape.cells[axis] = cells;
+    field->edges[axis] = edges;
+    return SEAM_OK;
+}
+
+static seam_status read_esri(loader *self, const seam_tree *site, const char *text, grid *field)
+{
+    SEAM_TRY(allow_only(site, " file x y scale decimal ", "an ESRI grid", self->error));
+    esri_header header;
+    SEAM_TRY(esri_read_header(text, &header, self->error));
+    SEAM_TRY(spend(self, field->axes == 2 ? 0 : (double)grid_size(header.shape)));
+    SEAM_TRY(use_esri_axis(self, site, &header, 0, field));
+    SEAM_TRY(use_esri_axis(self, site, &header, 1, field));
+    field->axes = 2;
+    field->top_first = true;
+    return esri_read(&header, decimal_mark(site), self->pool, &field->values, self->error);
+}
+
+/* Reverses the order along the last axis. */
+static void turn_over(const grid *field)
+{
+    const size_t layers = field->shape.cells[field->axes - 1];
+    const size_t size = grid_size(field->shape) / layers;
+    for (size_t layer = 0; layer < layers / 2; layer++) {
+        double *low = field->values + layer * size;
+        double *high = field->values + (layers - 1 - layer) * size;
+        for (size_t i = 0; i < size; i++) {
+            const double kept = low[i];
+            low[i] = high[i];
+            high[i] = kept;
+        }
+    }
+}
+
+static seam_status put_grid(loader *self, seam_tree *site, const grid *field)
+{
+    const size_t count = grid_size(field->shape);
+    SEAM_TRY(scale(site, field->values, count, self->error));
+    if (field->top_first) {
+        turn_over(field);
+    }
+    double *missing = NULL;
+    for (size_t i = 0; i < count; i++) {
+        if (isnan(field->values[i])) {
+            missing = missing ? missing : SEAM_NEW(self->pool, double, count);
+            SEAM_TRY(seam_pool_check(self->pool, self->error));
+            missing[i] = 1;
+            field->values[i] = 0;
+        }
+    }
+    seam_tree *edges = seam_tree_new(self->pool, SEAM_LIST);
+    for (size_t axis = 0; axis < field->axes; axis++) {
+        seam_tree_add(
+            self->pool, edges, NULL,
+            seam_tree_new_array(self->pool, field->edges[axis], field->shape.cells[axis] + 1));
+    }
+    site->children[0] = child_in_any_case(site, "file");
+    site->size = 1;
+    put(self, site, "edges", edges);
+    put(self, site, "values", seam_tree_new_array(self->pool, field->values, count));
+    if (missing) {
+        put(self, site, "missing", seam_tree_new_array(self->pool, missing, count));
+    }
+    return SEAM_OK;
+}
+
+static seam_status read_file(loader *self, const char *name, file_bytes *bytes)
+{
+    char *path =
+        seam_pool_format(&self->scratch, "%s/%s", name[0] == '/' ? "" : self->folder, name);
+    SEAM_TRY(seam_pool_check(&self->scratch, self->error));
+    if (access(path, F_OK) != 0) { /* it may have been written on Windows */
+        for (char *slash = strchr(path, '\\'); slash; slash = strchr(slash, '\\')) {
+            *slash = '/';
+        }
+    }
+    if (access(path, F_OK) != 0) {
+        return SEAM_REJECT(
+            self->error, NULL,
+            "there is no such file; check its letter case, and give the path from %s",
+            self->folder);
+    }
+    return file_read(path, MAX_DATA_BYTES, false, &self->scratch, bytes, self->error);
+}
+
+static seam_status load_file(loader *self, const data_site *site, const char *name)
+{
+    grid field;
+    file_bytes bytes;
+    char *text = NULL;
+    SEAM_TRY(read_axes(self, site->node, &field));
+    SEAM_TRY(read_file(self, name, &bytes));
+    if (!is_npy(bytes)) {
+        SEAM_TRY(text_decode(bytes, &self->scratch, &text, self->error));
+    }
+    if (text && is_esri(text)) {
+        SEAM_TRY(read_esri(self, site->node, text, &field));
+    } else if (text && field.axes == 0 && site->kind == RULE_GRID_OR_SERIES) {
+        return load_series(self, site->node, text);
+    } else if (field.axes == 0) {
+        return SEAM_REJECT(self->error, NULL,
+                           "it carries no axes; add x: {from: A, to: B, cells: N} beside \"file\", "
+                           "and y likewise");
+    } else if (text) {
+        SEAM_TRY(allow_only(site->node, " file x y z scale top_first block decimal ", "a grid",
+                            self->error));
+        const table_options options = {seam_tree_text(seam_tree_get(site->node, "block"), NULL),
+                                       {.mark = decimal_mark(site->node)}};
+        SEAM_TRY(table_read((row_cursor){.rest = text}, field.shape, options, self->pool,
+                            &field.values, self->error));
+    } else {
+        SEAM_TRY(
+            allow_only(site->node, " file x y z scale top_first ", "a .npy file", self->error));
+        SEAM_TRY(npy_read(bytes, field.shape, self->pool, &field.values, self->error));
+    }
+    return put_grid(self, site->node, &field);
+}
 
 seam_status load_data(case_file *self, const data_site *sites, size_t *axis_cells,
                       seam_error *error)
 {
-    (void)self;
-    (void)axis_cells;
-    return sites ? SEAM_REJECT(error, sites->node, "data files are not read yet") : SEAM_OK;
+    loader state = {self->folder, axis_cells, .pool = &self->pool, .error = error};
+    for (const data_site *site = sites; site; site = site->next) {
+        const seam_tree *file = seam_tree_get(site->node, "file");
+        const seam_status status =
+            file ? load_file(&state, site, file->data) : load_written_series(&state, site->node);
+        seam_pool_release(&state.scratch);
+        if (status != SEAM_OK && !error->key[0]) {
+            seam_error_set(error, file ? file : site->node, "%s%s%s", seam_tree_text(file, ""),
+                           file ? ": " : "", error->text);
+        }
+        SEAM_TRY(status);
+    }
+    return SEAM_OK;
 }

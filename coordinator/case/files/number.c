@@ -35,6 +35,20 @@ static void copy_sign(copier *self)
     }
 }
 
+/* The bytes of a space or an apostrophe that comes next. */
+static size_t space_size(const copier *self)
+{
+    static const char *const SPACES[] = {" ", "'", "\u00A0", "\u202F", "\u2009", "\u2019"};
+    for (size_t i = 0; self->in < self->end && i < sizeof SPACES / sizeof *SPACES; i++) {
+        const size_t size = *self->in == *SPACES[i] ? strlen(SPACES[i]) : 0;
+        if (size > 0 && size < (size_t)(self->end - self->in) &&
+            memcmp(self->in, SPACES[i], size) == 0) {
+            return size;
+        }
+    }
+    return 0;
+}
+
 number_reading number_read(const char *text, size_t size, char mark)
 {
     const number_reading none = {0};
@@ -46,13 +60,13 @@ number_reading number_read(const char *text, size_t size, char mark)
     copy_sign(&copy);
     const bool leading_zero = next_is(&copy, "0");
     size_t digits = copy_digits(&copy);
-    bool grouped = false;
-    while (next_is(&copy, mark == '.' ? "," : ".")) {
-        copy.in++;
+    const bool grouped = next_is(&copy, mark == '.' ? "," : ".");
+    const bool spaced = space_size(&copy) > 0;
+    while (spaced ? space_size(&copy) > 0 : next_is(&copy, mark == '.' ? "," : ".")) {
+        copy.in += spaced ? space_size(&copy) : 1;
         if (leading_zero || digits == 0 || digits > 3 || copy_digits(&copy) != 3) {
             return none;
         }
-        grouped = true;
     }
     if (copy.in < copy.end && *copy.in == mark) {
         copy.in++;
@@ -69,5 +83,5 @@ number_reading number_read(const char *text, size_t size, char mark)
         return none;
     }
     *copy.out = '\0';
-    return (number_reading){!grouped, grouped, strtod(standard, NULL)};
+    return (number_reading){!grouped && !spaced, grouped, spaced, strtod(standard, NULL)};
 }

@@ -8,7 +8,8 @@
 typedef struct {
     bool plain;   /* digits, at most one decimal mark and an exponent */
     bool grouped; /* also has the other mark between its thousands */
-    double value; /* when either holds; infinite when it is too large */
+    bool spaced;  /* has spaces or apostrophes between its thousands */
+    double value; /* when one of the three holds; infinite when it is too large */
 } number_reading;
 
 /* Reads all `size` bytes, taking `mark`, '.' or ',', as the decimal mark. */

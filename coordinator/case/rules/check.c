@@ -5,6 +5,7 @@
 #include "case/bounds.h"
 #include "case/paths.h"
 #include "case/rules/scalars.h"
+#include "support/suggestion.h"
 
 typedef struct {
     size_t dimension;
@@ -202,10 +203,8 @@ static seam_status check_keys(checker *self, seam_tree *map, const rule *wanted)
     }
     for (const rule_key *key = wanted->keys; key->name; key++) {
         seam_tree *child = child_in_any_case(map, key->name);
-        const rule_kind kind = key->rule->kind;
-        const bool section = kind == RULE_MAP || kind == RULE_NAMES || key->rule->wraps;
-        if (child && child->kind == SEAM_NIL && section && !key->required) {
-            detach(child); /* all its entries are commented out */
+        if (child && child->kind == SEAM_NIL && key_may_be_empty(key)) {
+            detach(child);
         }
         if (!child && key->required) {
             return SEAM_REJECT(self->error, map, "\"%s\" is missing; add it (%c%s)", key->name,

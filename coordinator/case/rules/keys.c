@@ -20,6 +20,8 @@ enum { SPACE = EXPRESSION_X | EXPRESSION_Y | EXPRESSION_Z, SPACE_AND_TIME = SPAC
 
 /* ---- Plain values ---- */
 
+const char *const FLAG_WORDS[] = {"false", "true", "no", "yes", "off", "on", NULL};
+
 static const rule ANYTHING = {.kind = RULE_ANYTHING};
 static const rule FLAG = {.kind = RULE_FLAG, .expects = "true or false"};
 static const rule TEXT = {.kind = RULE_TEXT, .expects = "text, in quotes if need be"};
@@ -66,7 +68,8 @@ static const rule GRID_OR_SERIES = {
         KEY("file", &TEXT, "A grid of values, or a table of times and values",
             .excludes = {"times", "values"}),
         FILE_KEYS,
-        KEY("column", COUNT(MAX_AXIS_CELLS), "The time table's column of values, counted from 1"),
+        KEY("column", RULE(FROM_ZERO, .whole = true, .low = 2, .high = MAX_AXIS_CELLS),
+            "The time table's column of values, where the times are column 1"),
         KEY("times",
             RULE(LIST_OF(&NUMBER), .least = 1, .rising = true, .expects = "a list of rising times"),
             "Rising times"),
@@ -204,7 +207,7 @@ static const rule COUPLING = {
          KEY("robin", OR_AUTO(&ROBIN_PAIR, "[a12, a21]"), "For schwarz. Default auto"),
          KEY("tolerance", RULE(ABOVE_ZERO, .high = 1),
              "The relative residual that ends a window. Default 1e-6"),
-         KEY("max_iterations", COUNT(MAX_SUBSTEPS), "In each window. Default 200"),
+         KEY("max_iterations", COUNT(MAX_ITERATIONS), "In each window. Default 200"),
          KEY("reuse", &FLAG, "Keeps the search space from window to window. Default true")),
     .expects = "{method: ..., tolerance: ...}"};
 

@@ -2,6 +2,8 @@
 #ifndef SEAM_CASE_RULES_RULES_H
 #define SEAM_CASE_RULES_RULES_H
 
+#include <stdio.h>
+
 #include "core/tree.h"
 
 typedef enum {
@@ -58,6 +60,16 @@ struct rule {
 
 extern const rule CASE_RULE;
 
+/* False and true by turns. */
+extern const char *const FLAG_WORDS[];
+
+/* A section may have no value, as when all its entries are commented out. */
+static inline bool key_may_be_empty(const rule_key *key)
+{
+    const rule_kind kind = key->rule->kind;
+    return !key->required && (kind == RULE_MAP || kind == RULE_NAMES || key->rule->wraps);
+}
+
 typedef struct data_site {
     seam_tree *node;
     rule_data kind;
@@ -69,7 +81,7 @@ typedef struct data_site {
 seam_status rules_check(seam_tree *root, size_t dimension, seam_pool *pool, data_site **sites,
                         seam_error *error);
 
-/* The JSON Schema's text, or NULL when memory runs out. */
-const char *rules_schema(seam_pool *pool);
+/* Writes the JSON Schema, and says whether that worked. */
+bool rules_write_schema(FILE *file);
 
 #endif

@@ -10,14 +10,4 @@ seam_status scalar_check_keyword(seam_tree *node, const rule *wanted, const char
 seam_status scalar_check_number(seam_tree *node, const rule *wanted, size_t dimension,
                                 seam_pool *pool, seam_error *error);
 
-/* The search for the word that a user meant. Start from {.typed = ...} and offer each one. */
-typedef struct {
-    const char *typed;
-    const char *best; /* NULL when none is near */
-    size_t distance;
-    char all[512]; /* every word that was offered, with commas between */
-} suggestion;
-
-void suggestion_offer(suggestion *self, const char *word);
-
 #endif

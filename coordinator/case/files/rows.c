@@ -1,0 +1,125 @@
+#include "case/files/rows.h"
+
+#include <ctype.h>
+#include <string.h>
+#include <strings.h>
+
+int span_shown(span text)
+{
+    size_t size = text.size < 40 ? text.size : 40;
+    while (size > 0 && size < text.size && (text.at[size] & 0xC0) == 0x80) {
+        size--; /* not inside a character */
+    }
+    return (int)size;
+}
+
+bool span_is(span text, const char *word)
+{
+    return text.size == strlen(word) && strncasecmp(text.at, word, text.size) == 0;
+}
+
+static void drop(span *text, size_t size)
+{
+    text->at += size;
+    text->size -= size;
+}
+
+static bool is_blank(char letter)
+{
+    return letter == ' ' || letter == '\t' || letter == '\f' || letter == '\v';
+}
+
+static bool is_gap(char letter)
+{
+    return is_blank(letter) || letter == ',' || letter == ';' || letter == '|' || letter == '"';
+}
+
+static span trim(span text)
+{
+    while (text.size > 0) {
+        if (is_blank(text.at[0])) {
+            drop(&text, 1);
+        } else if (is_blank(text.at[text.size - 1])) {
+            text.size--;
+        } else if (text.size >= 2 && memcmp(text.at, "\u00A0", 2) == 0) {
+            drop(&text, 2);
+        } else if (text.size >= 2 && memcmp(text.at + text.size - 2, "\u00A0", 2) == 0) {
+            text.size -= 2;
+        } else {
+            break;
+        }
+    }
+    return text;
+}
+
+/* A spreadsheet's #N/A or #DIV/0! is a damaged value, and no comment. */
+static bool starts_comment(const char *at, bool first)
+{
+    if (*at == '#') {
+        const size_t name = strspn(at + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+        return name < 2 || !strchr("!?,;\t\n", at[1 + name]);
+    }
+    if (*at == '-' || *at == '/') {
+        return at[1] == at[0] && !isdigit((unsigned char)at[2]);
+    }
+    return *at == '!' || (*at == '%' && first);
+}
+
+bool next_row(row_cursor *self)
+{
+    while (*self->rest && (!self->stop || self->rest < self->stop)) {
+        const char *start = self->rest;
+        const size_t length = strcspn(start, "\n");
+        self->rest += length + (start[length] == '\n');
+        self->line++;
+        bool filled = false;
+        size_t size = 0;
+        while (size < length && !((size == 0 || is_blank(start[size - 1])) &&
+                                  starts_comment(start + size, !filled))) {
+            filled = filled || !is_gap(start[size]);
+            size++;
+        }
+        self->row = trim((span){start, size});
+        if (filled && self->row.size > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool next_cell(span *row, char separator, span *cell)
+{
+    *row = trim(*row);
+    if (row->size == 0) {
+        return false;
+    }
+    bool quoted = false;
+    size_t size = 0;
+    for (; size < row->size; size++) {
+        quoted = quoted != (row->at[size] == '"');
+        if (!quoted && (separator == ' ' ? is_blank(row->at[size]) : row->at[size] == separator)) {
+            break;
+        }
+    }
+    *cell = trim((span){row->at, size});
+    drop(row, size + (size < row->size));
+    if (cell->size >= 2 && cell->at[0] == '"' && cell->at[cell->size - 1] == '"' &&
+        !memchr(cell->at + 1, '"', cell->size - 2)) {
+        *cell = trim((span){cell->at + 1, cell->size - 2});
+    }
+    return true;
+}
+
+bool next_word(span *row, span *word)
+{
+    *word = (span){row->at, 0};
+    while (word->size == 0 && row->size > 0) {
+        size_t size = 0;
+        while (size < row->size && !is_gap(row->at[size])) {
+            size++;
+        }
+        *word = trim((span){row->at, size});
+        drop(row, size > 0 ? size : 1);
+    }
+    return word->size > 0;
+}
