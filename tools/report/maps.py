@@ -1,0 +1,249 @@
+"""Pictures of the domain: its materials and subdomains, the flow, and concentrations."""
+from typing import Any, Optional
+
+import matplotlib
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, Rectangle
+from matplotlib.patheffects import withStroke
+
+from .plots import WIDTH, Axes, label
+from .results import Array
+from .section import Section
+
+LONGEST = 6.0  # ratio of a map's sides, beyond which the short one is stretched
+DECADES = 6
+INK = "#1c2530"
+HALO = [withStroke(linewidth=2.5, foreground="white")]
+
+
+def true_shape(box: Array) -> float:
+    """Height over width."""
+    width, height = box[1] - box[0]
+    return float(height / width)
+
+
+def shape(box: Array) -> float:
+    return float(np.clip(true_shape(box), 1 / LONGEST, LONGEST / 2))
+
+
+def panels(section: Section, boxes: list[Array], tallest: float) -> tuple[Figure, list[Axes]]:
+    """A map of each box, with the subdomains outlined, in as many columns as suit their shapes."""
+    shapes = [shape(box) for box in boxes]
+    columns = min(len(boxes), 1 if min(shapes) < 0.3 else 2 if min(shapes) < 0.7 else
+                  3 if min(shapes) < 1.8 else 6)
+    columns = 2 if (len(boxes), columns) == (4, 3) else columns
+    rows = -(-len(boxes) // columns)
+    margin = 1.3  # inches beside each map, for its labels and its colour bar
+    ratios = [1 / each for each in shapes[:columns]]
+    height = min(tallest, (WIDTH - margin * columns) / sum(ratios))
+    heights = [min(tallest, (WIDTH - margin) * each) for each in shapes] if columns == 1 else (
+        [height] * rows)
+    size = (height * sum(ratios) + margin * columns, sum(heights) + 0.75 * rows)
+    figure = Figure(figsize=size, layout="constrained")
+    grid = figure.add_gridspec(rows, columns, width_ratios=ratios, height_ratios=heights)
+    maps = [figure.add_subplot(grid[place]) for place in range(len(boxes))]
+    outline = np.concatenate([piece.outline for piece in section.pieces])
+    for place, (axes, box) in enumerate(zip(maps, boxes)):
+        axes.set(xlim=box[:, 0], ylim=box[:, 1], box_aspect=shape(box))
+        axes.set_xlabel("xyz"[section.axes[0]] if place + columns >= len(boxes) else "")
+        axes.set_ylabel("xyz"[section.axes[1]] if place % columns == 0 else "", rotation=0)
+        axes.add_collection(LineCollection(outline, colors=INK, linewidths=0.6, zorder=3),
+                            autolim=False)
+    return figure, maps
+
+
+def view_text(section: Section, boxes: list[Array]) -> str:
+    stretched = any(not np.isclose(shape(box), true_shape(box)) for box in boxes)
+    return section.place_text() + (" The axes are not to the same scale." if stretched else "")
+
+
+def paint(axes: Axes, section: Section, field: list[Array], scale: ScalarMappable) -> None:
+    for piece in section.pieces:
+        piece.paint(axes, field[piece.part], norm=scale.norm, cmap=scale.cmap)
+
+
+def colour_bar(axes: Axes, scale: ScalarMappable, title: str = "") -> None:
+    """Beside the map, and as tall."""
+    width = 0.035 * axes.get_box_aspect() ** 0.6 * (1 if axes.get_box_aspect() < 1 else 1.5)
+    bar = axes.figure.colorbar(scale, cax=axes.inset_axes([1 + width, 0, 1.3 * width, 1]),
+                               label=title)
+    bar.ax.yaxis.set_offset_position("left")
+    bar.outline.set_visible(False)
+
+
+def linear_scale(values: Array, colours: str) -> ScalarMappable:
+    low, high = np.nanmin(values), np.nanmax(values)
+    if high - low <= 1e-9 * max(abs(low), abs(high)):
+        low, high = min(low, 0), max(high, 0) if low != 0 else 1
+    return ScalarMappable(Normalize(low, high), colours)
+
+
+def cell_property(section: Section, name: str, blank: Any = np.nan) -> Optional[list[Array]]:
+    """A field, blank in subdomains that lack it. None when all in the view do."""
+    if not any(name in section.meshes[piece.part].properties for piece in section.pieces):
+        return None
+    shape = np.shape(blank)
+    field = [mesh.properties.get(name) for mesh in section.meshes]
+    return [each if each is not None and each.shape[1:] == shape else
+            np.full((len(mesh.cells), *shape), blank) for mesh, each in zip(section.meshes, field)]
+
+
+def details(section: Section) -> list[Array]:
+    """The whole view, and a close-up if all but one material lie in a small part of it."""
+    field = cell_property(section, "material", -1.0)
+    if field is None:
+        return [section.box]
+    material = section.values(field)
+    kinds, index = np.unique(material, return_inverse=True)
+    host = kinds[np.bincount(index, (section.high - section.low).prod(axis=1)).argmax()]
+    box = section.close_up(material != host)
+    if box is None:
+        return [section.box]
+    return [section.box, np.clip(box + 0.3 * (box - box[::-1]), *section.box)]
+
+
+def frame(maps: list[Axes], boxes: list[Array]) -> None:
+    """Shows where the close-up lies."""
+    if len(boxes) > 1:
+        maps[0].add_patch(Rectangle(boxes[1][0], *(boxes[1][1] - boxes[1][0]), fill=False,
+                                    edgecolor="#d55e00", linewidth=1.2, zorder=4))
+        maps[1].set_title("Close-up")
+
+
+def name_subdomains(axes: Axes, section: Section, box: Array) -> None:
+    """Writes each name and step count where it fits. The figure must have been laid out."""
+    for piece in section.pieces:
+        mesh = section.meshes[piece.part]
+        seen = np.clip([piece.low.min(axis=0), piece.high.max(axis=0)], *box)
+        room = np.diff(axes.transData.transform(seen), axis=0)[0]
+        lines = [label(mesh.name), f"{mesh.steps:,} steps"]
+        for joint, angle in ("\n", 0), (", ", 0), ("\n", 90), (", ", 90):
+            text = axes.text(*seen.mean(axis=0), joint.join(lines), ha="center", va="center",
+                             rotation=angle, fontsize=8.5, color=INK, path_effects=HALO, zorder=5,
+                             in_layout=False)
+            if (text.get_window_extent().size <= room).all():
+                break
+            text.remove()
+
+
+def mark_probes(axes: Axes, section: Section, box: Array, probes: dict[str, list[float]]) -> None:
+    """A name that would cover another is left out."""
+    taken: list[Any] = []
+    for name, point in probes.items():
+        spot = np.array(point)[section.axes]
+        if (spot < box[0]).any() or (spot > box[1]).any():
+            continue
+        axes.plot(*spot, "o", color="#c4231b", markersize=4.5, markeredgecolor="white", zorder=6)
+        for offset, align in ((4, 3), "left"), ((-4, -10), "right"):
+            text = axes.annotate(label(name), spot, offset, textcoords="offset points", ha=align,
+                                 fontsize=8.5, color="#c4231b", path_effects=HALO, zorder=6,
+                                 in_layout=False)
+            extent = text.get_window_extent()
+            if not any(extent.overlaps(other) for other in taken):
+                taken.append(extent)
+                break
+            text.remove()
+
+
+def domain(section: Section, materials: list[str],
+           probes: dict[str, list[float]]) -> tuple[Figure, str]:
+    boxes = details(section)
+    figure, maps = panels(section, boxes, 5.0 if section.plane is None else 3.6)
+    palette = [*matplotlib.colormaps["Set3"].colors, *matplotlib.colormaps["tab20b"].colors[2::2]]
+    colours = [palette[(i + 4) % len(palette)] for i in range(max(1, len(materials)))]
+    scale = ScalarMappable(Normalize(-0.5, len(colours) - 0.5),
+                           ListedColormap(colours).with_extremes(under="#eeeeee"))
+    field = cell_property(section, "material", -1.0) or [
+        np.full(len(mesh.cells), -1.0) for mesh in section.meshes]
+    present = set(np.unique(section.values(field)))
+    keys = [Patch(facecolor=colour, label=label(name))
+            for index, (name, colour) in enumerate(zip(materials, colours)) if index in present]
+    for axes in maps:
+        paint(axes, section, field, scale)
+        for piece in section.pieces:
+            if piece.place is None and len(piece.cells) < 20000:
+                sides = np.concatenate([piece.polygons, piece.polygons[:, :1]], axis=1)
+                axes.add_collection(LineCollection(sides, colors="#8892a0", linewidths=0.2))
+    if keys:
+        maps[-1].legend(handles=keys[:24], loc="upper left", bbox_to_anchor=(1.01, 1),
+                        frameon=False, borderaxespad=0, ncol=1 + (len(keys) > 12))
+    frame(maps, boxes)
+    figure.draw_without_rendering()
+    for axes, box in zip(maps, boxes):
+        name_subdomains(axes, section, box)
+    mark_probes(maps[-1], section, boxes[-1], probes)
+    dots = "" if not probes else " Dots are probes" + (", projected." if section.plane else ".")
+    return figure, "Materials, and subdomains with their steps." + dots + view_text(section, boxes)
+
+
+def streamlines(axes: Axes, section: Section, velocity: list[Array], box: Array) -> None:
+    x, y, grid = section.sample(section.values(velocity)[:, section.axes], box, 160)
+    speed = np.hypot(grid[..., 0], grid[..., 1])
+    if np.nan_to_num(speed).max() > 0:
+        # Only the direction matters, and speeds of 1e-13 would upset the integrator.
+        along = np.ma.masked_invalid(grid / np.where(speed > 0, speed, np.nan)[..., None])
+        density = 0.8 * np.array([shape(box)**-0.5, shape(box)**0.5])
+        axes.streamplot(x, y, along[..., 0], along[..., 1], density=density, color="#33404f",
+                        linewidth=0.6, arrowsize=0.7)
+        axes.set(xlim=box[:, 0], ylim=box[:, 1])
+
+
+def flow(section: Section) -> Optional[tuple[Figure, str]]:
+    """None where no water moves."""
+    velocity = cell_property(section, "velocity", [np.nan] * 3)
+    if velocity is None or not np.nan_to_num(section.values(velocity)).any():
+        return None
+    speed = [np.linalg.norm(each, axis=1) for each in velocity]
+    shown = section.values(speed)
+    top = np.nanmax(shown)
+    least = max(np.nanmin(shown[shown > 0]), 1e-12 * top)
+    scale = (ScalarMappable(LogNorm(least, top, clip=True), "GnBu") if least < top / 50 else
+             ScalarMappable(Normalize(0, 1.2 * top), "GnBu"))
+    scale.set_cmap(ListedColormap(scale.cmap(np.linspace(0, 0.75, 256))))
+    head = cell_property(section, "head")
+    boxes = details(section)
+    figure, maps = panels(section, boxes + [section.box] * (head is not None),
+                          4.4 if section.plane is None else 3.2)
+    for axes, box in zip(maps, boxes):
+        paint(axes, section, [np.maximum(each, least) for each in speed], scale)
+        streamlines(axes, section, velocity, box)
+    colour_bar(maps[len(boxes) - 1], scale, "Darcy speed")
+    frame(maps, boxes)
+    if head is not None:
+        heads = linear_scale(section.values(head), "cividis")
+        paint(maps[-1], section, head, heads)
+        colour_bar(maps[-1], heads, "head")
+    caption = "Darcy speed with streamlines" + (", and the head." if head is not None else ".")
+    return figure, caption + view_text(section, boxes)
+
+
+def snapshots(section: Section, fields: dict[str, list[Array]],
+              logarithmic: bool) -> Optional[tuple[Figure, str]]:
+    """`fields` is by title. None when a logarithmic scale would have nothing to show."""
+    values = np.array([section.values(field) for field in fields.values()])  # [time][polygon]
+    top = values.max()
+    if logarithmic and not top > 1e-300:
+        return None
+    floor = top * 10.0**-DECADES
+    peaks = np.abs(values).max(axis=1, keepdims=True)
+    plume = values > floor if logarithmic else np.abs(values) > 0.01 * peaks
+    close = section.close_up(plume.any(axis=0))
+    boxes = [section.box if close is None else close] * len(fields)
+    figure, maps = panels(section, boxes, 3.4)
+    for axes, shown, (title, field) in zip(maps, values, fields.items()):
+        if logarithmic:
+            scale = ScalarMappable(LogNorm(floor, top), "YlGnBu")
+            field = [np.where(each > floor, each, np.nan) for each in field]
+        else:
+            scale = linear_scale(np.append(shown, 0), "YlOrRd")
+        paint(axes, section, field, scale)
+        colour_bar(axes, scale)
+        axes.set_title(label(title))
+    caption = (f"Concentration on one logarithmic scale; white is below {floor:.1e}." if logarithmic
+               else "Concentration on linear scales, one for each time.")
+    zoom = "" if close is None else " Zoomed in on the plume."
+    return figure, caption + zoom + view_text(section, boxes)

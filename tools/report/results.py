@@ -1,0 +1,90 @@
+"""Reads a run's folder, as far as the run has come."""
+import base64
+import xml.etree.ElementTree as ElementTree
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+Array = Any  # a NumPy array, whose shape is given where it matters
+
+TYPES = {"Float64": "<f8", "Int32": "<i4", "UInt8": "u1"}
+
+
+class BadResults(Exception):
+    """The folder, or a file in it, is not what the report needs. The text is for the user."""
+
+
+def decode(element: ElementTree.Element) -> Array:
+    """A DataArray as Seam writes it: a header and then zlib blocks, each part in base64."""
+    text = element.text or ""
+    blocks = int.from_bytes(base64.b64decode(text[:12])[:8], "little")
+    split = (8 * (3 + blocks) + 2) // 3 * 4
+    ends = np.cumsum(np.frombuffer(base64.b64decode(text[:split]), "<u8")[3:]).tolist()
+    packed = base64.b64decode(text[split:])
+    raw = b"".join(zlib.decompress(packed[start:end]) for start, end in zip([0] + ends, ends))
+    values = np.frombuffer(raw, TYPES[element.attrib["type"]])
+    components = int(element.get("NumberOfComponents", 1))
+    return values.reshape(-1, components) if components > 1 else values
+
+
+def read_arrays(path: Path, section: str, names: list[str]) -> dict[str, Array]:
+    """Those of the named arrays that the sections of a .vtu file hold."""
+    try:
+        found = ElementTree.parse(path).iterfind(f".//{section}/DataArray")
+        return {each.attrib["Name"]: decode(each) for each in found if each.get("Name") in names}
+    except (OSError, ValueError, ElementTree.ParseError, zlib.error) as error:
+        raise BadResults(f"cannot read {path}: {error}") from error
+
+
+@dataclass
+class Mesh:
+    name: str
+    steps: int
+    points: Array  # [point][dimension]
+    cells: Array  # [cell][corner]
+    properties: dict[str, Array]  # each [cell] or [cell][component]
+
+
+class Run:
+    def __init__(self, folder: Path, summary: dict[str, Any]):
+        self.folder = folder
+        self.summary = summary
+
+    def time_text(self, time: float) -> str:
+        return f"{time:.6g} {self.summary['unit']}".strip()
+
+    def table(self, name: str) -> Array:
+        """[column][row]. The summary has the columns' names. A row being written is left out."""
+        path = self.folder / name
+        try:
+            rows = path.read_text(encoding="utf-8").split("\n")[1:-1]
+            return np.loadtxt(rows, delimiter=",", ndmin=2).T if rows else np.empty((0, 0))
+        except (OSError, ValueError) as error:
+            raise BadResults(f"cannot read {path}: {error}") from error
+
+    def snapshots(self) -> dict[float, dict[int, Path]]:
+        """{time: {subdomain: file}}"""
+        path = self.folder / "fields.pvd"
+        files: dict[float, dict[int, Path]] = {}
+        try:
+            for entry in ElementTree.parse(path).iter("DataSet"):
+                parts = files.setdefault(float(entry.attrib["timestep"]), {})
+                parts[int(entry.attrib["part"])] = self.folder / entry.attrib["file"]
+        except (OSError, ValueError, ElementTree.ParseError) as error:
+            raise BadResults(f"cannot read {path}: {error}") from error
+        return files
+
+    def mesh(self, subdomain: int, path: Path) -> Mesh:
+        arrays = read_arrays(path, "Piece/*", ["Points", "connectivity", "offsets", "material",
+                                               "velocity", "head"])
+        about = self.summary["subdomains"][subdomain]
+        points = arrays.pop("Points")[:, :self.summary["dimension"]]
+        cells = arrays.pop("connectivity").reshape(len(arrays.pop("offsets")), -1)
+        return Mesh(about["name"], about["steps"], points, cells, arrays)
+
+
+def read_concentration(path: Path) -> Array:
+    return read_arrays(path, "CellData", ["concentration"])["concentration"]

@@ -1,0 +1,128 @@
+"""The pages of the three studies, from study.json."""
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import LogNorm
+from matplotlib.ticker import MaxNLocator
+
+from .page import Page
+from .plots import COLOURS, charts, label, legend, log_scale, positive
+from .results import BadResults
+
+Study = dict[str, Any]
+
+QUANTITIES = {"c": "concentration c", "flux": "diffusive flux r"}
+
+
+def measured(values: Any) -> bool:
+    return not np.isnan(positive(values)).all()
+
+
+def add_iterations(page: Page, study: Study) -> None:
+    curve = study["curve"]
+    page.facts({"Study": "error against sweeps", "Method": study["method"],
+                "Sweeps to cut the error in c by 1e-6": study["sweeps"] or "not reached",
+                "And in r": study["flux_sweeps"]})
+    figure, (axes,) = charts(1, 4.4)
+    for key, name in QUANTITIES.items():
+        if measured(errors := [point[key] for point in curve]):
+            axes.plot([point["sweeps"] for point in curve], positive(errors), "o-", markersize=4,
+                      label=name)
+    axes.axhline(1e-6, color="#8892a0", linestyle="--", linewidth=1)
+    axes.set(xlabel="sweeps", ylabel="error, relative to the first")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    log_scale(axes)
+    legend(axes)
+    page.figure(figure, "The error over space and time, starting from a random guess.")
+    page.table(["Sweeps", "Error in c", "Error in r"],
+               ([point["sweeps"], point["c"], point["flux"]] for point in curve))
+
+
+def cell_edges(centres: list[float]) -> Any:
+    """Halfway between the centres, on a logarithmic axis."""
+    logs = np.log(centres)
+    step = np.diff(logs) if len(logs) > 1 else np.ones(1)
+    return np.exp(np.concatenate([[logs[0] - step[0] / 2], logs + np.append(step, step[-1])
+                                  [:len(logs)] / 2]))
+
+
+def add_robin(page: Page, study: Study) -> None:
+    chosen = study["optimised"]
+    page.facts({"Study": "Robin parameters", "Jacobi sweeps": study["iterations"],
+                "Optimised α12": chosen["alpha12"], "Optimised α21": chosen["alpha21"]})
+    keys = [key for key in QUANTITIES if study[key] and measured(study[key])]
+    if not keys:
+        page.warning("No pair of parameters gave an error that can be shown.")
+        return
+    figure, row = charts(len(keys), 4.6)
+    rows = [["optimised", chosen["alpha12"], chosen["alpha21"], chosen["c"], chosen["flux"]]]
+    for axes, key in zip(row, keys):
+        errors = positive(study[key])
+        axes.grid(False)
+        colours = axes.pcolormesh(cell_edges(study["alpha12"]), cell_edges(study["alpha21"]),
+                                  errors, norm=LogNorm(), cmap="viridis")
+        figure.colorbar(colours, ax=axes)
+        j, i = np.unravel_index(np.nanargmin(errors), errors.shape)
+        best = study["alpha12"][i], study["alpha21"][j]
+        axes.plot(*best, "o", color="white", markeredgecolor="black", label="best of the map")
+        axes.plot(chosen["alpha12"], chosen["alpha21"], "*", color=COLOURS[1], markersize=15,
+                  markeredgecolor="white", label="optimised")
+        axes.set(xscale="log", yscale="log", xlabel=r"$\alpha_{12}$", ylabel=r"$\alpha_{21}$",
+                 title=f"Error in the {QUANTITIES[key]}")
+        rows.append([f"best of the map for the {QUANTITIES[key]}", *best,
+                     *(study[each][j][i] if each in keys else None for each in QUANTITIES)])
+    legend(row[0])
+    page.figure(figure, f"The error after {study['iterations']} Jacobi sweeps. White is where the "
+                "iteration diverged.")
+    page.table(["Pair", "α12", "α21", "Error in c", "Error in r"], rows)
+
+
+def add_time_order(page: Page, study: Study) -> None:
+    grids = study["grids"]
+    page.facts({"Study": "order in time", "Steps of the reference": study["reference_steps"]})
+    levels = [level for grid in grids for level in grid["levels"]]
+    keys = [key for key in QUANTITIES if measured([level[key] for level in levels])]
+    if keys:
+        figure, row = charts(len(keys), 4.4)
+        for axes, key in zip(row, keys):
+            # Grids often have nearly the same error, so the markers nest.
+            for index, grid in enumerate(grids):
+                errors = positive([level[key] for level in grid["levels"]])
+                axes.plot(2**np.arange(len(errors)), errors, marker="os^D"[index % 4],
+                          markersize=10 - 2 * (index % 4), fillstyle="none", linewidth=1.2,
+                          label=label(grid["name"]))
+            factors = 2**np.arange(max(len(grid["levels"]) for grid in grids))
+            least = np.nanmin(positive([level[key] for level in levels]))
+            axes.plot(factors, 0.6 * least * factors[-1] / factors, "--", color="#8892a0",
+                      linewidth=1, label="first order")
+            axes.set(xscale="log", yscale="log", xlabel="steps, as a multiple of the first level's",
+                     title=f"Error in the {QUANTITIES[key]}")
+            axes.set_xticks(factors, [str(factor) for factor in factors])
+            axes.set_xticks([], minor=True)
+        legend(row[0])
+        page.figure(figure, "The error against the fine reference, as the steps are halved.")
+    page.table(["Time grid", "Order in c", "Order in r"],
+               ([grid["name"], *(grid[key] and round(float(grid[key]), 2)
+                                 for key in ("order_c", "order_flux"))] for grid in grids))
+    page.table(["Time grid", "Steps", "Error in c", "Error in r"],
+               ([grid["name"], steps_text(level["steps"]), level["c"], level["flux"]]
+                for grid in grids for level in grid["levels"]))
+
+
+def steps_text(steps: dict[str, int]) -> str:
+    """Subdomains with equal counts are named together, or only counted when they are many."""
+    names: dict[int, list[str]] = {}
+    for name, count in steps.items():
+        names.setdefault(count, []).append(name)
+    return "; ".join(f"{count:,} in " + (", ".join(group) if len(group) < 4 else
+                                         f"{len(group)} subdomains")
+                     for count, group in names.items())
+
+
+def build(study: Study) -> Page:
+    kinds = {"iterations": add_iterations, "robin": add_robin, "time-order": add_time_order}
+    if study["study"] not in kinds:
+        raise BadResults(f"this Seam knows no study called \"{study['study']}\"")
+    page = Page(study["title"] or f"Study: {study['study']}")
+    kinds[study["study"]](page, study)
+    return page
