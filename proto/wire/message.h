@@ -25,7 +25,8 @@ typedef struct {
 } seam_setup_message;
 
 typedef struct {
-    /* `state`, `capacity` and `cell` stay with the subdomain. `volume` is NULL if it gave none. */
+    /* `state`, `capacity` and `cell` stay with the subdomain. `flow`, `group` and `volume` are
+     * NULL if it gave none, and it may have cells but no mesh. */
     seam_description subdomain;
     seam_array active; /* [cell] 0 or 1; empty when every cell is there */
     seam_array holds;  /* [probe] the strength of its claim to each probe, 0 for none */

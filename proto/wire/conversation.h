@@ -1,0 +1,54 @@
+/* What one program and the coordinator have said to each other, as far as it decides what may come
+ * next. Each side passes every request and every reply through it, whether sent or received, so a
+ * message that has passed is in order, and has the shapes, indices and signs of docs/protocol.md.
+ * Start from {0}. */
+#ifndef SEAM_WIRE_CONVERSATION_H
+#define SEAM_WIRE_CONVERSATION_H
+
+#include "wire/message.h"
+
+typedef enum {
+    SEAM_STAGE_NEW,
+    SEAM_STAGE_DESCRIBED,
+    SEAM_STAGE_READY,
+    SEAM_STAGE_SOLVED, /* a full solve waits for its commit */
+    SEAM_STAGE_OVER
+} seam_stage;
+
+typedef struct {
+    seam_stage stage;
+    size_t sequence; /* of the last request */
+    bool open;       /* and it has no reply yet */
+    seam_message_type asked;
+
+    size_t dimension, probes; /* from `setup` */
+    size_t boxes;             /* from `flow` */
+    size_t (*box_cells)[3];   /* [box][axis] */
+
+    unsigned abilities; /* from `description` */
+    size_t faces, cells, terms, claimed;
+    bool has_volume;
+    const double *flow; /* [face] or NULL */
+
+    seam_coupling coupling; /* from the first `couple`, without `alpha` */
+    size_t entering, leaving;
+    size_t steps, slots; /* from `ready` */
+
+    size_t window;           /* the next one to commit */
+    bool homogeneous, norms; /* of the last solve */
+    size_t outputs;          /* of the last full solve */
+    bool history;
+    bool checkpoint; /* of the last commit */
+    seam_pool pool;
+} seam_conversation;
+
+/* A failure is SEAM_FAILED and names the key, or is SEAM_BAD_INPUT when the case asks for messages
+ * beyond the limits. `ping` and `stop` are no requests. The caller checks run ids. */
+seam_status seam_conversation_ask(seam_conversation *self, const seam_message *request,
+                                  seam_error *error);
+seam_status seam_conversation_answer(seam_conversation *self, const seam_message *reply,
+                                     seam_error *error);
+
+void seam_conversation_release(seam_conversation *self);
+
+#endif

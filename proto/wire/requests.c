@@ -1,0 +1,248 @@
+/* The coordinator's half of wire/conversation.h. */
+#include <string.h>
+
+#include "core/pool.h"
+#include "wire/codec.h"
+#include "wire/conversation.h"
+#include "wire/schema.h"
+#include "wire/shape.h"
+
+static seam_status expect_abilities(const seam_conversation *self, unsigned needed,
+                                    seam_error *error)
+{
+    const unsigned lacking = needed & ~self->abilities;
+    if (lacking) {
+        return SEAM_FAIL(error, SEAM_FAILED, "the ability \"%s\" is used, but was not declared",
+                         seam_ability_names[__builtin_ctz(lacking)]);
+    }
+    return SEAM_OK;
+}
+
+static seam_status ask_setup(seam_conversation *self, const seam_tree *tree, seam_error *error)
+{
+    const double dimension = seam_tree_number(seam_tree_get(tree, "dimension"), 0);
+    if (dimension != 2 && dimension != 3) {
+        return SEAM_FAIL(error, SEAM_FAILED, "\"case\" needs a \"dimension\" of 2 or 3");
+    }
+    self->dimension = (size_t)dimension;
+    self->probes = seam_tree_count(seam_tree_get(tree, "probes"));
+    return SEAM_OK;
+}
+
+static seam_status ask_flow(seam_conversation *self, const seam_tree *tree, seam_error *error)
+{
+    SEAM_TRY(ask_setup(self, tree, error));
+    const seam_tree *boxes = seam_tree_get(tree, "subdomains");
+    self->boxes = seam_tree_count(boxes);
+    self->box_cells = seam_pool_alloc(&self->pool, self->boxes, sizeof *self->box_cells);
+    SEAM_TRY(seam_pool_check(&self->pool, error));
+    for (size_t box = 0; box < self->boxes; box++) {
+        const seam_tree *axes = seam_tree_get(seam_tree_at(boxes, box), "edges");
+        self->box_cells[box][2] = 1;
+        for (size_t axis = 0; axis < self->dimension; axis++) {
+            size_t count;
+            const double *edges = seam_tree_array(seam_tree_at(axes, axis), &count);
+            if (count < 2) {
+                return SEAM_FAIL(error, SEAM_FAILED, "subdomain %zu has no \"edges\" along %c", box,
+                                 "xyz"[axis]);
+            }
+            SEAM_TRY(seam_expect_ascending("edges", edges, count, error));
+            self->box_cells[box][axis] = count - 1;
+        }
+    }
+    return SEAM_OK;
+}
+
+static bool same_but_alpha(const seam_conversation *self, const seam_coupling *next)
+{
+    const seam_coupling *first = &self->coupling;
+    return next->faces == first->faces && next->conditions == first->conditions &&
+           next->windows == first->windows && next->length == first->length &&
+           (next->steps == first->steps || next->steps == self->steps) &&
+           (next->faces == 0 || memcmp(next->face, first->face, next->faces * sizeof(double)) == 0);
+}
+
+static seam_status ask_couple(seam_conversation *self, const seam_coupling *coupling,
+                              seam_error *error)
+{
+    const size_t faces = coupling->faces;
+    SEAM_TRY(seam_expect_whole("face", coupling->face, faces, 0, (double)self->faces - 1, error));
+    SEAM_TRY(seam_expect_ascending("face", coupling->face, faces, error));
+    SEAM_TRY(expect_abilities(self, faces > 0 ? coupling->conditions : 0, error));
+    if (coupling->conditions & SEAM_CAN_ROBIN) {
+        SEAM_TRY(seam_expect_sign("alpha", coupling->alpha, faces, SEAM_POSITIVE, error));
+    }
+    if (coupling->windows == 0 || coupling->steps == 0 || !(coupling->length > 0)) {
+        return SEAM_FAIL(error, SEAM_FAILED,
+                         "\"windows\", \"length\" and \"steps\" must all be above 0");
+    }
+    if (coupling->steps > SEAM_MAX_SLOTS) {
+        return SEAM_FAIL(error, SEAM_BAD_INPUT,
+                         "a window would have %zu steps, and the limit is %d; use more windows",
+                         coupling->steps, SEAM_MAX_SLOTS);
+    }
+    if (self->stage != SEAM_STAGE_DESCRIBED) {
+        return same_but_alpha(self, coupling)
+                   ? SEAM_OK
+                   : SEAM_FAIL(error, SEAM_FAILED, "only \"alpha\" may differ from the first one");
+    }
+    self->coupling = *coupling;
+    self->coupling.alpha = NULL;
+    self->coupling.face = seam_pool_copy(&self->pool, coupling->face, faces * sizeof(double));
+    self->entering = self->leaving = 0;
+    for (size_t i = 0; self->flow && i < faces; i++) {
+        self->entering += self->flow[(size_t)coupling->face[i]] < 0;
+        self->leaving += self->flow[(size_t)coupling->face[i]] > 0;
+    }
+    return seam_pool_check(&self->pool, error);
+}
+
+static seam_status check_outputs(const seam_conversation *self, seam_array outputs,
+                                 seam_error *error)
+{
+    SEAM_TRY(seam_expect_ascending("outputs", outputs.at, outputs.count, error));
+    for (size_t i = 0; i < outputs.count; i++) {
+        const double part = outputs.at[i] / self->coupling.length - (double)self->window;
+        const double rounding = 1e-6 + 1e-9 * (double)self->window;
+        if (!(part >= -rounding && part <= 1 + rounding)) {
+            return SEAM_FAIL(error, SEAM_FAILED, "\"outputs\" has %.15g, outside window %zu",
+                             outputs.at[i], self->window);
+        }
+    }
+    return SEAM_OK;
+}
+
+/* Refuses before the work is done, and before the subdomain reserves the memory. */
+static seam_status check_commit_fits(const seam_conversation *self, seam_error *error)
+{
+    const double steps = (double)self->steps;
+    const double snapshots =
+        (double)self->outputs + (self->history ? steps * (double)(1 + self->dimension) : 0);
+    const double values = snapshots * (double)self->cells + (steps + 1) * (double)self->claimed +
+                          (double)(self->outputs + 1) * (double)(self->terms + 1);
+    if (values * sizeof(double) > SEAM_MAX_BYTES) {
+        return SEAM_FAIL(error, SEAM_BAD_INPUT,
+                         "one subdomain's results for one window would be %.3g GB, and the limit "
+                         "is %g; use more windows or fewer output times",
+                         values * sizeof(double) / 1e9, SEAM_MAX_BYTES / 1e9);
+    }
+    return SEAM_OK;
+}
+
+static seam_status ask_solve(seam_conversation *self, const seam_solve_message *solve,
+                             seam_error *error)
+{
+    const size_t faces = self->coupling.faces;
+    if (solve->window != self->window || solve->window >= self->coupling.windows) {
+        return SEAM_FAIL(error, SEAM_FAILED, "\"window\" is %zu, but the run is at %zu of %zu",
+                         solve->window, self->window, self->coupling.windows);
+    }
+    if (faces > 0 && !(self->coupling.conditions >> solve->condition & 1)) {
+        return SEAM_FAIL(error, SEAM_FAILED, "\"condition\" is %s, which \"couple\" did not list",
+                         seam_ability_names[solve->condition]);
+    }
+    SEAM_TRY(expect_abilities(self, solve->homogeneous ? SEAM_CAN_HOMOGENEOUS : 0, error));
+    SEAM_TRY(seam_expect_sign("accuracy", &solve->accuracy, 1, SEAM_NOT_NEGATIVE, error));
+    if (solve->measure != SEAM_MEASURE_NOTHING && !self->has_volume) {
+        return SEAM_FAIL(error, SEAM_FAILED, "\"measure\" needs \"volume\" in the description");
+    }
+    SEAM_TRY(seam_expect_count("data", "[step][coupled face]", solve->data.count,
+                               seam_product(self->steps, faces, 1), error));
+    SEAM_TRY(seam_expect_count("inflow", "[step][slot][coupled face with flow < 0]",
+                               solve->inflow.count,
+                               seam_product(self->steps, self->slots, self->entering), error));
+    SEAM_TRY(check_outputs(self, solve->outputs, error));
+    self->homogeneous = solve->homogeneous;
+    self->norms = solve->measure == SEAM_MEASURE_NORMS;
+    if (!solve->homogeneous) {
+        self->outputs = solve->outputs.count;
+        self->history = solve->measure == SEAM_MEASURE_HISTORY;
+    }
+    return check_commit_fits(self, error);
+}
+
+static seam_status ask_commit(seam_conversation *self, const seam_commit_message *commit,
+                              seam_error *error)
+{
+    if (commit->correction.count > 0) {
+        SEAM_TRY(expect_abilities(self, SEAM_CAN_CORRECT, error));
+        SEAM_TRY(seam_expect_count("correction", "[coupled face]", commit->correction.count,
+                                   self->coupling.faces, error));
+    }
+    self->checkpoint = commit->checkpoint;
+    return expect_abilities(self, commit->checkpoint ? SEAM_CAN_CHECKPOINT : 0, error);
+}
+
+static seam_status ask_restore(seam_conversation *self, const seam_restore_message *restore,
+                               seam_error *error)
+{
+    SEAM_TRY(expect_abilities(self, SEAM_CAN_CHECKPOINT, error));
+    if (restore->window > self->coupling.windows) {
+        return SEAM_FAIL(error, SEAM_FAILED, "\"window\" is %zu, but the run has only %zu",
+                         restore->window, self->coupling.windows);
+    }
+    self->window = restore->window;
+    return SEAM_OK;
+}
+
+static bool in_turn(seam_stage stage, seam_message_type type)
+{
+    const bool coupled = stage == SEAM_STAGE_READY || stage == SEAM_STAGE_SOLVED;
+    switch (type) {
+    case SEAM_SETUP:
+    case SEAM_FLOW:
+        return stage == SEAM_STAGE_NEW;
+    case SEAM_COUPLE:
+        return coupled || stage == SEAM_STAGE_DESCRIBED;
+    case SEAM_SOLVE:
+    case SEAM_RESTORE:
+        return coupled;
+    case SEAM_COMMIT:
+        return stage == SEAM_STAGE_SOLVED;
+    default:
+        return false;
+    }
+}
+
+static seam_status ask(seam_conversation *self, const seam_message *request, seam_error *error)
+{
+    switch (request->type) {
+    case SEAM_SETUP:
+        return ask_setup(self, request->setup.tree, error);
+    case SEAM_FLOW:
+        return ask_flow(self, request->setup.tree, error);
+    case SEAM_COUPLE:
+        return ask_couple(self, &request->couple, error);
+    case SEAM_SOLVE:
+        return ask_solve(self, &request->solve, error);
+    case SEAM_COMMIT:
+        return ask_commit(self, &request->commit, error);
+    default:
+        return ask_restore(self, &request->restore, error);
+    }
+}
+
+seam_status seam_conversation_ask(seam_conversation *self, const seam_message *request,
+                                  seam_error *error)
+{
+    if (self->open || !in_turn(self->stage, request->type)) {
+        return SEAM_FAIL(error, SEAM_FAILED, "\"%s\" is out of turn",
+                         seam_schemas[request->type].name);
+    }
+    if (request->sequence != self->sequence + 1) {
+        return SEAM_FAIL(error, SEAM_FAILED,
+                         "in \"%s\", \"sequence\" is %zu, but the next one is %zu",
+                         seam_schemas[request->type].name, request->sequence, self->sequence + 1);
+    }
+    SEAM_TRY(seam_blame_message(request->type, ask(self, request, error), error));
+    self->sequence = request->sequence;
+    self->asked = request->type;
+    self->open = true;
+    return SEAM_OK;
+}
+
+void seam_conversation_release(seam_conversation *self)
+{
+    seam_pool_release(&self->pool);
+    *self = (seam_conversation){0};
+}
