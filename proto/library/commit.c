@@ -1,0 +1,72 @@
+/* Answers `commit` and `restore`: the two ways that a window gets its start state. */
+#include <math.h>
+#include <string.h>
+
+#include "library/session.h"
+#include "wire/shape.h"
+
+static const double checkpoint_version = 1;
+
+void seam_session_copy(const seam_session *self, double *to, const double *from)
+{
+    if (self->subdomain.state_size > 0) {
+        memcpy(to, from, self->subdomain.state_size * sizeof *to);
+    }
+}
+
+double seam_session_peak(const seam_session *self)
+{
+    double min;
+    double max;
+    seam_state_range(&self->subdomain, &min, &max);
+    return fmax(fabs(min), fabs(max));
+}
+
+void seam_session_keep_start(seam_session *self)
+{
+    seam_session_copy(self, self->start, self->subdomain.state);
+    self->start_peak = seam_session_peak(self);
+}
+
+static size_t checkpoint_size(const seam_session *self)
+{
+    return (1 + self->subdomain.state_size) * sizeof(double);
+}
+
+seam_status seam_session_commit(seam_session *self, const seam_commit_message *request,
+                                seam_committed_message *reply, seam_error *error)
+{
+    const seam_description *subdomain = &self->subdomain;
+    seam_session_copy(self, subdomain->state, self->end);
+    for (size_t i = 0; i < request->correction.count; i++) {
+        const size_t cell = (size_t)subdomain->cell[(size_t)self->coupling.face[i]];
+        subdomain->state[cell] += request->correction.at[i] / subdomain->capacity[cell];
+    }
+    if (self->code.commit) {
+        SEAM_TRY(self->code.commit(self->author, error));
+    }
+    seam_session_keep_start(self);
+    seam_record_finish(&self->record, reply);
+    reply->warning = self->warning;
+    if (request->checkpoint) {
+        self->checkpoint[0] = checkpoint_version;
+        reply->checkpoint = (seam_bytes){self->checkpoint, checkpoint_size(self)};
+    }
+    return SEAM_OK;
+}
+
+seam_status seam_session_restore(seam_session *self, seam_bytes checkpoint, seam_error *error)
+{
+    const double *saved = checkpoint.at;
+    const size_t cells = self->subdomain.cells;
+    if (checkpoint.size != checkpoint_size(self) || saved[0] != checkpoint_version ||
+        seam_first_not_finite(saved + 1, cells) < cells) {
+        return SEAM_FAIL(error, SEAM_BAD_INPUT,
+                         "the checkpoint of %zu bytes is not one of this program's, which have "
+                         "%zu; resume with the program that saved it, or start again",
+                         checkpoint.size, checkpoint_size(self));
+    }
+    seam_session_copy(self, self->subdomain.state, saved + 1);
+    seam_session_keep_start(self);
+    return SEAM_OK;
+}

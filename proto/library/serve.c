@@ -1,0 +1,77 @@
+#include <string.h>
+
+#include "library/session.h"
+
+static seam_status answer(seam_session *self, const seam_message *request, seam_message *reply,
+                          seam_error *error)
+{
+    memset(reply, 0, sizeof *reply);
+    switch (request->type) {
+    case SEAM_SETUP:
+        reply->type = SEAM_DESCRIPTION;
+        return seam_session_describe(self, request->setup.tree, &reply->description, error);
+    case SEAM_COUPLE:
+        reply->type = SEAM_READY;
+        return seam_session_couple(self, &request->couple, &reply->ready, error);
+    case SEAM_SOLVE:
+        reply->type = SEAM_SOLVED;
+        return seam_session_solve(self, &request->solve, &reply->solved, error);
+    case SEAM_COMMIT:
+        reply->type = SEAM_COMMITTED;
+        return seam_session_commit(self, &request->commit, &reply->committed, error);
+    case SEAM_RESTORE:
+        reply->type = SEAM_RESTORED;
+        return seam_session_restore(self, request->restore.checkpoint, error);
+    default:
+        return SEAM_FAIL(error, SEAM_FAILED, "this program solves transport, and not the flow");
+    }
+}
+
+/* The first request is the setup, which the author may keep pointers into. */
+static seam_status converse(seam_session *self, seam_pool *scratch, seam_error *error)
+{
+    for (seam_pool *pool = &self->pool;; pool = scratch) {
+        seam_message request;
+        seam_message reply;
+        seam_pool_release(scratch);
+        SEAM_TRY(seam_client_receive(self->client, pool, &request, error));
+        if (request.type == SEAM_STOP) {
+            return SEAM_OK;
+        }
+        error->key[0] = error->text[0] = '\0';
+        const seam_status status = answer(self, &request, &reply, error);
+        if (self->halted == SEAM_INTERRUPTED) {
+            return SEAM_OK;
+        }
+        if (status != SEAM_OK) {
+            if (!error->text[0]) {
+                seam_error_set(error, NULL, "a callback returned status %d with no message",
+                               (int)status);
+            }
+            return seam_client_refuse(self->client, status, error);
+        }
+        SEAM_TRY(seam_client_reply(self->client, &reply, error));
+    }
+}
+
+seam_status seam_serve(int argc, char *const *argv, const seam_code *code, void *self,
+                       seam_error *error)
+{
+    seam_session session = {.author = self};
+    if (code) {
+        /* A program built against another release has fewer or more members. */
+        memcpy(&session.code, code, code->size < sizeof *code ? code->size : sizeof *code);
+    }
+    if (!session.code.describe || !session.code.solve) {
+        return SEAM_FAIL(error, SEAM_FAILED,
+                         "seam_code needs .size = sizeof(seam_code), .describe and .solve");
+    }
+    SEAM_TRY(seam_client_create(argc, argv, &session.client, error));
+    seam_pool scratch = {0};
+    const seam_status status = converse(&session, &scratch, error);
+    seam_client_destroy(&session.client);
+    seam_pool_release(&scratch);
+    seam_pool_release(&session.record.pool);
+    seam_pool_release(&session.pool);
+    return status;
+}
