@@ -36,9 +36,10 @@ seam_status team_create(const team_member *member, size_t members, const team_op
 /* Asks the members to stop, ends those that do not, and leaves no process or socket behind. */
 void team_destroy(team **self);
 
-/* Asks the members to stop, and waits up to the timeout. SEAM_LOST names one that is still running
- * or whose exit status is not 0. After this the team is only good for team_destroy. */
-seam_status team_stop(team *self, seam_error *error);
+/* Ends the conversation with `stop`, or `silently` as a killed coordinator would, and waits up to
+ * the timeout for the members to exit. SEAM_LOST names one that does not, or whose exit status
+ * after `stop` is not 0. Only team_destroy may follow. */
+seam_status team_dismiss(team *self, bool silently, seam_error *error);
 
 /* The request's memory is the caller's again on return. A request that does not fit the
  * conversation so far is SEAM_FAILED, and one with values that are not finite SEAM_DIVERGED. */

@@ -1,0 +1,65 @@
+/* The inside of a team, for the files of this folder. */
+#ifndef SEAM_LAUNCH_ROSTER_H
+#define SEAM_LAUNCH_ROSTER_H
+
+#include "launch/listener.h"
+#include "launch/log.h"
+#include "launch/process.h"
+#include "launch/team.h"
+#include "wire/conversation.h"
+
+typedef struct {
+    const char *name;
+    const char *host; /* as it said in its hello, or as far as we know; may be NULL */
+    launch_kind kind;
+    process process; /* the program or its launcher; none for a manual launch */
+    member_log log;
+
+    seam_bytes peer; /* the socket's name for its connection; empty until it has said hello */
+    seam_conversation conversation;
+    bool gone;    /* its connection has ended */
+    bool failed;  /* the caller has been told, so its going is no news */
+    double ended; /* when its process was first seen to have ended with no hello, or 0 */
+} roster_entry;
+
+struct team {
+    team_options options;
+    listener listener;
+    process guard;
+    char run[33];
+    size_t members;
+    roster_entry *member;
+    /* After a connection has ended, pings find whose it was. The socket learns of it a little later
+     * than its monitor does, so they are repeated at growing intervals. */
+    double next_ping, ping_interval;
+    seam_pool pool;
+};
+
+/* A message as it came in. */
+typedef struct {
+    roster_entry *from; /* NULL from a connection that has not said hello */
+    char peer[256];
+    size_t peer_size;
+    seam_status status; /* of decoding it */
+    seam_message message;
+} roster_letter;
+
+/* Sleeps until something happens or a moment has passed, and deals with new and ended connections.
+ * Fails only with SEAM_INTERRUPTED. */
+seam_status roster_wait(team *self, seam_error *error);
+/* False when no message is waiting. `error` gets the reason for a letter's status. */
+bool roster_take(team *self, seam_pool *pool, roster_letter *letter, seam_error *error);
+/* Sends `ping` or `stop`, and notes a member that is gone. */
+void roster_notify(team *self, roster_entry *member, seam_message_type type);
+roster_entry *roster_find(const team *self, const char *name);
+
+/* Waits for every member's hello. */
+seam_status roster_greet(team *self, seam_error *error);
+
+/* Each marks the member as failed, words the error as by team_blame, and returns SEAM_LOST. */
+seam_status roster_blame(team *self, roster_entry *member, seam_error *error);
+seam_status roster_explain_loss(team *self, roster_entry *member, seam_error *error);
+/* Writes "exited with status 1" or the like as the error's text. False while it is running. */
+bool roster_word_end(const roster_entry *member, seam_error *error);
+
+#endif

@@ -1,0 +1,241 @@
+/* Starts a team's processes, and ends them. */
+#include <malloc.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/random.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "core/clock.h"
+#include "core/tree.h"
+#include "launch/command.h"
+#include "launch/guard.h"
+#include "launch/roster.h"
+
+/* Seconds that a member gets to exit: when it is idle, when it is in the middle of a request, and
+ * after SIGTERM, when a launcher has its own processes to end. */
+static const double idle_grace = 3, busy_grace = 0.25, launcher_grace = 2;
+
+/* Every sweep allocates and frees the same large frames. Left alone, glibc gives them back to the
+ * system each time, and the page faults cost more than the copying does. Each member also needs
+ * three descriptors, and the usual soft limit is 1024. */
+static void prepare_process(size_t members)
+{
+#ifdef M_TRIM_THRESHOLD
+    mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    mallopt(M_TRIM_THRESHOLD, 16 << 20);
+#endif
+    struct rlimit files;
+    const rlim_t needed = 256 + 3 * members;
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0 && files.rlim_cur < needed) {
+        files.rlim_cur = needed < files.rlim_max ? needed : files.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &files);
+    }
+}
+
+static seam_status enrol(team *self, const team_member *member, size_t members, seam_error *error)
+{
+    unsigned long long id[2];
+    if (getentropy(id, sizeof id) != 0) {
+        return SEAM_FAIL(error, SEAM_FAILED, "the system gives no random numbers for a run id");
+    }
+    snprintf(self->run, sizeof self->run, "%016llx%016llx", id[0], id[1]);
+    char here[256] = "";
+    gethostname(here, sizeof here - 1);
+    self->member = SEAM_NEW(&self->pool, roster_entry, members);
+    SEAM_TRY(seam_pool_check(&self->pool, error));
+    self->members = members;
+    for (size_t i = 0; i < members; i++) {
+        const launch_kind kind = member[i].launch.kind;
+        const char *host = kind == LAUNCH_SSH ? member[i].launch.host : here;
+        const bool placed = kind != LAUNCH_SLURM && kind != LAUNCH_MANUAL;
+        self->member[i] = (roster_entry){
+            .name = seam_pool_format(&self->pool, "%s", member[i].name),
+            .host = placed ? seam_pool_format(&self->pool, "%s", host) : NULL,
+            .kind = kind,
+            .process = PROCESS_NONE,
+            .log = {.file = -1},
+        };
+    }
+    return seam_pool_check(&self->pool, error);
+}
+
+static size_t count_of(const team *self, launch_kind kind)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < self->members; i++) {
+        count += self->member[i].kind == kind;
+    }
+    return count;
+}
+
+static void say(const team *self, const char *line)
+{
+    if (self->options.say && line) {
+        self->options.say(self->options.listener, line);
+    }
+}
+
+static seam_status start(team *self, roster_entry *member, const command_order *order,
+                         seam_pool *pool, seam_error *error)
+{
+    if (member->kind == LAUNCH_MANUAL) {
+        say(self, command_by_hand(order, pool));
+        return seam_pool_check(pool, error);
+    }
+    SEAM_TRY(log_open(&member->log, self->options.logs, member->name, error));
+    const process_recipe recipe = {.words = command_words(order, pool),
+                                   .environment = command_environment(order, pool),
+                                   .folder = self->options.folder,
+                                   .output = member->log.file,
+                                   .piped = member->kind == LAUNCH_SSH};
+    SEAM_TRY(seam_pool_check(pool, error));
+    const int failure = process_start(&member->process, &recipe);
+    if (failure) {
+        seam_error_set(error, NULL, "could not be started: %s: %s; check its command and PATH",
+                       recipe.words[0], strerror(failure));
+        return roster_blame(self, member, error);
+    }
+    guard_watch(&self->guard, &member->process);
+    if (recipe.piped) {
+        process_tell(&member->process, self->listener.keys.client);
+        process_tell(&member->process, "\n");
+    }
+    return SEAM_OK;
+}
+
+static seam_status assemble(team *self, const team_member *member, size_t members,
+                            seam_error *error)
+{
+    SEAM_TRY(enrol(self, member, members, error));
+    if (count_of(self, LAUNCH_SLURM) > 0 && !getenv("SLURM_JOB_ID")) {
+        return SEAM_FAIL(error, SEAM_BAD_INPUT,
+                         "\"launch: slurm\" works inside an allocation, and SLURM_JOB_ID is not "
+                         "set; start seam from sbatch or salloc");
+    }
+    SEAM_TRY(listener_open(&self->listener, self->options.timeout, error));
+    SEAM_TRY(guard_start(&self->guard, self->listener.folder, error));
+    const bool all_local = count_of(self, LAUNCH_LOCAL) == members;
+    if (!all_local || self->options.listen) {
+        SEAM_TRY(listener_add_tcp(&self->listener, self->options.listen, error));
+    }
+    if (count_of(self, LAUNCH_MANUAL) > 0) {
+        SEAM_TRY(keys_save(&self->listener.keys, self->listener.key_file, error));
+        say(self, seam_pool_format(&self->pool,
+                                   "Waiting up to %g s for you to run what follows. On another "
+                                   "machine, first copy the key file there and change its path.",
+                                   self->options.timeout));
+    }
+    for (size_t i = 0; i < members; i++) {
+        const bool local = member[i].launch.kind == LAUNCH_LOCAL;
+        const command_order order = {&member[i], &self->options, &self->listener,
+                                     .over_tcp = all_local ? self->options.listen != NULL : !local};
+        seam_pool pool = {0};
+        const seam_status status = start(self, &self->member[i], &order, &pool, error);
+        seam_pool_release(&pool);
+        SEAM_TRY(status);
+    }
+    return roster_greet(self, error);
+}
+
+seam_status team_create(const team_member *member, size_t members, const team_options *options,
+                        team **created, seam_error *error)
+{
+    team *self = *created = malloc(sizeof *self);
+    if (!self) {
+        return SEAM_FAIL(error, SEAM_FAILED, "out of memory");
+    }
+    *self = (team){.options = *options, .guard = PROCESS_NONE, .next_ping = INFINITY};
+    prepare_process(members);
+    const seam_status status = assemble(self, member, members, error);
+    if (status != SEAM_OK) {
+        team_destroy(created);
+    }
+    return status;
+}
+
+static void say_stop(team *self)
+{
+    for (size_t i = 0; self->listener.link.socket && i < self->members; i++) {
+        roster_notify(self, &self->member[i], SEAM_STOP);
+    }
+}
+
+seam_status team_dismiss(team *self, bool silently, seam_error *error)
+{
+    if (silently) {
+        listener_hang_up(&self->listener, 0);
+    }
+    say_stop(self);
+    const double deadline = seam_clock() + self->options.timeout;
+    const char *cause = silently ? "the coordinator went away" : "\"stop\"";
+    for (size_t i = 0; i < self->members; i++) {
+        roster_entry *member = &self->member[i];
+        while (!process_wait(&member->process, fmin(deadline, seam_clock() + 0.1))) {
+            if (self->options.interrupt && *self->options.interrupt) {
+                return SEAM_FAIL(error, SEAM_INTERRUPTED, "interrupted");
+            }
+            if (seam_clock() >= deadline) {
+                member->gone = true;
+                seam_error_set(error, NULL, "was still running %g s after %s",
+                               self->options.timeout, cause);
+                return roster_blame(self, member, error);
+            }
+        }
+        int code;
+        process_look(&member->process, &code);
+        if (!silently && code != 0 && roster_word_end(member, error)) {
+            seam_error_set(error, NULL, "%s after %s, but should exit with 0", error->text, cause);
+            return roster_blame(self, member, error);
+        }
+    }
+    return SEAM_OK;
+}
+
+static double grace(const roster_entry *member)
+{
+    int code;
+    if (!member->peer.at || process_look(&member->process, &code) == PROCESS_FROZEN) {
+        return 0;
+    }
+    const bool idle = !member->conversation.open && !member->gone && !member->failed;
+    return idle ? idle_grace : busy_grace;
+}
+
+/* The socket stays open until the members have left, so that they see `stop` and not a loss. */
+static void end_members(team *self)
+{
+    say_stop(self);
+    const double stopped = seam_clock();
+    for (size_t i = 0; i < self->members; i++) {
+        process_wait(&self->member[i].process, stopped + grace(&self->member[i]));
+    }
+    listener_hang_up(&self->listener, count_of(self, LAUNCH_MANUAL) > 0 ? busy_grace : 0);
+    for (size_t i = 0; i < self->members; i++) {
+        process_signal(&self->member[i].process, SIGTERM);
+        process_signal(&self->member[i].process, SIGCONT);
+    }
+    const double terminated = seam_clock();
+    for (size_t i = 0; i < self->members; i++) {
+        roster_entry *member = &self->member[i];
+        process_wait(&member->process,
+                     terminated + (member->kind == LAUNCH_LOCAL ? busy_grace : launcher_grace));
+        process_end(&member->process);
+        log_close(&member->log);
+        seam_conversation_release(&member->conversation);
+    }
+}
+
+void team_destroy(team **self)
+{
+    if (*self) {
+        end_members(*self);
+        listener_close(&(*self)->listener);
+        process_end(&(*self)->guard);
+        seam_pool_release(&(*self)->pool);
+        free(*self);
+        *self = NULL;
+    }
+}
