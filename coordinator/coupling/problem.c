@@ -29,8 +29,8 @@ static seam_status define_advection(problem *self, seam_error *error)
                            self->pool, &self->from_outflow, error);
 }
 
-seam_status problem_create(sweeper *sweeps, const tuning *scales, seam_pool *pool, problem *self,
-                           seam_error *error)
+seam_status problem_begin(sweeper *sweeps, const tuning *scales, seam_pool *pool, problem *self,
+                          seam_error *error)
 {
     const layout *faces = sweeps->layout;
     *self = (problem){.sweeper = sweeps,

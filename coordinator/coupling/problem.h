@@ -37,8 +37,8 @@ typedef struct {
 } problem;
 
 /* Follow it with schwarz_define or schur_define. It lives in `pool`. */
-seam_status problem_create(sweeper *sweeps, const tuning *scales, seam_pool *pool, problem *self,
-                           seam_error *error);
+seam_status problem_begin(sweeper *sweeps, const tuning *scales, seam_pool *pool, problem *self,
+                          seam_error *error);
 
 /* GTO-Schwarz, with a Robin parameter for each coupled face. */
 seam_status schwarz_define(problem *self, const double *alpha, seam_error *error);

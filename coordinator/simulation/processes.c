@@ -33,7 +33,8 @@ void simulation_explain(const simulation *self, size_t subdomain, seam_status st
 
 void simulation_warn(simulation *self, const char *text)
 {
-    if (!text || !text[0] || !self->options.say || self->warnings == MOST_WARNINGS) {
+    if (!text || !text[0] || !self->options.say || self->options.no_warnings ||
+        self->warnings == MOST_WARNINGS) {
         return;
     }
     for (size_t k = 0; k < self->warnings; k++) {
@@ -83,7 +84,7 @@ static seam_status solve_flow(const simulation *self, seam_pool *scratch, const 
                               seam_error *error)
 {
     static const char *const COMMAND[] = {"seam-flow", NULL};
-    const team_member member = {.name = "seam-flow", .command = COMMAND};
+    const team_member member = {.name = "flow", .command = COMMAND};
     team_options options = options_for(self);
     options.listen = NULL;
     team *solver = NULL;

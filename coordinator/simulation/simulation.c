@@ -67,7 +67,7 @@ seam_status simulation_define(simulation *self, seam_pool *pool, problem *define
                               seam_error *error)
 {
     const tuning scales = tuning_of(self);
-    SEAM_TRY(problem_create(&self->sweeper, &scales, pool, defined, error));
+    SEAM_TRY(problem_begin(&self->sweeper, &scales, pool, defined, error));
     return self->alpha ? schwarz_define(defined, self->alpha, error)
                        : schur_define(defined, conditions_of(self) & SEAM_CAN_NEUMANN, error);
 }

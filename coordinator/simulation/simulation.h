@@ -46,6 +46,7 @@ typedef struct {
     /* Called after every sweep, counted from 1, with the latest relative residual. May be NULL. */
     void (*swept)(void *listener, size_t window, size_t sweep, double residual);
     void *listener;
+    bool no_warnings;
 } simulation_options;
 
 /* Does everything before the first sweep. `config` must outlive the simulation. Errors about the
@@ -64,9 +65,9 @@ typedef struct {
     double residual;
     size_t first_output, outputs;            /* those of the case's output times that fall in it */
     const seam_committed_message *committed; /* [subdomain] */
-    /* [output, then the end][interface] mass that has gone from side 0 to side 1 since the start */
+    /* [output, then the end][interface] mass that has gone from side 0 to side 1 in this window */
     const double *crossed;
-    /* [output, then the end] mass that has left a subdomain since the start and is in no other.
+    /* [output, then the end] mass that has left a subdomain in this window and is in no other.
      * Inside a window that includes what unequal steps have not yet handed over. At its end it is
      * only what no subdomain could take back. */
     const double *imbalance;

@@ -9,7 +9,7 @@ static const double FEWEST_STEPS = 3;
 static const double LEAST_WORK = 2e5; /* cells times steps, in a window */
 static const double LEAST_WORK_ALONE = 5e6;
 
-static size_t common_divisor(size_t a, size_t b)
+size_t common_divisor(size_t a, size_t b)
 {
     return b == 0 ? a : common_divisor(b, a % b);
 }

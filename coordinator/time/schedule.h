@@ -17,4 +17,7 @@ size_t schedule_windows(const step_wish *wish, size_t subdomains);
 /* A subdomain's steps in each window, or 0 when its fixed count does not divide. */
 size_t schedule_steps(const step_wish *wish, size_t windows);
 
+/* The greatest one; `b` when `a` is 0. */
+size_t common_divisor(size_t a, size_t b);
+
 #endif

@@ -1,0 +1,94 @@
+/* The error of each iterate, against the sweeps that it took. As in the paper, the sweep for the
+ * first residual is not counted, and neither are the sweeps that only measure. */
+#include <math.h>
+
+#include "results/summary.h"
+#include "study/measure.h"
+#include "study/study.h"
+
+static const double REDUCTION = 1e-6;
+
+typedef struct {
+    simulation *run;
+    const study_request *request;
+    bool has_flux;
+    error_norms first;
+    size_t sweeps;
+    size_t enough_c, enough_flux; /* the sweeps that reached the reduction, or 0 */
+    json_t *curve;
+} observer;
+
+static void record(observer *self, error_norms now)
+{
+    const double c = now.c / self->first.c;
+    const double flux = now.flux / self->first.flux;
+    json_array_append_new(self->curve, json_pack("{sI so so}", "sweeps", (json_int_t)self->sweeps,
+                                                 "c", measure_json(c, true), "flux",
+                                                 measure_json(flux, self->has_flux)));
+    if (!self->enough_c && c <= REDUCTION) {
+        self->enough_c = self->sweeps;
+    }
+    if (!self->enough_flux && self->has_flux && flux <= REDUCTION) {
+        self->enough_flux = self->sweeps;
+    }
+    self->request->advanced(self->request->options.listener, log(c) / log(REDUCTION));
+}
+
+static seam_status watch(void *listener, const double *x, bool *enough, seam_error *error)
+{
+    observer *self = listener;
+    problem *system = &self->run->problem;
+    self->sweeps += system->to_neumann ? 2 : 1;
+    SEAM_TRY(problem_sweep(system, x, error));
+    record(self, measure_last(system));
+    *enough = self->enough_c && (self->enough_flux || !self->has_flux);
+    return SEAM_OK;
+}
+
+static json_t *count_json(size_t sweeps)
+{
+    return sweeps ? json_integer((json_int_t)sweeps) : json_null();
+}
+
+static seam_status observe(observer *self, json_t *found, seam_error *error)
+{
+    simulation *run = self->run;
+    SEAM_TRY(measure_check_coupled(run, &self->has_flux, error));
+    measure_begin(&run->problem, run->guess);
+    SEAM_TRY(problem_sweep(&run->problem, run->guess, error));
+    self->first = measure_last(&run->problem);
+    self->has_flux &= self->first.flux > 0;
+    record(self, self->first);
+
+    const size_t most = run->config->coupling.max_iterations;
+    const iteration_options options = {.method = simulation_method(run),
+                                       .max_iterations = most,
+                                       .room = most < 300 ? most + 1 : 300,
+                                       .listener = self,
+                                       .watch = watch};
+    iteration_operator system = problem_operator(&run->problem);
+    system.contracts = false; /* plain GMRES, one iterate for each product */
+    iteration *solver = NULL;
+    iteration_outcome outcome;
+    SEAM_TRY(iteration_create(&system, &options, &run->pool, &solver, error));
+    SEAM_TRY(iteration_solve(solver, run->guess, &outcome, error));
+    json_object_set_new(found, "method",
+                        json_string(summary_method(run->config, &run->info, &run->pool)));
+    json_object_set_new(found, "sweeps", count_json(self->enough_c));
+    json_object_set_new(found, "flux_sweeps", count_json(self->enough_flux));
+    json_object_set(found, "curve", self->curve);
+    return SEAM_OK;
+}
+
+seam_status study_iterations(case_file *config, const study_request *request, json_t *found,
+                             seam_error *error)
+{
+    observer self = {.request = request};
+    SEAM_TRY(simulation_create(config, &request->options, &self.run, error));
+    self.curve = json_array();
+    const seam_status status = observe(&self, found, error);
+    simulation_explain(self.run, self.run->sweeper.culprit, status, error);
+    json_decref(self.curve);
+    simulation_destroy(&self.run);
+    return status;
+}
