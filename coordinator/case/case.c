@@ -77,7 +77,7 @@ static seam_status find_folder(case_file *self, seam_tree *root, seam_error *err
     return SEAM_OK;
 }
 
-static seam_status interpret(case_file *self, seam_tree *root, seam_error *error)
+static seam_status interpret(case_file *self, seam_tree *root, bool resume, seam_error *error)
 {
     const seam_tree *version = child_in_any_case(root, "version");
     if (seam_tree_number(version, 1) > 1) {
@@ -100,7 +100,9 @@ static seam_status interpret(case_file *self, seam_tree *root, seam_error *error
     if (self->single) {
         SEAM_TRY(join_subdomains(self, error));
     }
-    SEAM_TRY(check_windows(self, error));
+    if (!resume) {
+        SEAM_TRY(check_windows(self, error));
+    }
     SEAM_TRY(load_data(self, sites, &axis_cells, error));
     return seam_pool_check(&self->pool, error);
 }
@@ -113,7 +115,7 @@ static seam_status fill(case_file *self, const case_request *request, seam_error
     seam_tree *root = NULL;
     SEAM_TRY(read_tree(self, request, &root, error));
     self->tree = root;
-    const seam_status status = interpret(self, root, error);
+    const seam_status status = interpret(self, root, request->resume, error);
     if (status != SEAM_OK && !error->key[0]) {
         prefix_place(self->path, root->line, error);
     } else if (status != SEAM_OK) {

@@ -76,6 +76,7 @@ typedef struct {
     size_t overrides;
     const char *const *override; /* KEY=VALUE */
     bool single;
+    bool resume; /* the checkpoint sets the windows, so their count need not fit the steps */
 } case_request;
 
 /* Errors come already located, as by case_locate. */

@@ -98,10 +98,10 @@ static void pass_mark(cursor *at, results_mark *mark)
 
 static void pass_body(cursor *at, checkpoint *self)
 {
-    problem *posed = &self->problem;
+    fingerprint *posed = &self->problem;
     posed->entry = pass_length(at, posed->entry, &posed->count, sizeof *posed->entry, 16);
     for (size_t i = 0; i < posed->count && !at->broken; i++) {
-        problem_entry *entry = &posed->entry[i];
+        fingerprint_entry *entry = &posed->entry[i];
         size_t length = entry->key ? strlen(entry->key) : 0;
         entry->key = pass_list(at, entry->key, &length, 1);
         pass(at, &entry->digest, sizeof entry->digest);

@@ -2,7 +2,7 @@
 #ifndef SEAM_CHECKPOINT_CHECKPOINT_H
 #define SEAM_CHECKPOINT_CHECKPOINT_H
 
-#include "checkpoint/problem.h"
+#include "checkpoint/fingerprint.h"
 #include "results/mark.h"
 
 enum { CHECKPOINT_VERSION = 1 };
@@ -14,7 +14,7 @@ typedef struct {
 } checkpoint_subdomain;
 
 typedef struct {
-    problem problem;
+    fingerprint problem;
     double end; /* and the windows to it, as the run was planned */
     size_t windows;
     size_t first_windows; /* before the run was first extended */

@@ -21,7 +21,7 @@ static seam_status describe(checkpoint_keeper *self, const case_file *config,
     held->windows = info->windows;
     held->subdomains = info->subdomains;
     held->subdomain = SEAM_NEW(&self->pool, checkpoint_subdomain, info->subdomains);
-    SEAM_TRY(problem_create(config, &self->pool, &held->problem, error));
+    SEAM_TRY(fingerprint_create(config, &self->pool, &held->problem, error));
     for (size_t i = 0; i < info->subdomains; i++) {
         const subdomain_info *each = &info->subdomain[i];
         held->subdomain[i].taken = each->grid.count;
@@ -76,9 +76,9 @@ seam_status keeper_hold(checkpoint_keeper *self, const window_record *record, se
     checkpoint *held = &self->held;
     held->mark = *mark;
     held->traces = traces;
-    seam_array *const array[] = {&held->traces, &held->mark.budget, &held->mark.probes,
-                                 &held->mark.solving};
-    enum { ARRAYS = sizeof array / sizeof *array };
+    enum { ARRAYS = 4 };
+    seam_array *const array[ARRAYS] = {&held->traces, &held->mark.budget, &held->mark.probes,
+                                       &held->mark.solving};
     size_t size = 0;
     for (size_t i = 0; i < ARRAYS; i++) {
         size += array[i]->count * sizeof(double);

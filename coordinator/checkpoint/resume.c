@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "core/tree.h"
 #include "results/budget.h"
 
 #define REMEDY "; put it back, or leave out --resume to start again"
@@ -10,9 +11,9 @@
 static seam_status check_problem(const checkpoint *saved, const case_file *config, seam_pool *pool,
                                  seam_error *error)
 {
-    problem posed;
-    SEAM_TRY(problem_create(config, pool, &posed, error));
-    const char *key = problem_difference(&saved->problem, &posed);
+    fingerprint posed;
+    SEAM_TRY(fingerprint_create(config, pool, &posed, error));
+    const char *key = fingerprint_difference(&saved->problem, &posed);
     if (!key && saved->subdomains != config->subdomains) {
         key = "subdomains";
     }
@@ -29,7 +30,7 @@ static seam_status count_windows(const checkpoint *saved, const case_file *confi
 {
     const double length = saved->end / (double)saved->windows;
     const double count = config->end / length, whole = round(count);
-    if (config->end < saved->end && !same_time(config->end, saved->end, saved->end)) {
+    if (config->end < saved->end && !same_time(config->end, saved->end)) {
         return CASE_REJECT(config, error, "time.end",
                            "%.15g is before %.15g, where the run in the checkpoint ends, and a "
                            "resumed run may only extend it" REMEDY,
@@ -57,15 +58,15 @@ static seam_status check_outputs(const checkpoint *saved, const case_file *confi
                                  seam_error *error)
 {
     const seam_array written = saved->mark.snapshots;
-    const double end = config->end, reached = saved->mark.time;
+    const double reached = saved->mark.time;
     size_t same = 0;
     while (same < written.count && same < config->outputs &&
-           same_time(written.at[same], config->output[same], end)) {
+           same_time(written.at[same], config->output[same])) {
         same++;
     }
-    const bool lost = same < written.count && !same_time(written.at[same], saved->end, end);
-    const bool added = same < config->outputs && (config->output[same] < reached ||
-                                                  same_time(config->output[same], reached, end));
+    const bool lost = same < written.count && !same_time(written.at[same], saved->end);
+    const bool added = same < config->outputs &&
+                       (config->output[same] < reached || same_time(config->output[same], reached));
     if (lost || added) {
         return CASE_REJECT(
             config, error,
@@ -79,13 +80,24 @@ static seam_status reject_steps(const checkpoint *saved, const case_file *config
                                 seam_error *error)
 {
     const char *path = config->subdomain[index].key;
-    const bool by_length = seam_tree_get(seam_tree_find(config->tree, path), "dt") != NULL;
+    const bool by_length = seam_tree_get(config->subdomain[index].entry, "dt") != NULL;
     char key[sizeof error->key];
     snprintf(key, sizeof key, "%s.%s", path, by_length ? "dt" : "steps");
     const double steps = (double)saved->subdomain[index].taken * (double)saved->windows;
     return CASE_REJECT(config, error, key,
                        "has changed since the checkpoint, whose steps are %.15g long" REMEDY,
                        saved->end / steps);
+}
+
+/* Corrects a count in the case as it is run, where the case gives one. */
+static void rewrite_count(case_file *config, const seam_tree *map, const char *key, size_t count)
+{
+    seam_tree *node = (seam_tree *)seam_tree_get(map, key);
+    const char *text = seam_pool_format(&config->pool, "%zu", count);
+    if (seam_tree_kind(node) == SEAM_NUMBER && text) {
+        node->number = (double)count;
+        node->data = text;
+    }
 }
 
 seam_status resume_prepare(const checkpoint *saved, case_file *config, seam_pool *pool,
@@ -106,8 +118,12 @@ seam_status resume_prepare(const checkpoint *saved, case_file *config, seam_pool
             return reject_steps(saved, config, i, error);
         }
         config->subdomain[i].steps = asked * windows;
+        const seam_tree *entries = seam_tree_get(config->written, "subdomains");
+        const char *name = config->subdomain[i].entry->key;
+        rewrite_count(config, name ? seam_tree_get(entries, name) : NULL, "steps", asked * windows);
     }
     config->windows = windows;
+    rewrite_count(config, seam_tree_get(config->written, "time"), "windows", windows);
     return SEAM_OK;
 }
 

@@ -9,6 +9,8 @@ const command_option option_set = {"--set", NULL, "KEY=VALUE",
                                    "override one key of the case with a YAML value; repeatable"};
 const command_option option_single = {"--single", NULL, NULL,
                                       "treat the case as one subdomain with the finest step"};
+const command_option option_resume = {
+    "--resume", NULL, NULL, "go on from the folder's last checkpoint; time.end may be extended"};
 const command_option option_quiet = {"--quiet", "-q", NULL, "print only warnings and errors"};
 
 static size_t count_options(const command *self)
@@ -121,8 +123,10 @@ seam_status arguments_read_case(const command_arguments *self, const char *path,
     seam_pool pool = {0};
     const char **override = SEAM_NEW(&pool, const char *, self->given);
     SEAM_TRY(seam_pool_check(&pool, error));
-    case_request request = {
-        .path = path, .override = override, .single = arguments_find(self, &option_single) != NULL};
+    case_request request = {.path = path,
+                            .override = override,
+                            .single = arguments_find(self, &option_single) != NULL,
+                            .resume = arguments_find(self, &option_resume) != NULL};
     for (size_t i = 0; i < self->given; i++) {
         if (self->option[i] == &option_set) {
             override[request.overrides++] = self->value[i];

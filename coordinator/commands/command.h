@@ -14,8 +14,8 @@ typedef struct {
     const char *help;
 } command_option;
 
-/* Options that several commands take. */
-extern const command_option option_output, option_set, option_single, option_quiet;
+/* Options that say which case to read, and where and how to run it. */
+extern const command_option option_output, option_set, option_single, option_resume, option_quiet;
 
 enum { MOST_OPERANDS = 2, MOST_OPTIONS = 10 };
 

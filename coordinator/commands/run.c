@@ -3,9 +3,6 @@
 #include "commands/march.h"
 #include "results/clock.h"
 
-static const command_option option_resume = {
-    "--resume", NULL, NULL, "go on from the folder's last checkpoint; time.end may be extended"};
-
 static seam_status march_to_the_end(march_request *request, seam_error *error)
 {
     const size_t most = request->config->restarts;

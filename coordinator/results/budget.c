@@ -5,9 +5,9 @@
 
 #include "core/tree.h"
 
-bool same_time(double first, double second, double end)
+bool same_time(double first, double second)
 {
-    return fabs(first - second) <= 1e-13 * end;
+    return fabs(first - second) <= 2e-12 * fmax(first, second);
 }
 
 static size_t term_column(budget *self, const char *name)
@@ -97,10 +97,9 @@ static void fill_row(budget *self, const window_record *record, size_t sample, d
 
 seam_status budget_add(budget *self, const window_record *record, table *out, seam_error *error)
 {
-    const double end = self->config->end;
     for (size_t sample = 0; sample < record->outputs; sample++) {
         const double time = self->config->output[record->first_output + sample];
-        if (!same_time(time, record->start, end) && !same_time(time, record->end, end)) {
+        if (!same_time(time, record->start) && !same_time(time, record->end)) {
             fill_row(self, record, sample, time);
             SEAM_TRY(table_add(out, self->row, error));
         }

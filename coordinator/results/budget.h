@@ -31,7 +31,7 @@ seam_status budget_add(budget *self, const window_record *record, table *out, se
  * that is outstanding between subdomains is not explained. */
 double budget_error(const results_mark *mark);
 
-/* Whether two times of a run that ends at `end` differ only by round-off. */
-bool same_time(double first, double second, double end);
+/* Whether two times differ only by round-off. */
+bool same_time(double first, double second);
 
 #endif

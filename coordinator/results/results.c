@@ -88,7 +88,7 @@ static seam_status go_back(results *self, const results_mark *from, seam_error *
     const case_file *config = self->request.config;
     size_t *kept = &mark->snapshots.count;
     while (*kept < from->snapshots.count && *kept < config->outputs &&
-           same_time(from->snapshots.at[*kept], config->output[*kept], config->end)) {
+           same_time(from->snapshots.at[*kept], config->output[*kept])) {
         ++*kept;
     }
     return SEAM_OK;

@@ -173,7 +173,7 @@ seam_status summary_write(const summary *self, results_folder *folder, seam_erro
     json_object_set_new(root, "coordinator_seconds", real((double)clock() / CLOCKS_PER_SEC));
     json_object_set_new(root, "restarts", count(self->restarts));
     add_case(self->config, root, &pool);
-    if (self->info) {
+    if (self->mark) {
         add_outcome(self, root, &pool);
     }
     json_t *sweeps = json_array();

@@ -43,7 +43,7 @@ seam_status table_open(table *self, results_folder *folder, table_kind kind,
     self->buffer = SEAM_NEW(pool, char, self->room);
     SEAM_TRY(seam_pool_check(pool, error));
     char *out = self->buffer;
-    for (size_t i = 0; i < columns && size == 0; i++) {
+    for (size_t i = 0; i < columns && size == 0 && field[i]; i++) {
         out = stpcpy(out, field[i]);
         *out++ = i + 1 < columns ? ',' : '\n';
     }

@@ -1,4 +1,4 @@
-#include "checkpoint/problem.h"
+#include "checkpoint/fingerprint.h"
 
 #include <libdeflate.h>
 #include <stdlib.h>
@@ -14,7 +14,7 @@ static const char *const free_in_subdomain[] = {"launch", "command", "linear_sol
                                                 "steps",  "dt",      NULL};
 
 typedef struct {
-    problem *found; /* its entries are only counted while `entry` is NULL */
+    fingerprint *found; /* its entries are only counted while `entry` is NULL */
     const seam_tree *subdomains;
     seam_pool *pool;
 } walker;
@@ -31,7 +31,7 @@ static void add(walker *self, const char *key, uint64_t digest)
 {
     if (self->found->entry) {
         self->found->entry[self->found->count] =
-            (problem_entry){seam_pool_text(self->pool, key, strlen(key)), digest};
+            (fingerprint_entry){seam_pool_text(self->pool, key, strlen(key)), digest};
     }
     self->found->count++;
 }
@@ -105,18 +105,18 @@ static void walk_case(walker *self, const case_file *config)
 
 static int by_key(const void *first, const void *second)
 {
-    const problem_entry *a = first, *b = second;
+    const fingerprint_entry *a = first, *b = second;
     const int order = strcmp(a->key, b->key);
     return order ? order : (a->digest > b->digest) - (a->digest < b->digest);
 }
 
-seam_status problem_create(const case_file *config, seam_pool *pool, problem *created,
-                           seam_error *error)
+seam_status fingerprint_create(const case_file *config, seam_pool *pool, fingerprint *created,
+                               seam_error *error)
 {
-    *created = (problem){0};
+    *created = (fingerprint){0};
     walker self = {created, seam_tree_get(config->tree, "subdomains"), pool};
     walk_case(&self, config);
-    created->entry = SEAM_NEW(pool, problem_entry, created->count);
+    created->entry = SEAM_NEW(pool, fingerprint_entry, created->count);
     walk_case(&self, config);
     SEAM_TRY(seam_pool_check(pool, error));
     if (created->entry) {
@@ -125,7 +125,7 @@ seam_status problem_create(const case_file *config, seam_pool *pool, problem *cr
     return SEAM_OK;
 }
 
-const char *problem_difference(const problem *first, const problem *second)
+const char *fingerprint_difference(const fingerprint *first, const fingerprint *second)
 {
     size_t i = 0;
     for (; i < first->count && i < second->count; i++) {
@@ -134,6 +134,6 @@ const char *problem_difference(const problem *first, const problem *second)
             return (order < 0 ? first : second)->entry[i].key;
         }
     }
-    const problem *longer = first->count > second->count ? first : second;
+    const fingerprint *longer = first->count > second->count ? first : second;
     return i < longer->count ? longer->entry[i].key : NULL;
 }
