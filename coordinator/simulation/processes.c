@@ -26,8 +26,6 @@ void simulation_explain(const simulation *self, size_t subdomain, seam_status st
         case_locate(self->config, from, error);
     } else if (status == SEAM_BAD_INPUT) {
         case_blame(self->config, from->key, error);
-    } else if (status == SEAM_DIVERGED) {
-        seam_error_set(error, NULL, "subdomain \"%s\": %s", from->name, error->text);
     }
 }
 
@@ -112,7 +110,12 @@ static seam_status start_team(simulation *self, seam_error *error)
                                   .launch = given->launch};
     }
     const team_options options = options_for(self);
-    return team_create(member, config->subdomains, &options, &self->team, error);
+    const seam_status status =
+        team_create(member, config->subdomains, &options, &self->team, error);
+    if (status == SEAM_BAD_INPUT) {
+        case_locate(config, NULL, error);
+    }
+    return status;
 }
 
 static seam_status send_setups(simulation *self, seam_pool *scratch, seam_error *error)
