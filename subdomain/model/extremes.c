@@ -1,0 +1,65 @@
+#include "model/extremes.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+    double low;
+    double high;
+} range;
+
+static void widen(range *self, const range *other)
+{
+    self->low = fmin(self->low, other->low);
+    self->high = fmax(self->high, other->high);
+}
+
+static double size_of(const range *self)
+{
+    return fmax(-self->low, self->high);
+}
+
+/* Adds the range of every field under one of the keys. */
+static range range_under(site *where, const char *const *keys, double end)
+{
+    range all = {0, 0};
+    for (field *data = where->fields.first; data; data = field_next(data)) {
+        const char *key = seam_tree_key(field_node(data));
+        for (const char *const *wanted = keys; key && *wanted; wanted++) {
+            if (strcmp(key, *wanted) == 0) {
+                range own;
+                field_range(data, &where->region.bounds, end, &own.low, &own.high);
+                widen(&all, &own);
+            }
+        }
+    }
+    return all;
+}
+
+data_extremes extremes_of(site *where, const medium *coefficients, double end)
+{
+    static const char *const GIVEN[] = {"initial", "value", "inflow", "concentration", NULL};
+    static const char *const SOURCE[] = {"source", NULL};
+    static const char *const FLUX[] = {"flux", NULL};
+    const range given = range_under(where, GIVEN, end);
+    const range source = range_under(where, SOURCE, end);
+    const range flux = range_under(where, FLUX, end);
+
+    const tensor_mesh *mesh = coefficients->mesh;
+    double storage = INFINITY;
+    double width = INFINITY;
+    for (size_t cell = 0; cell < mesh->cells; cell++) {
+        storage = mesh_is_active(mesh, cell) ? fmin(storage, coefficients->storage[cell]) : storage;
+    }
+    for (size_t f = 0; f < mesh->boundary_faces; f++) {
+        width = fmin(width, mesh_width(mesh, mesh->boundary[f].cell, mesh->boundary[f].axis));
+    }
+    /* sin(pi x) is a little below 0 at x = 1. */
+    const double noise = 1e-12;
+    return (data_extremes){
+        .concentration = size_of(&given),
+        .growth = (size_of(&source) + size_of(&flux) / width) / storage,
+        .negative = -given.low > noise * given.high || -source.low > noise * source.high ||
+                    flux.high > noise * -flux.low,
+    };
+}

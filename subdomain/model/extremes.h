@@ -1,0 +1,17 @@
+/* The size and sign of a case's data over the whole domain, by sampling. A subdomain far from the
+ * plume needs them to tell a real undershoot from the noise of the iteration. */
+#ifndef SEAM_MODEL_EXTREMES_H
+#define SEAM_MODEL_EXTREMES_H
+
+#include "model/medium.h"
+
+typedef struct {
+    double concentration; /* the largest in size, initial or entering */
+    double growth;        /* the fastest that sources and fluxes could change a concentration */
+    bool negative;        /* some data could make a concentration negative */
+} data_extremes;
+
+/* From the fields that the site has read so far. */
+data_extremes extremes_of(site *where, const medium *coefficients, double end);
+
+#endif

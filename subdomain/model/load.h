@@ -1,0 +1,30 @@
+/* An array that fields fill, step by step: each entry is a weight times a field's mean over a box.
+ * Whatever does not change in time is evaluated once. */
+#ifndef SEAM_MODEL_LOAD_H
+#define SEAM_MODEL_LOAD_H
+
+#include "model/field.h"
+
+typedef struct {
+    field *field;
+    size_t index;
+    double weight; /* times the profile's mean, unless that moves */
+    const box *where;
+} load_entry;
+
+typedef struct {
+    double *values;
+    size_t changing;
+    load_entry *entries; /* [changing] */
+    size_t moving;
+    box *boxes; /* [moving] */
+} load;
+
+/* Room for `count` entries. Loads may share `values`. The caller checks the pool. */
+load load_make(seam_pool *pool, double *values, size_t count);
+seam_status load_set(load *self, size_t index, field *source, const box *where, double weight,
+                     seam_error *error);
+/* Brings the changing entries to a step. Allocates nothing. */
+seam_status load_update(const load *self, const time_span *span, seam_error *error);
+
+#endif

@@ -1,0 +1,35 @@
+/* Exact means of values that come from files: grids in space and tables in time. Both borrow their
+ * arrays from the tree. */
+#ifndef SEAM_MODEL_TABULATED_H
+#define SEAM_MODEL_TABULATED_H
+
+#include "model/region.h"
+
+typedef struct {
+    const seam_tree *node;
+    size_t dimension;
+    size_t count[3];        /* cells along each axis; 1 where it does not vary */
+    const double *edges[3]; /* [axis][count + 1], or NULL where it does not vary */
+    const double *values;   /* [cell], x fastest */
+    const double *missing;  /* [cell] 1 where the file has no data, or NULL */
+} value_grid;
+
+seam_status value_grid_read(const seam_tree *node, size_t dimension, value_grid *self,
+                            seam_error *error);
+/* Rejects a box that the grid's data does not cover. */
+seam_status value_grid_mean(const value_grid *self, const box *where, double *mean,
+                            seam_error *error);
+
+/* 0 before the first time. After the last, the last value stays. */
+typedef struct {
+    size_t rows;
+    const double *times;  /* [row] ascending */
+    const double *values; /* [row] */
+    bool linear;          /* or else each value holds until the next time */
+} time_table;
+
+seam_status time_table_read(const seam_tree *node, time_table *self, seam_error *error);
+/* `to` must be after `from`. */
+double time_table_mean(const time_table *self, double from, double to);
+
+#endif
