@@ -1,0 +1,132 @@
+#include "transport/describe.h"
+
+#include "model/sides.h"
+#include "model/water.h"
+#include "transport/stepper.h"
+
+/* `corners` is [corner][dimension], in order around the face. */
+static void list_corners(const tensor_mesh *mesh, const boundary_face *face, double *corners)
+{
+    const size_t dimension = mesh->dimension;
+    const box patch = box_of_face(mesh, face->cell, face->axis, face->sign);
+    for (size_t corner = 0; corner < 2 * (dimension - 1); corner++) {
+        for (size_t turn = 0; turn < dimension; turn++) {
+            const size_t axis = (face->axis + turn) % dimension;
+            const bool high = turn == 1 ? corner == 1 || corner == 2 : corner >= 2;
+            corners[corner * dimension + axis] = high ? patch.high[axis] : patch.low[axis];
+        }
+    }
+}
+
+/* Whether the separable solver would be used if each side had one Robin parameter. */
+static seam_status wants_groups(const medium *coefficients, const scheme *choices, seam_pool *pool,
+                                bool *wanted, seam_error *error)
+{
+    const tensor_mesh *mesh = coefficients->mesh;
+    seam_condition *condition = SEAM_NEW(pool, seam_condition, mesh->boundary_faces);
+    SEAM_TRY(seam_pool_check(pool, error));
+    for (size_t f = 0; f < mesh->boundary_faces; f++) {
+        condition[f] = SEAM_DIRICHLET;
+    }
+    const diffusion_problem problem = {.mesh = mesh,
+                                       .dt = 1,
+                                       .capacity = coefficients->capacity,
+                                       .diagonal = coefficients->diffusion.diagonal,
+                                       .cross = coefficients->diffusion.cross,
+                                       .lumped = choices->lumped,
+                                       .condition = condition,
+                                       .method = choices->method};
+    diffusion_plan plan;
+    *wanted =
+        diffusion_choose(&problem, &plan, error) == SEAM_OK && plan.method == DIFFUSION_SEPARABLE;
+    return SEAM_OK;
+}
+
+static seam_status describe_faces(const medium *coefficients, const scheme *choices,
+                                  seam_pool *pool, seam_description *description, seam_error *error)
+{
+    const tensor_mesh *mesh = coefficients->mesh;
+    const size_t faces = mesh->boundary_faces;
+    const size_t numbers = 2 * (mesh->dimension - 1) * mesh->dimension;
+    double *corners = SEAM_NEW(pool, double, faces *numbers);
+    double *flow = SEAM_NEW(pool, double, faces);
+    double *porosity = SEAM_NEW(pool, double, faces);
+    double *diffusion = SEAM_NEW(pool, double, faces);
+    double *width = SEAM_NEW(pool, double, faces);
+    double *group = SEAM_NEW(pool, double, faces);
+    double *cell = SEAM_NEW(pool, double, faces);
+    bool grouped = false;
+    SEAM_TRY(wants_groups(coefficients, choices, pool, &grouped, error));
+    for (size_t f = 0; f < faces; f++) {
+        const boundary_face *face = &mesh->boundary[f];
+        list_corners(mesh, face, &corners[f * numbers]);
+        flow[f] = water_outflow(coefficients->flows, face);
+        porosity[f] = coefficients->storage[face->cell];
+        diffusion[f] = coefficients->diffusion.diagonal[face->cell * mesh->dimension + face->axis];
+        width[f] = mesh_width(mesh, face->cell, face->axis);
+        group[f] = (double)(side_of(face) + 1);
+        cell[f] = (double)face->cell;
+    }
+    description->faces = faces;
+    description->corners = corners;
+    description->flow = flow;
+    description->porosity = porosity;
+    description->diffusion = diffusion;
+    description->width = width;
+    description->group = grouped ? group : NULL;
+    description->cell = cell;
+    return SEAM_OK;
+}
+
+static seam_status describe_cells(const material_map *materials, const medium *coefficients,
+                                  seam_description *description, seam_error *error)
+{
+    const tensor_mesh *mesh = coefficients->mesh;
+    seam_pool *pool = &materials->site->pool;
+    double *material = SEAM_NEW(pool, double, mesh->cells);
+    seam_property *property = SEAM_NEW(pool, seam_property, 5);
+    SEAM_TRY(seam_pool_check(pool, error));
+    for (size_t cell = 0; cell < mesh->cells; cell++) {
+        material[cell] = mesh_is_active(mesh, cell) ? (double)materials->of_cell[cell] : 0;
+    }
+    size_t heads = 0;
+    const double *head =
+        seam_tree_array(seam_tree_find(materials->site->setup, "subdomain.head"), &heads);
+    property[0] = (seam_property){"material", 1, material};
+    property[1] = (seam_property){"porosity", 1, coefficients->porosity};
+    property[2] = (seam_property){"capacity", 1, coefficients->storage};
+    property[3] = (seam_property){"velocity", mesh->dimension, coefficients->velocity};
+    property[4] = (seam_property){"head", 1, head};
+    description->property = property;
+    description->properties = heads == mesh->cells ? 5 : 4;
+    description->cells = mesh->cells;
+    description->capacity = coefficients->capacity;
+    description->volume = mesh->volume;
+    for (size_t axis = 0; axis < mesh->dimension; axis++) {
+        description->axis_cells[axis] = mesh->count[axis];
+        description->edges[axis] = mesh->edges[axis];
+    }
+    return SEAM_OK;
+}
+
+seam_status describe_subdomain(const material_map *materials, const medium *coefficients,
+                               const scheme *choices, seam_description *description,
+                               seam_error *error)
+{
+    static const char *const TERMS_2D[4 + INNER_TERMS] = {
+        "boundary xmin", "boundary xmax", "boundary ymin", "boundary ymax",
+        "wells",         "sources",       "decay"};
+    static const char *const TERMS_3D[6 + INNER_TERMS] = {
+        "boundary xmin", "boundary xmax", "boundary ymin", "boundary ymax", "boundary zmin",
+        "boundary zmax", "wells",         "sources",       "decay"};
+    const size_t dimension = coefficients->mesh->dimension;
+    description->dimension = dimension;
+    description->terms = 2 * dimension + INNER_TERMS;
+    description->term_names = dimension == 3 ? TERMS_3D : TERMS_2D;
+    description->abilities = SEAM_CAN_ROBIN | SEAM_CAN_DIRICHLET | SEAM_CAN_NEUMANN |
+                             SEAM_CAN_HOMOGENEOUS | SEAM_CAN_CHECKPOINT | SEAM_CAN_CORRECT |
+                             SEAM_CAN_FLUX_FIELD |
+                             (choices->advection == ADVECTION_TVD ? SEAM_IS_NONLINEAR : 0);
+    SEAM_TRY(describe_faces(coefficients, choices, &materials->site->pool, description, error));
+    return describe_cells(materials, coefficients, description, error);
+}

@@ -1,0 +1,38 @@
+/* The split scheme on one mesh: explicit advection in sub-steps, then implicit diffusion. It moves
+ * a window's data into the kernels, and their traces and budget out. */
+#ifndef SEAM_TRANSPORT_STEPPER_H
+#define SEAM_TRANSPORT_STEPPER_H
+
+#include "model/forcing.h"
+#include "transport/scheme.h"
+
+/* The budget has a term for each side of the mesh, in order, and then these. */
+enum { TERM_WELLS, TERM_SOURCES, TERM_DECAY, INNER_TERMS };
+
+/* All of it is borrowed, and must outlive the stepper unchanged. */
+typedef struct {
+    const medium *medium;
+    const scheme *scheme;
+    size_t coupled;
+    const size_t *face;          /* [coupled face] its boundary face */
+    const double *alpha;         /* [coupled face], or NULL without Robin conditions */
+    const seam_condition *outer; /* [boundary face] the condition where it is not coupled */
+} stepper_problem;
+
+typedef struct stepper stepper;
+
+/* Factors nothing yet. */
+seam_status stepper_create(const stepper_problem *problem, stepper **created, seam_error *error);
+void stepper_destroy(stepper **self);
+
+/* The diffusion kernel's plan for a condition, with the memory and the cost of advection added. */
+seam_status stepper_plan(stepper *self, seam_condition condition, diffusion_plan *plan,
+                         seam_error *error);
+
+/* Starts on a window, factoring its condition if that is new. `data` is NULL for a homogeneous
+ * solve, which keeps no budget and is always linear. */
+seam_status stepper_begin(stepper *self, seam_window *window, forcing *data, seam_error *error);
+/* Takes `c`, which is [cell], through the window's step `n`. Allocates nothing. */
+seam_status stepper_advance(stepper *self, size_t n, double *c, seam_error *error);
+
+#endif

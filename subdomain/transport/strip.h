@@ -1,0 +1,22 @@
+/* Homogeneous solves on only the cells near the coupled faces. In a short window a correction dies
+ * out within a few cells, so the rest of the mesh would add cost and no digits. */
+#ifndef SEAM_TRANSPORT_STRIP_H
+#define SEAM_TRANSPORT_STRIP_H
+
+#include "transport/stepper.h"
+
+typedef struct strip strip;
+
+/* The cheapest part of `whole` that gives the traces of windows like this one to their accuracy:
+ * a box, which keeps the separable solver, or else a frame of cells. It is NULL when neither would
+ * cost clearly less than `whole_cost`, from stepper_plan. */
+seam_status strip_create(const stepper_problem *whole, const seam_window *window, double whole_cost,
+                         strip **created, seam_error *error);
+void strip_destroy(strip **self);
+
+size_t strip_cells(const strip *self);
+
+/* Fills the window's `trace` and `outflow`. */
+seam_status strip_solve(strip *self, seam_window *window, seam_error *error);
+
+#endif
