@@ -1,0 +1,107 @@
+#include "flow/overlay.h"
+
+#include <stdlib.h>
+
+/* Beyond both, the overlay is too large for a direct solver and the meshes are to blame. */
+static const double MOST_CELLS = 2e7;
+static const double MOST_GROWTH = 10;
+
+static int ascending(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static seam_status merge_axis(const region *domain, overlay_part *parts, size_t count, size_t axis,
+                              seam_pool *pool, const double **merged, size_t *cells,
+                              seam_error *error)
+{
+    size_t total = 0;
+    for (size_t i = 0; i < count; i++) {
+        total += parts[i].mesh->count[axis] + 1;
+    }
+    double *edges = SEAM_NEW(pool, double, total);
+    size_t *index = SEAM_NEW(pool, size_t, total);
+    SEAM_TRY(seam_pool_check(pool, error));
+    for (size_t i = 0, used = 0; i < count; i++) {
+        for (size_t e = 0; e <= parts[i].mesh->count[axis]; e++) {
+            edges[used++] = parts[i].mesh->edges[axis][e];
+        }
+    }
+    qsort(edges, total, sizeof *edges, ascending);
+    *cells = 0;
+    for (size_t e = 1; e < total; e++) {
+        if (edges[e] > edges[*cells] + domain->slack[axis]) {
+            edges[++*cells] = edges[e];
+        }
+    }
+    for (size_t i = 0; i < count; i++) {
+        const tensor_mesh *mesh = parts[i].mesh;
+        parts[i].edge[axis] = index;
+        for (size_t e = 0; e <= mesh->count[axis]; e++) {
+            *index++ = interval_at(edges, *cells + 1, mesh->edges[axis][e]);
+        }
+    }
+    *merged = edges;
+    return SEAM_OK;
+}
+
+seam_status overlay_create(const region *domain, overlay_part *parts, size_t count, seam_pool *pool,
+                           tensor_mesh **overlay, seam_error *error)
+{
+    tensor_mesh shape = {.count = {1, 1, 1}};
+    double cells = 1;
+    for (size_t axis = 0; axis < domain->dimension; axis++) {
+        SEAM_TRY(merge_axis(domain, parts, count, axis, pool, &shape.edges[axis],
+                            &shape.count[axis], error));
+        shape.stride[axis] = (size_t)cells;
+        cells *= (double)shape.count[axis];
+    }
+    double own = 0;
+    for (size_t i = 0; i < count; i++) {
+        own += (double)parts[i].mesh->cells;
+    }
+    if (cells > MOST_CELLS && cells > MOST_GROWTH * own) {
+        return SEAM_FAIL(
+            error, SEAM_BAD_INPUT,
+            "the flow is solved on the edges of all subdomains together, which make "
+            "%.3g cells out of their %.3g; let the subdomains share more of their edges",
+            cells, own);
+    }
+    bool *active = SEAM_NEW(pool, bool, (size_t)cells);
+    SEAM_TRY(seam_pool_check(pool, error));
+    for (const overlay_part *part = parts; part < parts + count; part++) {
+        for (size_t cell = 0; cell < part->mesh->cells; cell++) {
+            for (cover it = cover_start(&shape, part, cell); it.more; cover_next(&it)) {
+                active[it.cell] = true;
+            }
+        }
+    }
+    return mesh_create(domain->dimension, shape.count, shape.edges, active, overlay, error);
+}
+
+cover cover_start(const tensor_mesh *overlay, const overlay_part *part, size_t cell)
+{
+    cover self = {
+        .more = mesh_is_active(part->mesh, cell), .upper = {1, 1, 1}, .stride = overlay->stride};
+    for (size_t axis = 0; axis < part->mesh->dimension; axis++) {
+        const size_t *edge = &part->edge[axis][mesh_index(part->mesh, cell, axis)];
+        self.index[axis] = self.lower[axis] = edge[0];
+        self.upper[axis] = edge[1];
+        self.cell += edge[0] * self.stride[axis];
+        self.more = self.more && edge[0] < edge[1];
+    }
+    return self;
+}
+
+void cover_next(cover *self)
+{
+    for (size_t axis = 0; axis < 3; axis++) {
+        self->cell += self->stride[axis];
+        if (++self->index[axis] < self->upper[axis]) {
+            return;
+        }
+        self->cell -= (self->upper[axis] - self->lower[axis]) * self->stride[axis];
+        self->index[axis] = self->lower[axis];
+    }
+    self->more = false;
+}
