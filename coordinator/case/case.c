@@ -12,12 +12,39 @@
 #include "case/stages.h"
 #include "case/yaml/yaml.h"
 
+/* The first key or value that is not plain ASCII, or NULL. */
+static const seam_tree *find_foreign(const seam_tree *node)
+{
+    if ((node->key && !is_ascii(node->key, strlen(node->key))) ||
+        (node->kind == SEAM_TEXT && !is_ascii(node->data, node->size))) {
+        return node;
+    }
+    const seam_tree *found = NULL;
+    for (size_t i = 0; !found && i < seam_tree_count(node); i++) {
+        found = find_foreign(node->children[i]);
+    }
+    return found;
+}
+
+static void warn_of_guess(case_file *self, const seam_tree *root)
+{
+    const seam_tree *node = find_foreign(root);
+    if (node) {
+        self->warning =
+            seam_pool_format(&self->pool,
+                             "%s:%d: the file is not UTF-8, so its letters are taken as Western "
+                             "European; if they come out wrong, save it as UTF-8, or start it with "
+                             "a line such as \"# coding: cp1251\"",
+                             self->path, node->line);
+    }
+}
+
 /* Errors come located. */
 static seam_status read_tree(case_file *self, const case_request *request, seam_tree **root,
                              seam_error *error)
 {
     file_bytes bytes;
-    char *text = NULL;
+    plain_text text;
     seam_status status = file_read(self->path, MAX_CASE_BYTES, true, &self->pool, &bytes, error);
     if (status == SEAM_OK) {
         status = text_decode(bytes, &self->pool, &text, error);
@@ -26,11 +53,14 @@ static seam_status read_tree(case_file *self, const case_request *request, seam_
         return SEAM_FAIL(error, status, "%s: %s", self->path, error->text);
     }
     int line = 1;
-    status = yaml_read(text, &self->pool, root, &line, error);
+    status = yaml_read(text.at, &self->pool, root, &line, error);
     if (status == SEAM_OK && (*root)->kind != SEAM_MAP) {
         line = (*root)->line;
         status = SEAM_REJECT(error, NULL, "%s; write keys such as \"time: {end: 1}\"",
                              (*root)->kind == SEAM_NIL ? "the file is empty" : "this is no case");
+    }
+    if (status == SEAM_OK && text.guessed) {
+        warn_of_guess(self, *root);
     }
     for (size_t i = 0; status == SEAM_OK && i < request->overrides; i++) {
         line = LINE_OF_OVERRIDE;

@@ -45,9 +45,10 @@ typedef struct {
 
 typedef struct {
     const char *path;
-    const char *folder; /* absolute; files and commands are found from here */
-    const char *title;  /* never NULL */
-    const char *unit;   /* never NULL */
+    const char *folder;  /* absolute; files and commands are found from here */
+    const char *title;   /* never NULL */
+    const char *unit;    /* never NULL */
+    const char *warning; /* a line that the user should see, or NULL */
     size_t dimension;
     double end;
     size_t windows; /* 0 for auto */

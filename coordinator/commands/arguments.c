@@ -1,3 +1,4 @@
+#include <stdio.h>
 #include <string.h>
 
 #include "commands/command.h"
@@ -133,6 +134,9 @@ seam_status arguments_read_case(const command_arguments *self, const char *path,
         }
     }
     const seam_status status = case_read(&request, created, error);
+    if (status == SEAM_OK && (*created)->warning) {
+        fprintf(stderr, "warning: %s\n", (*created)->warning);
+    }
     seam_pool_release(&pool);
     return status;
 }

@@ -50,7 +50,7 @@ typedef struct {
     double *times, *values; /* [count] */
 } time_series;
 
-/* Rows of a time and values. `column` counts from 1; 0 asks for exactly two columns. */
+/* Rows of a time and values. `column` counts from 1; with 0 there must be only one of values. */
 seam_status series_read(const char *text, size_t column, char mark, seam_pool *pool,
                         time_series *series, seam_error *error);
 

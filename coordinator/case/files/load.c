@@ -267,12 +267,13 @@ static seam_status load_file(loader *self, const data_site *site, const char *na
 {
     grid field;
     file_bytes bytes;
-    char *text = NULL;
+    plain_text decoded = {0};
     SEAM_TRY(read_axes(self, site->node, &field));
     SEAM_TRY(read_file(self, name, &bytes));
     if (!is_npy(bytes)) {
-        SEAM_TRY(text_decode(bytes, &self->scratch, &text, self->error));
+        SEAM_TRY(text_decode(bytes, &self->scratch, &decoded, self->error));
     }
+    const char *text = decoded.at;
     if (text && is_esri(text)) {
         SEAM_TRY(read_esri(self, site->node, text, &field));
     } else if (text && field.axes == 0 && site->kind == RULE_GRID_OR_SERIES) {

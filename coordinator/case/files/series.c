@@ -4,59 +4,43 @@
 
 #include "case/files/formats.h"
 
-typedef struct {
-    bool first, second; /* which of its first two words are numbers */
-    bool cells;         /* a separator or a tab parts the two, as in a table and not in a title */
-    bool more;
-} row_start;
-
-static row_start look_at(span row)
+/* It starts with a number, and does not go on like "2024 survey of wells". */
+static bool starts_data(span row)
 {
-    span first;
-    span second;
-    span third;
-    next_word(&row, &first);
-    const char *gap = row.at;
-    if (!next_word(&row, &second)) {
-        return (row_start){.first = is_number(first)};
+    span word;
+    if (!next_word(&row, &word) || !is_number(word)) {
+        return false;
     }
-    return (row_start){is_number(first), is_number(second),
-                       strcspn(gap, ",;|\t\n") < (size_t)(second.at - gap),
-                       next_word(&row, &third)};
+    const char *gap = row.at;
+    return !next_word(&row, &word) || is_number(word) ||
+           strcspn(gap, ",;|\t\n") < (size_t)(word.at - gap) || !next_word(&row, &word);
 }
 
 /* Leaves `rows` before the first row of data, and `heading` on the row above. */
 static seam_status find_data(row_cursor *rows, row_cursor *heading, seam_error *error)
 {
     for (row_cursor next = *rows; next_row(&next); *rows = *heading = next) {
-        const row_start start = look_at(next.row);
-        if (!start.first || !(start.second || start.cells || !start.more)) {
-            continue;
+        if (starts_data(next.row)) {
+            return SEAM_OK;
         }
-        const row_start above = heading->line ? look_at(heading->row) : (row_start){0};
-        if (above.second && (above.cells || strchr("0123456789+-.", *heading->row.at))) {
-            return SEAM_REJECT(error, NULL,
-                               "line %zu: \"%.*s\" could be a title or a damaged row; correct it, "
-                               "or start it with #",
-                               heading->line, SPAN(heading->row));
-        }
-        return SEAM_OK;
     }
     if (heading->line == 0) {
         return SEAM_REJECT(error, NULL,
                            "there are no numbers in it; check that it is the right file");
     }
     return SEAM_REJECT(error, NULL,
-                       "no row starts with a number, and line %zu reads \"%.*s\"; start each row "
-                       "with the time since the start, not a date",
+                       "no row starts with a number, and line %zu reads \"%.*s\"; give rows of "
+                       "a time and a value, with the time since the start and not a date",
                        heading->line, SPAN(heading->row));
 }
 
 static bool names_time(span cell)
 {
     span word;
-    return next_word(&cell, &word) && (span_is(word, "t") || span_is(word, "time") ||
-                                       span_is(word, "times") || span_is(word, "days"));
+    span unit;
+    return next_word(&cell, &word) &&
+           (span_is(word, "t") || span_is(word, "time") || span_is(word, "days")) &&
+           (!next_word(&cell, &unit) || strchr("([", *unit.at));
 }
 
 static seam_status check_heading(row_cursor heading, char separator, seam_error *error)
@@ -79,6 +63,7 @@ typedef struct {
     size_t margin; /* empty cells before the time */
     size_t cells;  /* from the time to the last one that is filled */
     span time, value;
+    bool more_numbers; /* after the value */
 } series_row;
 
 static series_row cut_row(span text, char separator, size_t column)
@@ -90,6 +75,7 @@ static series_row cut_row(span text, char separator, size_t column)
         row.cells = cell.size > 0 ? index - row.margin : row.cells;
         row.time = index - row.margin == 1 ? cell : row.time;
         row.value = index - row.margin == column ? cell : row.value;
+        row.more_numbers = row.more_numbers || (index - row.margin > column && is_number(cell));
     }
     return row;
 }
@@ -97,7 +83,7 @@ static series_row cut_row(span text, char separator, size_t column)
 static seam_status check_row(series_row row, series_row first, size_t column, char separator,
                              size_t line, seam_error *error)
 {
-    if (column == 0 && row.cells > 2) {
+    if (column == 0 && (row.more_numbers || (separator == ' ' && row.cells > 2))) {
         return SEAM_REJECT(error, NULL,
                            "line %zu: there are %zu columns; keep a time and a value, or choose "
                            "one with \"column: N\". For a grid, give its x and y",
@@ -114,6 +100,28 @@ static seam_status check_row(series_row row, series_row first, size_t column, ch
     return SEAM_OK;
 }
 
+/* The row above the data is a damaged one if it has a number where the values are. */
+static seam_status check_not_data(row_cursor heading, char separator, size_t column,
+                                  seam_error *error)
+{
+    bool valued = false;
+    bool tabular = separator != ' ' || memchr(heading.row.at, '\t', heading.row.size);
+    span rest = heading.row;
+    span cell;
+    for (size_t index = 1; next_cell(&rest, separator, &cell); index++) {
+        valued = valued || (index >= column && is_number(cell));
+        /* Blanks part a title's words too, and "Table 1" has no digit before its number. */
+        tabular = tabular || (rest.size > 0 && strcspn(cell.at, "0123456789") < cell.size);
+    }
+    if (valued && tabular) {
+        return SEAM_REJECT(
+            error, NULL,
+            "line %zu: \"%.*s\" could be a title or a damaged row; correct it, or start it with #",
+            heading.line, SPAN(heading.row));
+    }
+    return SEAM_OK;
+}
+
 seam_status series_read(const char *text, size_t column, char mark, seam_pool *pool,
                         time_series *series, seam_error *error)
 {
@@ -123,6 +131,7 @@ seam_status series_read(const char *text, size_t column, char mark, seam_pool *p
     SEAM_TRY(find_data(&rows, &heading, error));
     SEAM_TRY(notation_find(rows, (notation_hints){.mark = mark}, &style, error));
     SEAM_TRY(check_heading(heading, style.separator, error));
+    SEAM_TRY(check_not_data(heading, style.separator, column ? column : 2, error));
     *series = (time_series){0};
     for (row_cursor counter = rows; next_row(&counter);) {
         series->count++;

@@ -32,6 +32,17 @@ bool is_number_row(span row)
     return any;
 }
 
+static bool holds_number(span row)
+{
+    span word;
+    while (next_word(&row, &word)) {
+        if (is_number(word)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 typedef struct {
     row_cursor rows;  /* stands before the numbers, and stops after them */
     row_cursor title; /* on the last row above them; its line is 0 when there is none */
@@ -142,7 +153,7 @@ static seam_status read_rows(row_cursor rows, const notation *style, double *val
     return SEAM_OK;
 }
 
-static seam_status check_count(const table *self, tally total, grid_shape shape, seam_error *error)
+static seam_status check_count(tally total, grid_shape shape, seam_error *error)
 {
     const size_t *cells = shape.cells;
     if (total.values == grid_size(shape)) {
@@ -163,15 +174,11 @@ static seam_status check_count(const table *self, tally total, grid_shape shape,
     if (cells[2] > 1) {
         snprintf(depth, sizeof depth, " by %zu", cells[2]);
     }
-    seam_error_set(error, NULL,
-                   "it has %zu values (%s), but its %zu by %zu%s cells need %zu; correct the table "
-                   "or its axes, and leave out row and column numbers",
-                   total.values, layout, cells[0], cells[1], depth, grid_size(shape));
-    if (self->title.line && total.values < grid_size(shape)) {
-        seam_error_set(error, NULL, "%s. Line %zu, \"%.*s\", was taken as a title", error->text,
-                       self->title.line, SPAN(self->title.row));
-    }
-    return SEAM_BAD_INPUT;
+    return SEAM_REJECT(
+        error, NULL,
+        "it has %zu values (%s), but its %zu by %zu%s cells need %zu; correct the table "
+        "or its axes, and leave out row and column numbers",
+        total.values, layout, cells[0], cells[1], depth, grid_size(shape));
 }
 
 seam_status table_read(row_cursor rows, grid_shape shape, table_options options, seam_pool *pool,
@@ -184,7 +191,13 @@ seam_status table_read(row_cursor rows, grid_shape shape, table_options options,
     SEAM_TRY(find_numbers(rows, options.block, &self, error));
     SEAM_TRY(notation_find(self.rows, options.hints, &style, error));
     SEAM_TRY(read_rows(self.rows, &style, NULL, &total, error));
-    SEAM_TRY(check_count(&self, total, shape, error));
+    if (self.title.line && total.values + total.columns == grid_size(shape) &&
+        holds_number(self.title.row)) {
+        /* One row is lacking, so what passed for a title may be a damaged row. */
+        size_t count = 0;
+        SEAM_TRY(read_row(&self.title, &style, NULL, &count, error));
+    }
+    SEAM_TRY(check_count(total, shape, error));
     *values = SEAM_NEW(pool, double, total.values);
     SEAM_TRY(seam_pool_check(pool, error));
     return read_rows(self.rows, &style, *values, &total, error);

@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <iconv.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -87,42 +88,70 @@ static const char *wide_encoding(file_bytes bytes)
     return 2 * zeros[0] > pairs ? "UTF-16BE" : NULL;
 }
 
-/* With `lenient`, a byte that the encoding lacks becomes "?". SEAM_BAD_INPUT comes unworded. */
-static seam_status convert(const char *encoding, bool lenient, file_bytes *bytes, seam_pool *pool,
-                           seam_error *error)
+/* Converts to UTF-8. A byte that the encoding lacks is taken as Latin-1, and counted in `strays`.
+ */
+static seam_status convert(const char *encoding, file_bytes from, seam_pool *pool, file_bytes *to,
+                           size_t *strays, seam_error *error)
 {
-    size_t in_left = bytes->size;
-    size_t out_left = 3 * bytes->size;
-    char *in = bytes->at;
-    char *start = SEAM_NEW(pool, char, out_left + 1);
+    size_t room = 4 * from.size;
+    char *start = SEAM_NEW(pool, char, room + 1);
     char *out = start;
     SEAM_TRY(seam_pool_check(pool, error));
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1) {
-        return SEAM_FAIL(error, SEAM_FAILED, "this system cannot convert %s; save it as UTF-8",
-                         encoding);
+        return SEAM_REJECT(error, NULL,
+                           "this system has no encoding \"%s\"; name one from `iconv -l`, or save "
+                           "the file as UTF-8",
+                           encoding);
     }
-    while (iconv(converter, &in, &in_left, &out, &out_left) == (size_t)-1 && lenient) {
-        in++;
-        in_left--;
-        *out++ = '?';
-        out_left--;
+    *strays = 0;
+    while (iconv(converter, &from.at, &from.size, &out, &room) == (size_t)-1 && room >= 2 &&
+           from.size > 0) {
+        const unsigned char byte = (unsigned char)*from.at++;
+        const unsigned char letter = byte < 0xA0 ? 0xBF : byte; /* YAML refuses control codes */
+        *out++ = (char)(0xC0 | letter >> 6);
+        *out++ = (char)(0x80 | (letter & 0x3F));
+        from.size--;
+        room -= 2;
+        ++*strays;
     }
     iconv_close(converter);
-    if (in_left > 0) {
-        return SEAM_BAD_INPUT;
-    }
-    *bytes = (file_bytes){start, (size_t)(out - start)};
+    *to = (file_bytes){start, (size_t)(out - start)};
     return SEAM_OK;
 }
 
-static bool is_ascii(file_bytes bytes)
+static size_t count_high_bytes(const char *text, size_t size)
 {
-    unsigned char all = 0;
-    for (size_t i = 0; i < bytes.size; i++) {
-        all |= (unsigned char)bytes.at[i];
+    size_t count = 0;
+    for (size_t i = 0; i < size; i++) {
+        count += (unsigned char)text[i] >= 0x80;
     }
-    return all < 0x80;
+    return count;
+}
+
+bool is_ascii(const char *text, size_t size)
+{
+    return count_high_bytes(text, size) == 0;
+}
+
+/* What is not ASCII is UTF-8 if most of it reads so, and otherwise a legacy code page. */
+static seam_status convert_narrow(file_bytes *bytes, seam_pool *pool, bool *guessed,
+                                  seam_error *error)
+{
+    const size_t mark = starts_with(*bytes, "\xEF\xBB\xBF", 3) ? 3 : 0;
+    const file_bytes from = {bytes->at + mark, bytes->size - mark};
+    size_t strays = 0;
+    SEAM_TRY(convert("UTF-8", from, pool, bytes, &strays, error));
+    if (strays == 0) {
+        return SEAM_OK;
+    }
+    char encoding[32] = "WINDOWS-1252";
+    const char *named = memmem(from.at, from.size < 256 ? from.size : 256, "coding:", 7);
+    *guessed = !named || sscanf(named, "coding: %31[A-Za-z0-9_-]", encoding) != 1;
+    if (*guessed && 3 * strays <= count_high_bytes(from.at, from.size)) {
+        return SEAM_OK;
+    }
+    return convert(encoding, from, pool, bytes, &strays, error);
 }
 
 /* Drops what editors add unseen: marks, which joined files have inside too, carriage returns, and
@@ -144,27 +173,22 @@ static void tidy(file_bytes bytes)
     *out = '\0';
 }
 
-seam_status text_decode(file_bytes bytes, seam_pool *pool, char **text, seam_error *error)
+seam_status text_decode(file_bytes bytes, seam_pool *pool, plain_text *text, seam_error *error)
 {
     const char *wide = wide_encoding(bytes);
-    seam_status status = SEAM_OK;
+    size_t strays = 0;
+    *text = (plain_text){0};
     if (wide) {
-        status = convert(wide, false, &bytes, pool, error);
-    } else if (!is_ascii(bytes)) {
-        status = convert("UTF-8", false, &bytes, pool, error);
-        if (status == SEAM_BAD_INPUT) {
-            const size_t mark = starts_with(bytes, "\xEF\xBB\xBF", 3) ? 3 : 0;
-            bytes = (file_bytes){bytes.at + mark, bytes.size - mark};
-            status = convert("WINDOWS-1252", true, &bytes, pool, error);
-        }
+        SEAM_TRY(convert(wide, bytes, pool, &bytes, &strays, error));
+    } else if (strlen(bytes.at) == bytes.size && !is_ascii(bytes.at, bytes.size)) {
+        SEAM_TRY(convert_narrow(&bytes, pool, &text->guessed, error));
     }
-    if (status == SEAM_BAD_INPUT || (status == SEAM_OK && strlen(bytes.at) != bytes.size)) {
+    if (strays > 0 || strlen(bytes.at) != bytes.size) {
         return SEAM_REJECT(error, NULL,
                            "this is not text, or it is damaged; unpack it, or save it from its "
                            "program as plain text or CSV");
     }
-    SEAM_TRY(status);
     tidy(bytes);
-    *text = bytes.at;
+    text->at = bytes.at;
     return SEAM_OK;
 }

@@ -13,8 +13,15 @@ typedef struct {
 seam_status file_read(const char *path, size_t limit, bool streams, seam_pool *pool,
                       file_bytes *bytes, seam_error *error);
 
-/* Gives zero-terminated UTF-8 with "\n" line ends and no byte-order mark, and may overwrite
- * `bytes`. Takes UTF-8, UTF-16 and UTF-32, and anything else as Windows-1252. */
-seam_status text_decode(file_bytes bytes, seam_pool *pool, char **text, seam_error *error);
+typedef struct {
+    char *at;     /* zero-terminated UTF-8, with "\n" line ends and no byte-order mark */
+    bool guessed; /* its code page was taken to be Windows-1252 */
+} plain_text;
+
+/* Takes UTF-8, UTF-16 and UTF-32, and any code page that a comment such as "# coding: cp1251" names
+ * near the top. May overwrite `bytes`. */
+seam_status text_decode(file_bytes bytes, seam_pool *pool, plain_text *text, seam_error *error);
+
+bool is_ascii(const char *text, size_t size);
 
 #endif

@@ -145,9 +145,6 @@ static seam_status check_names(checker *self, seam_tree *map, const rule *wanted
 
 static seam_status reject_key(const seam_tree *node, const rule *map, seam_error *error)
 {
-    if (strstr(node->key, "\u00A0")) {
-        return SEAM_REJECT(error, node, "the key holds a no-break space; type a plain space");
-    }
     if (strpbrk(node->key, "()<>?*^")) {
         return SEAM_REJECT(error, node,
                            "unknown key; put quotes around an expression that holds , or :");

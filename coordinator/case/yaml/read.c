@@ -294,7 +294,7 @@ seam_status yaml_read(char *text, seam_pool *pool, seam_tree **root, int *line, 
     if (!yaml_parser_initialize(&self.parser)) {
         return SEAM_FAIL(error, SEAM_FAILED, "out of memory");
     }
-    syntax_clear_idle_tabs(text);
+    syntax_tidy_blanks(text);
     yaml_parser_set_input_string(&self.parser, (const unsigned char *)text, strlen(text));
     const seam_status status = read_stream(&self, *root);
     *line = self.line;

@@ -7,8 +7,24 @@ static size_t line_length(const char *line)
     return strcspn(line, "\n");
 }
 
-void syntax_clear_idle_tabs(char *text)
+static void replace_no_break_spaces(char *text)
 {
+    char *out = text;
+    for (const char *in = text; *in; in++) {
+        if (strncmp(in, "\u00A0", 2) == 0 &&
+            (out == text || strchr("\n :,-[{", out[-1]) || strchr("\n :,#]}\xC2", in[2]))) {
+            *out++ = ' ';
+            in++;
+        } else {
+            *out++ = *in;
+        }
+    }
+    *out = '\0';
+}
+
+void syntax_tidy_blanks(char *text)
+{
+    replace_no_break_spaces(text);
     while (*text) {
         const size_t indent = strspn(text, " \t");
         if (strchr("#\n", text[indent])) {
@@ -61,9 +77,6 @@ seam_status syntax_explain(const yaml_parser_t *parser, const char *text, int *l
     const char *start = find_line(parser, text, line);
     if (memchr(start, '\t', strspn(start, " \t-"))) {
         return SEAM_REJECT(error, NULL, "a tab indents this line; YAML needs spaces there");
-    }
-    if (memmem(start, line_length(start), "\u00A0", 2)) {
-        return SEAM_REJECT(error, NULL, "this line holds a no-break space; type a plain space");
     }
     if (parser->context && (int)parser->context_mark.line + 1 < *line) {
         return SEAM_REJECT(error, NULL, "not valid YAML: %s %s that starts on line %d; %s",

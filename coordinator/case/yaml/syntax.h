@@ -6,8 +6,9 @@
 
 #include "seam.h"
 
-/* Makes spaces of the tabs on empty lines and before comments, which libyaml refuses. */
-void syntax_clear_idle_tabs(char *text);
+/* Makes plain spaces of the blanks that libyaml would refuse or misread: tabs on empty lines and
+ * before comments, and no-break spaces that are not inside a value. */
+void syntax_tidy_blanks(char *text);
 
 /* Words a parser's failure with its likely cause, and gives its line. */
 seam_status syntax_explain(const yaml_parser_t *parser, const char *text, int *line,

@@ -41,7 +41,7 @@ static void a_doubtful_table_is_refused_with_the_cause(void **state)
         {"1 2 3\n4 5\n", "case.yaml:3: initial.file: data: it has 5 values (line 2 does not have "
                          "the first row's 3), but its 3 by 2 cells need 6"},
         {"1 2 3 4\n5 6 7 8\n", "it has 8 values (2 rows of 4)"},
-        {"1 2 3o\n4 5 6\n", "Line 1, \"1 2 3o\", was taken as a title"},
+        {"1 2 3o\n4 5 6\n", "line 1: \"3o\" is not a number"},
         {"1 2 3\n4 5 six\n", "line 2: \"six\" is not a number"},
         {"1 2 3\n4 5 #N/A\n", "line 2: \"#N/A\" is not a number"},
         {"1,,2,3\n4,5,6\n", "line 1: a cell is empty"},
@@ -107,11 +107,12 @@ static void every_way_to_write_a_time_table_gives_the_same_values(void **state)
 {
     static const char *const FORMS[] = {
         "0,2\n0.5,0.25\n10,0\n",
+        "t,c,note\n0,2,\"leak, first day\"\n0.5,0.25,\n10,0,sealed\n",
         "2024 release from well 3\n\ntime (d),rate (g/d)\r\n0,2\r\n,\r\n.5,2.5D-1\r\n10,0\r\n",
         "Table 1\nZeit;Rate;\n0;2;\n0,5;0,25;\n10;0;\n",
         "t\tc\n0\t2\n0,5\t0,25\n10\t0\n",
         "\"t\",\"c\"\n\"0\",\"2\"\n\"0,5\",\"0,25\"\n\"10\",\"0\"\n",
-        "# t c\n  0.0   2.0\n  0.5   0.25  # lower\n 10.0   0.0\n",
+        "Table 1\n# t c\n  0.0   2.0\n  0.5   0.25  # lower\n 10.0   0.0\n",
     };
     for (size_t i = 0; i < COUNT(FORMS); i++) {
         save("data", FORMS[i]);
@@ -132,6 +133,9 @@ static void no_row_of_a_time_table_is_dropped_in_silence(void **state)
 {
     static const char *const CASES[][2] = {
         {"O,5\n1,6\n", "line 1: \"O,5\" could be a title or a damaged row"},
+        {"t,c\nabout 0,5\n1,6\n", "line 2: \"about 0,5\" could be a title"},
+        {"about 0 5\n1 6\n", "could be a title"},
+        {"start\t5\n1\t6\n", "could be a title"},
         {"t,c\n,5\n1,6\n", "line 2: a cell is missing"},
         {"t,c\n0,n/a\n1,6\n", "line 2: \"n/a\" is not a number"},
         {"0,5\n#REF!,6\n", "line 2: \"#REF!\" is not a number"},

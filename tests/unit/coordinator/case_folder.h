@@ -85,7 +85,7 @@ static inline seam_status try_case(workspace *self, const char *text, const char
     if (text) {
         save("case.yaml", text);
     }
-    case_request request = {"case.yaml", 0, settings, self->single};
+    case_request request = {.path = "case.yaml", .override = settings, .single = self->single};
     while (settings && settings[request.overrides]) {
         request.overrides++;
     }

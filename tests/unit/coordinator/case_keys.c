@@ -84,7 +84,7 @@ static void a_mistake_in_the_file_gets_its_line_key_and_remedy(void **state)
         {"time: {end: 2}\n", ":10: time: repeated key, first given on line 1"},
         {"TIME: {end: 2}\n", ":10: TIME: repeated key"},
         {"output:\n\tevery: 1\n", ":11: a tab indents this line"},
-        {"output:\n\u00a0 every: 1\n", "no-break space"},
+
         {"output: {every: 1\nsource: 2\n", "close each bracket"},
         {"output: {every:1}\n", "write key: value, with a space"},
         {"boundary: [{side: all, value: max(x,0)}]\n", "put quotes around an expression"},
@@ -210,6 +210,25 @@ static void the_encoding_and_line_ends_change_nothing(void **state)
     refused(self, NULL, NULL, "case.yaml: this is not text");
 }
 
+static void a_code_page_is_named_or_else_the_guess_is_told(void **state)
+{
+    const case_file *config =
+        accepted(*state, "# coding: cp1251\ntitle: \xC2\xEE\xE4\xE0\n" SMALL_CASE, NULL);
+    assert_string_equal(config->title, "\u0412\u043E\u0434\u0430");
+    assert_null(config->warning);
+    assert_null(accepted(*state, "# \xC2\xEE\xE4\xE0\n" SMALL_CASE, NULL)->warning);
+    config = accepted(*state, SMALL_CASE "title: Caf\xE9 d\u00e9p\u00f4t\n", NULL);
+    assert_string_equal(config->title, "Caf\u00e9 d\u00e9p\u00f4t");
+    assert_non_null(strstr(config->warning, "case.yaml:10: the file is not UTF-8"));
+}
+
+static void text_pasted_with_no_break_spaces_reads_the_same(void **state)
+{
+    const case_file *config =
+        accepted(*state, SMALL_CASE "coupling:\n\u00a0\u00a0tolerance:\u00a00.5\u00a0\n", NULL);
+    assert_near(config->coupling.tolerance, 0.5, 0);
+}
+
 static void the_case_as_run_reads_back_from_another_folder(void **state)
 {
     workspace *self = *state;
@@ -270,6 +289,8 @@ int main(void)
         IN_FOLDER(a_subdomains_error_is_found_in_the_file),
         IN_FOLDER(a_command_is_split_as_a_shell_would_without_expansion),
         IN_FOLDER(the_encoding_and_line_ends_change_nothing),
+        IN_FOLDER(a_code_page_is_named_or_else_the_guess_is_told),
+        IN_FOLDER(text_pasted_with_no_break_spaces_reads_the_same),
         IN_FOLDER(the_case_as_run_reads_back_from_another_folder),
         IN_FOLDER(what_passes_a_limit_is_refused),
     };
