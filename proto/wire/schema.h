@@ -31,8 +31,8 @@ typedef enum {
 typedef struct {
     const char *key;
     seam_field_kind kind;
-    size_t offset;
     bool required; /* sent even when it is zero, and refused when it is missing */
+    size_t offset;
     size_t length; /* the offset of a size_t */
     /* `count` may read only the fields that come earlier in the table. */
     size_t (*count)(const seam_message *message);
