@@ -1,0 +1,215 @@
+/* Lays a problem out for the stencil. */
+#include <math.h>
+
+#include "advection/solver.h"
+
+/* Places of each array that fit, all arrays together, in the first and the second cache. */
+enum { FIRST_CACHE = 896, SECOND_CACHE = 12288 };
+/* With more taps than this, looking through them for each block costs more than blocks save. */
+enum { FEW_TAPS = 8 };
+
+static size_t row_pitch(const tensor_mesh *mesh)
+{
+    const size_t tight = mesh->count[0] + 2;
+    const size_t aligned = simd_round_up(tight);
+    return 4 * aligned <= 5 * tight ? aligned : tight;
+}
+
+static size_t count_places(const tensor_mesh *mesh)
+{
+    const size_t layers = mesh->dimension == 3 ? mesh->count[2] + 2 : 1;
+    return simd_round_up(row_pitch(mesh) * (mesh->count[1] + 2) * layers);
+}
+
+double advection_memory(const advection_problem *problem)
+{
+    const tensor_mesh *mesh = problem->mesh;
+    const size_t arrays =
+        problem->scheme == ADVECTION_TVD ? 4 + 4 * mesh->dimension : 3 + mesh->dimension;
+    return (double)(arrays * sizeof(double) * count_places(mesh) +
+                    2 * sizeof(advection_port) * mesh->boundary_faces);
+}
+
+static size_t place_of(const advection_solver *solver, size_t cell)
+{
+    size_t place = solver->first;
+    for (size_t axis = 0; axis < solver->mesh->dimension; axis++) {
+        place += mesh_index(solver->mesh, cell, axis) * solver->stencil.stride[axis];
+    }
+    return place;
+}
+
+static size_t margin(const advection_solver *solver)
+{
+    return simd_round_up(2 * solver->stencil.stride[solver->mesh->dimension - 1]) + SIMD_LANES;
+}
+
+static double *new_array(advection_solver *solver, size_t spare)
+{
+    double *array = SEAM_NEW(&solver->pool, double, solver->places + 2 * margin(solver) + spare);
+    return array ? array + margin(solver) : NULL;
+}
+
+static seam_status allocate(advection_solver *solver, seam_error *error)
+{
+    advection_stencil *stencil = &solver->stencil;
+    const size_t faces = solver->mesh->boundary_faces;
+    const bool limited = solver->scheme == ADVECTION_TVD;
+    stencil->gain = new_array(solver, 0);
+    for (size_t axis = 0; axis < stencil->dimension; axis++) {
+        stencil->flow[axis] = new_array(solver, 0);
+        if (limited) {
+            stencil->behind[axis] = new_array(solver, 0);
+            stencil->ahead[axis] = new_array(solver, 0);
+            stencil->carried[axis] = new_array(solver, 0);
+        }
+    }
+    for (size_t i = 0; i < (limited ? 3U : 2U); i++) {
+        solver->c[i] = new_array(solver, solver->wells + faces);
+    }
+    solver->inlets.port = SEAM_NEW(&solver->pool, advection_port, faces);
+    solver->outlets.port = SEAM_NEW(&solver->pool, advection_port, faces);
+    solver->tap = SEAM_NEW(&solver->pool, advection_tap, solver->wells + faces);
+    return seam_pool_check(&solver->pool, error);
+}
+
+/* The weights of the parabola through the means of three cells in a row, at the face between the
+ * last two. They stay 0, which is upwind, where the first is missing. */
+static void set_weights(advection_solver *solver, size_t axis, size_t place, size_t upstream,
+                        size_t downstream)
+{
+    const tensor_mesh *mesh = solver->mesh;
+    const size_t before = mesh_neighbour(mesh, upstream, axis, upstream < downstream ? -1 : 1);
+    if (before == MESH_NONE) {
+        return;
+    }
+    const double h0 = mesh_width(mesh, before, axis);
+    const double h1 = mesh_width(mesh, upstream, axis);
+    const double h2 = mesh_width(mesh, downstream, axis);
+    solver->stencil.behind[axis][place] = h1 * h2 / ((h0 + h1) * (h0 + h1 + h2));
+    solver->stencil.ahead[axis][place] = h1 * (h0 + h1) / ((h1 + h2) * (h0 + h1 + h2));
+}
+
+static void set_cell(advection_solver *solver, const advection_problem *problem, size_t cell)
+{
+    const tensor_mesh *mesh = solver->mesh;
+    const size_t place = place_of(solver, cell);
+    solver->stencil.gain[place] = problem->dt / (double)problem->substeps / problem->capacity[cell];
+    for (size_t axis = 0; axis < mesh->dimension; axis++) {
+        const size_t below = mesh_neighbour(mesh, cell, axis, -1);
+        if (!problem->flows[axis] || below == MESH_NONE) {
+            continue;
+        }
+        const double flow = problem->flows[axis][mesh_lower_face(mesh, cell, axis)];
+        solver->stencil.flow[axis][place] = flow;
+        solver->still &= flow == 0;
+        if (solver->scheme == ADVECTION_TVD) {
+            set_weights(solver, axis, place, flow > 0 ? below : cell, flow > 0 ? cell : below);
+        }
+    }
+}
+
+/* Returns the tap's spare place. */
+static size_t add_tap(advection_solver *solver, size_t cell, double inward)
+{
+    const size_t place = place_of(solver, cell);
+    const size_t spare = solver->places + margin(solver) + solver->taps;
+    solver->tap[solver->taps++] =
+        (advection_tap){place, spare, inward < 0, inward * solver->stencil.gain[place]};
+    return spare;
+}
+
+static void add_port(advection_solver *solver, size_t index, double flow)
+{
+    const tensor_mesh *mesh = solver->mesh;
+    const boundary_face *face = &mesh->boundary[index];
+    const double outward = face->sign * flow;
+    const size_t edge = face->sign < 0 ? 0 : mesh->count[face->axis] - 1;
+    size_t place = 0;
+    if (mesh_index(mesh, face->cell, face->axis) == edge && isnormal(flow) && isnormal(1 / flow)) {
+        const size_t cell = place_of(solver, face->cell);
+        const size_t stride = solver->stencil.stride[face->axis];
+        place = face->sign < 0 ? cell - stride : cell + stride;
+        solver->stencil.flow[face->axis][face->sign < 0 ? cell : place] = flow;
+        solver->stencil.gain[place] = outward > 0 ? 1 / outward : 0;
+    } else {
+        place = add_tap(solver, face->cell, -outward);
+    }
+    advection_ports *ports = outward > 0 ? &solver->outlets : &solver->inlets;
+    ports->port[ports->count++] = (advection_port){index, place, outward};
+    solver->still = false;
+}
+
+static size_t choose_block(const advection_solver *solver)
+{
+    const size_t reach = solver->stencil.stride[solver->mesh->dimension - 1];
+    if (solver->taps > FEW_TAPS || 2 * reach > SECOND_CACHE) {
+        return solver->places;
+    }
+    return 3 * reach <= FIRST_CACHE ? FIRST_CACHE - simd_round_up(reach) : SECOND_CACHE;
+}
+
+static seam_status build(advection_solver *solver, const advection_problem *problem,
+                         seam_error *error)
+{
+    const tensor_mesh *mesh = problem->mesh;
+    const size_t pitch = row_pitch(mesh);
+    const size_t layer = pitch * (mesh->count[1] + 2);
+    solver->stencil =
+        (advection_stencil){.dimension = mesh->dimension, .stride = {1, pitch, layer}};
+    solver->first = 1 + pitch + (mesh->dimension == 3 ? layer : 0);
+    solver->places = count_places(mesh);
+    SEAM_TRY(allocate(solver, error));
+
+    for (size_t cell = 0; cell < mesh->cells; cell++) {
+        if (mesh_is_active(mesh, cell)) {
+            set_cell(solver, problem, cell);
+        }
+    }
+    for (size_t well = 0; well < problem->wells; well++) {
+        add_tap(solver, problem->well_cell[well], problem->well_rate[well]);
+    }
+    for (size_t index = 0; index < mesh->boundary_faces; index++) {
+        const double *flows = problem->flows[mesh->boundary[index].axis];
+        if (flows && flows[mesh->boundary[index].face] != 0) {
+            add_port(solver, index, flows[mesh->boundary[index].face]);
+        }
+    }
+    solver->block = choose_block(solver);
+    return SEAM_OK;
+}
+
+seam_status advection_create(const advection_problem *problem, advection_solver **solver,
+                             seam_error *error)
+{
+    seam_pool pool = {0};
+    *solver = SEAM_NEW(&pool, advection_solver, 1);
+    SEAM_TRY(seam_pool_check(&pool, error));
+    **solver = (advection_solver){
+        .mesh = problem->mesh,
+        .scheme = problem->scheme,
+        .dt = problem->dt,
+        .substeps = problem->substeps,
+        .slots = problem->slots,
+        .still = problem->wells == 0,
+        .kernel = problem->scheme == ADVECTION_TVD ? SIMD_PICK(stencil_limited)
+                                                   : SIMD_PICK(stencil_upwind),
+        .copy_rows = SIMD_PICK(stencil_copy_rows),
+        .wells = problem->wells,
+        .pool = pool,
+    };
+    const seam_status status = build(*solver, problem, error);
+    if (status != SEAM_OK) {
+        advection_destroy(solver);
+    }
+    return status;
+}
+
+void advection_destroy(advection_solver **solver)
+{
+    if (*solver) {
+        seam_pool pool = (*solver)->pool;
+        seam_pool_release(&pool);
+        *solver = NULL;
+    }
+}

@@ -1,0 +1,55 @@
+/* What setup.c prepares for step.c. */
+#ifndef SEAM_ADVECTION_SOLVER_H
+#define SEAM_ADVECTION_SOLVER_H
+
+#include "advection/advection.h"
+#include "advection/stencil.h"
+
+/* A boundary face through which water flows. `place` holds the value of the water that enters, or
+ * the sum over sub-steps of the values that leave. It is the ghost cell behind the face, or else
+ * the spare place of a tap. */
+typedef struct {
+    size_t face;
+    size_t place;
+    double flow; /* outward */
+} advection_port;
+
+typedef struct {
+    size_t count;
+    advection_port *port;
+} advection_ports;
+
+/* Stands in for a ghost cell at a well, or at a face against an inactive cell. */
+typedef struct {
+    size_t cell;  /* its place */
+    size_t place; /* a spare one, beyond those that the stencil reads */
+    bool drains;
+    double share; /* the inward flow times the cell's gain */
+} advection_tap;
+
+struct advection_solver {
+    const tensor_mesh *mesh;
+    advection_scheme scheme;
+    double dt;
+    size_t substeps;
+    size_t slots;
+    bool still; /* no water moves */
+
+    advection_stencil stencil;
+    stencil_kernel *kernel;
+    rows_kernel *copy_rows;
+    size_t first;  /* the place of cell 0 */
+    size_t places; /* of cells and ghosts, a multiple of SIMD_LANES */
+    size_t block;  /* places that are taken through many sub-steps while they are in cache */
+    double *c[3];  /* [place], then the spare places; the third is for TVD */
+
+    advection_ports inlets;
+    advection_ports outlets;
+    size_t wells;
+    size_t taps;
+    advection_tap *tap; /* the wells first */
+
+    seam_pool pool;
+};
+
+#endif

@@ -1,0 +1,166 @@
+/* Marches through the sub-steps of one step. The current values are always in c[0]. */
+#include <string.h>
+
+#include "advection/solver.h"
+
+static size_t smaller(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+static void euler(const advection_solver *solver, const double *old, double *fresh, size_t begin,
+                  size_t end)
+{
+    solver->kernel(&solver->stencil, old, fresh, begin, end);
+    for (const advection_tap *tap = solver->tap; tap < solver->tap + solver->taps; tap++) {
+        if (begin <= tap->cell && tap->cell < end) {
+            fresh[tap->cell] += tap->share * old[tap->drains ? tap->cell : tap->place];
+            fresh[tap->place] = old[tap->place] + (tap->drains ? old[tap->cell] : 0);
+        }
+    }
+}
+
+/* Takes one block of places through all the sub-steps before it starts on the next. The block
+ * slides back by the stencil's reach at each sub-step, so all that it reads is ready and not yet
+ * overwritten, and most of it is still in cache. */
+static void march_upwind(advection_solver *solver, size_t substeps)
+{
+    const size_t places = solver->places;
+    const size_t block = solver->block;
+    const size_t reach = simd_round_up(solver->stencil.stride[solver->mesh->dimension - 1]);
+    const size_t slide = block < places && substeps > 1 ? reach : 0;
+    const size_t length = slide ? block : places;
+    for (size_t front = 0; front < places + (substeps - 1) * slide; front += length) {
+        for (size_t s = front < places ? 0 : (front - places) / reach + 1;
+             s < substeps && s * slide < front + length; s++) {
+            const size_t begin = front - smaller(front, s * slide);
+            const size_t end = smaller(places, front + length - s * slide);
+            euler(solver, solver->c[s % 2], solver->c[(s + 1) % 2], begin, end);
+        }
+    }
+    double *last = solver->c[substeps % 2];
+    solver->c[1] = solver->c[(substeps + 1) % 2];
+    solver->c[0] = last;
+}
+
+/* Heun's method is a mean of Euler steps, so it keeps their bounds. */
+static void march_heun(const advection_solver *solver, size_t substeps)
+{
+    double *c = solver->c[0];
+    const double *twice = solver->c[2];
+    const size_t end = solver->taps ? solver->tap[solver->taps - 1].place + 1 : solver->places;
+    for (size_t s = 0; s < substeps; s++) {
+        euler(solver, c, solver->c[1], 0, solver->places);
+        euler(solver, solver->c[1], solver->c[2], 0, solver->places);
+#pragma omp simd
+        for (size_t p = 0; p < end; p++) {
+            c[p] = 0.5 * (c[p] + twice[p]);
+        }
+    }
+}
+
+/* Time in a step is counted in ticks: `slots` to a sub-step, and `substeps` to a slot. */
+static double ticks_in_slot(const advection_solver *solver, size_t slot, size_t from, size_t to)
+{
+    const size_t start = slot * solver->substeps;
+    return (double)(smaller(to, start + solver->substeps) - (from > start ? from : start));
+}
+
+/* Sub-steps that lie in one slot, or else a single one that is shared by several. */
+static void march_run(advection_solver *solver, double *boundary, size_t first, size_t count)
+{
+    const size_t from = first * solver->slots;
+    const size_t to = from + count * solver->slots;
+    const size_t first_slot = from / solver->substeps;
+    const size_t faces = solver->mesh->boundary_faces;
+    const advection_ports inlets = solver->inlets;
+    const advection_ports outlets = solver->outlets;
+
+    double *c = solver->c[0];
+    for (size_t slot = first_slot; slot * solver->substeps < to; slot++) {
+        const double weight = ticks_in_slot(solver, slot, from, to) / (double)(to - from);
+        const double *value = boundary + slot * faces;
+        for (const advection_port *in = inlets.port; in < inlets.port + inlets.count; in++) {
+            c[in->place] = (slot == first_slot ? 0 : c[in->place]) + weight * value[in->face];
+        }
+    }
+    for (size_t i = 0; i < outlets.count; i++) {
+        c[outlets.port[i].place] = 0;
+    }
+
+    if (solver->scheme == ADVECTION_TVD) {
+        march_heun(solver, count);
+    } else {
+        march_upwind(solver, count);
+    }
+
+    c = solver->c[0];
+    for (size_t slot = first_slot; slot * solver->substeps < to; slot++) {
+        const double weight =
+            ticks_in_slot(solver, slot, from, to) / ((double)solver->substeps * (double)count);
+        const bool begun = slot * solver->substeps < from;
+        double *value = boundary + slot * faces;
+        for (const advection_port *out = outlets.port; out < outlets.port + outlets.count; out++) {
+            value[out->face] = (begun ? value[out->face] : 0) + weight * c[out->place];
+        }
+    }
+}
+
+static void add_mass(const advection_solver *solver, advection_ports ports,
+                     const advection_fields *fields)
+{
+    const double length = solver->dt / (double)solver->slots;
+    for (size_t slot = 0; slot < solver->slots; slot++) {
+        const double *value = fields->boundary + slot * solver->mesh->boundary_faces;
+        for (const advection_port *port = ports.port; port < ports.port + ports.count; port++) {
+            fields->mass[port->face] += length * port->flow * value[port->face];
+        }
+    }
+}
+
+static void march(advection_solver *solver, const advection_fields *fields)
+{
+    const tensor_mesh *mesh = solver->mesh;
+    const size_t *stride = solver->stencil.stride;
+    for (size_t k = 0; k < mesh->count[2]; k++) {
+        solver->copy_rows(solver->c[0] + solver->first + k * stride[2], stride[1],
+                          fields->c + k * mesh->stride[2], mesh->count[0], mesh->count[1],
+                          mesh->count[0]);
+    }
+    for (size_t well = 0; well < solver->wells; well++) {
+        solver->c[0][solver->tap[well].place] = solver->tap[well].drains ? 0 : fields->well[well];
+    }
+
+    for (size_t done = 0; done < solver->substeps;) {
+        const size_t slot = done * solver->slots / solver->substeps;
+        const size_t within = (slot + 1) * solver->substeps / solver->slots - done;
+        const size_t count = within > 0 ? within : 1;
+        march_run(solver, fields->boundary, done, count);
+        done += count;
+    }
+
+    for (size_t well = 0; well < solver->wells; well++) {
+        if (solver->tap[well].drains) {
+            fields->well[well] = solver->c[0][solver->tap[well].place] / (double)solver->substeps;
+        }
+    }
+    for (size_t k = 0; k < mesh->count[2]; k++) {
+        solver->copy_rows(fields->c + k * mesh->stride[2], mesh->count[0],
+                          solver->c[0] + solver->first + k * stride[2], stride[1], mesh->count[1],
+                          mesh->count[0]);
+    }
+}
+
+void advection_step(advection_solver *solver, const advection_fields *fields)
+{
+    const uint64_t mode = simd_flush_subnormals();
+    if (!solver->still) {
+        march(solver, fields);
+    }
+    if (fields->mass) {
+        memset(fields->mass, 0, solver->mesh->boundary_faces * sizeof *fields->mass);
+        add_mass(solver, solver->inlets, fields);
+        add_mass(solver, solver->outlets, fields);
+    }
+    simd_restore(mode);
+}
