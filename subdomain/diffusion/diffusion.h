@@ -66,8 +66,9 @@ void diffusion_destroy(diffusion_solver **solver);
 void diffusion_step(diffusion_solver *solver, const diffusion_fields *fields);
 
 /* The steady problem, which is Darcy flow when c is the head and D the conductivity. `dt` and
- * `capacity` are ignored, D must be positive definite, and every connected part of the mesh needs
- * a Dirichlet or Robin face. The automatic method is UMFPACK, or CHOLMOD on a large mesh.
+ * `capacity` are ignored, D must be positive definite, no face may be Robin, and every connected
+ * part of the mesh needs a Dirichlet face. The automatic method is UMFPACK, or CHOLMOD on a large
+ * mesh.
  *
  * `flows` is [axis][face] out: area times r, positive along the axis, 0 between inactive cells.
  * They are refined until each cell balances to round-off; if they cannot be, SEAM_DIVERGED. */

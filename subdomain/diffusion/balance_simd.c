@@ -1,0 +1,86 @@
+#include <float.h>
+#include <math.h>
+
+#include "diffusion/balance.h"
+#include "simd/vector.h"
+
+/* Separate sums, so that an addition need not wait for the one before. */
+#define SUMS ((size_t)4)
+
+typedef struct {
+    double net;
+    double gross;
+} total;
+
+/* The sum of weight times x, and of its sizes. */
+SIMD_INLINE total weigh(const double *weight, const double *x, size_t count)
+{
+    vector net[SUMS] = {{0}};
+    vector gross[SUMS] = {{0}};
+    size_t i = 0;
+    for (; i + SUMS * WIDTH <= count; i += SUMS * WIDTH) {
+        SIMD_UNROLL
+        for (size_t v = 0; v < SUMS; v++) {
+            const vector term =
+                vector_load(weight + i + v * WIDTH) * vector_load(x + i + v * WIDTH);
+            net[v] += term;
+            gross[v] += vector_abs(term);
+        }
+    }
+    for (; i + WIDTH <= count; i += WIDTH) {
+        const vector term = vector_load(weight + i) * vector_load(x + i);
+        net[0] += term;
+        gross[0] += vector_abs(term);
+    }
+    total sum = {vector_sum((net[0] + net[1]) + (net[2] + net[3])),
+                 vector_sum((gross[0] + gross[1]) + (gross[2] + gross[3]))};
+    for (; i < count; i++) {
+        sum.net += weight[i] * x[i];
+        sum.gross += fabs(weight[i] * x[i]);
+    }
+    return sum;
+}
+
+double SIMD(balance_open)(const mass_balance *balance, const diffusion_fields *fields)
+{
+    const mass_balance b = *balance;
+    double *c = fields->c;
+    const double *source = fields->source;
+    if (source) {
+#pragma omp simd
+        for (size_t cell = 0; cell < b.cells; cell++) {
+            c[cell] += b.dt * source[cell] / b.capacity[cell];
+        }
+    }
+    return weigh(b.capacity, c, b.cells).net;
+}
+
+SIMD_INLINE double doubt(const mass_balance *b, const diffusion_fields *fields, size_t face)
+{
+    return b->free[face] * fabs(fields->flux[face]) + b->link[face] * fabs(fields->value[face]);
+}
+
+void SIMD(balance_close)(const mass_balance *balance, const diffusion_fields *fields, double mass)
+{
+    const mass_balance b = *balance;
+    const diffusion_fields f = *fields;
+    const total stored = weigh(b.capacity, f.c, b.cells);
+    double room = stored.gross;
+#pragma omp simd reduction(+ : room)
+    for (size_t face = 0; face < b.faces; face++) {
+        room += b.exposure[face] * doubt(&b, &f, face);
+    }
+    const double lost = (mass - stored.net) - weigh(b.exposure, f.flux, b.faces).net;
+    if (!(room > 0 && fabs(lost) > DBL_EPSILON / 2 * stored.gross)) {
+        return;
+    }
+    const double share = lost / room;
+#pragma omp simd
+    for (size_t cell = 0; cell < b.cells; cell++) {
+        f.c[cell] += share * fabs(f.c[cell]);
+    }
+#pragma omp simd
+    for (size_t face = 0; face < b.faces; face++) {
+        f.flux[face] += share * doubt(&b, &f, face);
+    }
+}

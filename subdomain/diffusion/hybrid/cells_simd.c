@@ -1,0 +1,66 @@
+#include "diffusion/hybrid/cells.h"
+#include "simd/vector.h"
+
+static size_t row_place(const hybrid_cells *cells, size_t j, size_t k)
+{
+    return cells->layout.first + j * cells->layout.stride[1] + k * cells->layout.stride[2];
+}
+
+void SIMD(cells_to_faces)(const hybrid_cells *cells, double *c, double *faces)
+{
+    const face_layout layout = cells->layout;
+    const size_t *count = cells->mesh->count;
+    const size_t length = count[0];
+    double *alone = cells->alone;
+    for (size_t k = 0; k < count[2]; k++) {
+        for (size_t j = 0; j < count[1]; j++, c += length) {
+            const size_t place = row_place(cells, j, k);
+            const double *retained = cells->retained + place;
+#pragma omp simd
+            for (size_t i = 0; i < length; i++) {
+                alone[place + i] = retained[i] * c[i];
+            }
+        }
+    }
+    for (size_t axis = 0; axis < layout.dimension; axis++, faces += layout.places) {
+        const double *slope = cells->slope[axis];
+        const size_t stride = layout.stride[axis];
+        for (size_t p = layout.first; p < layout.places; p += WIDTH) {
+            vector_store(faces + p,
+                         vector_load(slope + p) * vector_load(alone + p) +
+                             vector_load(slope + p - stride) * vector_load(alone + p - stride));
+        }
+    }
+}
+
+SIMD_INLINE void recover_row(const hybrid_cells *cells, size_t place, double *c,
+                             const double *faces, size_t dimension)
+{
+    const hybrid_cells h = *cells;
+    const size_t length = h.mesh->count[0];
+#pragma omp simd
+    for (size_t i = 0; i < length; i++) {
+        const size_t p = place + i;
+        double gain = 0;
+        SIMD_UNROLL
+        for (size_t axis = 0; axis < dimension; axis++) {
+            const size_t lower = axis * h.layout.places + p;
+            gain += h.slope[axis][p] * (faces[lower] + faces[lower + h.layout.stride[axis]]);
+        }
+        c[i] = h.alone[p] + h.inverse[p] * gain;
+    }
+}
+
+void SIMD(cells_from_faces)(const hybrid_cells *cells, double *c, double *faces)
+{
+    const size_t *count = cells->mesh->count;
+    for (size_t k = 0; k < count[2]; k++) {
+        for (size_t j = 0; j < count[1]; j++, c += count[0]) {
+            if (cells->layout.dimension == 2) {
+                recover_row(cells, row_place(cells, j, k), c, faces, 2);
+            } else {
+                recover_row(cells, row_place(cells, j, k), c, faces, 3);
+            }
+        }
+    }
+}

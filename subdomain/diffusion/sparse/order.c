@@ -1,0 +1,239 @@
+#include "diffusion/sparse/order.h"
+
+#include <math.h>
+
+face_layout layout_faces(const tensor_mesh *mesh)
+{
+    face_layout layout = {.dimension = mesh->dimension};
+    size_t size = 1;
+    for (size_t axis = 0; axis < mesh->dimension; axis++) {
+        layout.stride[axis] = size;
+        layout.first = simd_round_up(size);
+        size *= mesh->count[axis] + 1;
+    }
+    layout.places = layout.first + simd_round_up(size);
+    return layout;
+}
+
+size_t layout_place(const face_layout *layout, const tensor_mesh *mesh, size_t cell)
+{
+    size_t place = layout->first;
+    for (size_t axis = 0; axis < mesh->dimension; axis++) {
+        place += mesh_index(mesh, cell, axis) * layout->stride[axis];
+    }
+    return place;
+}
+
+/* The cells from `lower` up to `upper`. */
+typedef struct {
+    ptrdiff_t lower[3];
+    ptrdiff_t upper[3];
+} box;
+
+/* How a box's coordinates map to the mesh's edges. Tiles may overhang the mesh. */
+typedef struct {
+    ptrdiff_t origin[3];
+    bool mirrored[3];
+} view;
+
+typedef struct {
+    const tensor_mesh *mesh;
+    face_layout layout;
+    const bool *unknown;
+    face_order *order;
+    ptrdiff_t tiles[3];
+    ptrdiff_t tile_size[3];
+    view view;
+    uint32_t next_slot;
+    uint32_t *shared_slot; /* [position] */
+} dissection;
+
+typedef enum { INSIDE_TILE, AROUND_TILE, BETWEEN_TILES } face_role;
+
+/* 0 for a face off the mesh. */
+static size_t locate(const dissection *d, const ptrdiff_t *at, size_t normal)
+{
+    size_t position = normal * d->layout.places + d->layout.first;
+    for (size_t axis = 0; axis < d->mesh->dimension; axis++) {
+        const ptrdiff_t thickness = axis != normal;
+        const ptrdiff_t index =
+            d->view.origin[axis] + (d->view.mirrored[axis] ? -at[axis] - thickness : at[axis]);
+        if (index < 0 || index + thickness > (ptrdiff_t)d->mesh->count[axis]) {
+            return 0;
+        }
+        position += (size_t)index * d->layout.stride[axis];
+    }
+    return position;
+}
+
+static void number_face(dissection *d, size_t position, face_role role)
+{
+    const uint32_t slot = role == BETWEEN_TILES ? d->shared_slot[position] : d->next_slot++;
+    if (!d->unknown[position]) {
+        return;
+    }
+    if (role == AROUND_TILE) {
+        d->shared_slot[position] = slot;
+    } else {
+        d->order->position[d->order->unknowns] = (uint32_t)position;
+        d->order->slot[d->order->unknowns++] = slot;
+    }
+}
+
+/* The faces of a box that are normal to an axis at one coordinate. */
+static void number_cut(dissection *d, box cut, size_t normal, ptrdiff_t coordinate, face_role role)
+{
+    cut.lower[normal] = coordinate;
+    cut.upper[normal] = coordinate + 1;
+    ptrdiff_t at[3];
+    for (at[2] = cut.lower[2]; at[2] < cut.upper[2]; at[2]++) {
+        for (at[1] = cut.lower[1]; at[1] < cut.upper[1]; at[1]++) {
+            for (at[0] = cut.lower[0]; at[0] < cut.upper[0]; at[0]++) {
+                number_face(d, locate(d, at, normal), role);
+            }
+        }
+    }
+}
+
+/* The longest axis along which the box is longer than `leaf`, or 3. */
+static size_t longest_axis(const box *part, const ptrdiff_t *leaf)
+{
+    size_t longest = 3;
+    ptrdiff_t most = 0;
+    for (size_t axis = 0; axis < 3; axis++) {
+        const ptrdiff_t length = part->upper[axis] - part->lower[axis];
+        if (length > leaf[axis] && length > most) {
+            longest = axis;
+            most = length;
+        }
+    }
+    return longest;
+}
+
+static const ptrdiff_t ONE_CELL[3] = {1, 1, 1};
+
+static void dissect(dissection *d, box part, const ptrdiff_t *leaf, face_role role)
+{
+    const size_t axis = longest_axis(&part, leaf);
+    if (axis == 3) {
+        return;
+    }
+    const ptrdiff_t middle = (part.lower[axis] + part.upper[axis]) / 2;
+    box below = part;
+    box above = part;
+    below.upper[axis] = above.lower[axis] = middle;
+    dissect(d, below, leaf, role);
+    dissect(d, above, leaf, role);
+    number_cut(d, part, axis, middle, role);
+}
+
+/* Each side of a tile has two sets of slots, since in one tile it may be the mesh's boundary, which
+ * is eliminated first, and in another be shared. */
+static void number_sides(dissection *d, const box *tile, const ptrdiff_t *index, bool shared)
+{
+    for (size_t side = 0; side < 2 * d->mesh->dimension; side++) {
+        const size_t axis = side / 2;
+        const bool looks_up = (side % 2 == 1) != d->view.mirrored[axis];
+        const bool outer = index[axis] == (looks_up ? d->tiles[axis] - 1 : 0);
+        if (outer == shared) {
+            d->next_slot += (uint32_t)(tile->upper[(axis + 1) % 3] * tile->upper[(axis + 2) % 3]);
+        } else {
+            number_cut(d, *tile, axis, side % 2 ? tile->upper[axis] : 0,
+                       shared ? AROUND_TILE : INSIDE_TILE);
+        }
+    }
+}
+
+static void number_tile(dissection *d, const view *whole, ptrdiff_t lane)
+{
+    box tile = {{0}, {0}};
+    ptrdiff_t index[3];
+    for (size_t axis = 0; axis < 3; axis++) {
+        index[axis] = lane % d->tiles[axis];
+        lane /= d->tiles[axis];
+        tile.upper[axis] = d->tile_size[axis];
+        d->view.mirrored[axis] = index[axis] % 2;
+        d->view.origin[axis] =
+            whole->origin[axis] + (index[axis] + index[axis] % 2) * d->tile_size[axis];
+    }
+    d->next_slot = 0;
+    number_sides(d, &tile, index, false);
+    dissect(d, tile, ONE_CELL, INSIDE_TILE);
+    number_sides(d, &tile, index, true);
+}
+
+static box whole_mesh(const tensor_mesh *mesh)
+{
+    box whole = {{0}, {0}};
+    for (size_t axis = 0; axis < 3; axis++) {
+        whole.upper[axis] = (ptrdiff_t)mesh->count[axis];
+    }
+    return whole;
+}
+
+seam_status order_faces(const tensor_mesh *mesh, const bool *unknown, seam_pool *pool,
+                        face_order *order, seam_error *error)
+{
+    dissection d = {.mesh = mesh, .layout = layout_faces(mesh), .unknown = unknown, .order = order};
+    const size_t positions = mesh->dimension * d.layout.places;
+    if (positions > UINT32_MAX / 4) {
+        return SEAM_FAIL(error, SEAM_BAD_INPUT,
+                         "%zu cells are too many for one sparse factor; use more subdomains",
+                         mesh->cells);
+    }
+    *order = (face_order){.position = SEAM_NEW(pool, uint32_t, positions),
+                          .slot = SEAM_NEW(pool, uint32_t, positions)};
+    d.shared_slot = SEAM_NEW(pool, uint32_t, positions);
+    SEAM_TRY(seam_pool_check(pool, error));
+
+    box tile = whole_mesh(mesh);
+    d.tiles[0] = d.tiles[1] = d.tiles[2] = 1;
+    for (size_t tiles = 1; tiles < SIMD_LANES; tiles *= 2) {
+        const size_t axis = longest_axis(&tile, ONE_CELL) % 3;
+        d.tiles[axis] *= 2;
+        tile.upper[axis] = (tile.upper[axis] + 1) / 2;
+    }
+    box all = {{0}, {0}};
+    view whole = {{0}, {false}};
+    for (size_t axis = 0; axis < 3; axis++) {
+        d.tile_size[axis] = tile.upper[axis];
+        all.upper[axis] = d.tiles[axis] * d.tile_size[axis];
+        whole.origin[axis] = ((ptrdiff_t)mesh->count[axis] - all.upper[axis]) / 2;
+    }
+    for (size_t lane = 0; lane < SIMD_LANES; lane++) {
+        number_tile(&d, &whole, (ptrdiff_t)lane);
+        order->tile_start[lane + 1] = order->unknowns;
+    }
+    order->slots = d.next_slot;
+    d.view = whole;
+    dissect(&d, all, d.tile_size, BETWEEN_TILES);
+    return SEAM_OK;
+}
+
+/* A cut is dense in itself and against the cuts that bound its box. `bounds` is the mean number of
+ * those along each axis, over the boxes of one level. */
+double order_fill(const tensor_mesh *mesh)
+{
+    double size[3] = {(double)mesh->count[0], (double)mesh->count[1], (double)mesh->count[2]};
+    double bounds[3] = {0, 0, 0};
+    double boxes = 1;
+    double fill = 2 * (double)(mesh->dimension * mesh->boundary_faces);
+    while (fmax(size[0], fmax(size[1], size[2])) > 1.4) {
+        const size_t wider = size[1] > size[0];
+        const size_t cut = size[2] > size[wider] ? 2 : wider;
+        const double cells = size[0] * size[1] * size[2];
+        double around = 0;
+        for (size_t axis = 0; axis < 3; axis++) {
+            around += bounds[axis] * cells / size[axis];
+        }
+        fill += boxes * cells / size[cut] * ((cells / size[cut] + 1) / 2 + around);
+        bounds[cut] = 1 + bounds[cut] / 2;
+        size[cut] /= 2;
+        boxes *= 2;
+    }
+    size_t active = 0;
+    for (size_t cell = 0; cell < mesh->cells; cell++) {
+        active += mesh_is_active(mesh, cell);
+    }
+    return fill * (double)active / (double)mesh->cells;
+}

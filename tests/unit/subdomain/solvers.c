@@ -1,0 +1,220 @@
+/* One suite for every linear solver: each must give UMFPACK's answer and keep the mass. */
+#include "unit/subdomain/trial.h"
+
+static const diffusion_method METHODS[] = {DIFFUSION_UMFPACK, DIFFUSION_CHOLMOD,
+                                           DIFFUSION_SEPARABLE};
+
+/* Single cells, sizes on either side of a vector's, and ones that are cut into strips. */
+static const size_t SHAPES[][3] = {{1, 1, 0}, {1, 9, 0},   {13, 1, 0},  {2, 3, 0},  {24, 17, 0},
+                                   {7, 8, 0}, {131, 6, 0}, {97, 19, 0}, {33, 5, 0}, {1, 1, 1},
+                                   {9, 4, 6}, {3, 7, 2},   {90, 3, 4}};
+enum { SHAPE_COUNT = sizeof SHAPES / sizeof *SHAPES };
+
+typedef void edit(trial *t, uint64_t *seed);
+
+static void compare_solvers(edit *change, bool separable)
+{
+    uint64_t seed = 1;
+    for (size_t turn = 0; turn < 3 * (size_t)SHAPE_COUNT; turn++) {
+        const size_t *shape = SHAPES[turn % SHAPE_COUNT];
+        const bool notched = !separable && pick(&seed, 2);
+        use_instruction_set(turn / SHAPE_COUNT);
+        trial t = trial_begin(sample_mesh(shape[0], shape[1], shape[2], turn % 2 ? 1 : 5, notched),
+                              &seed);
+        if (change) {
+            change(&t, &seed);
+        }
+        const diffusion_fields expected = trial_run(&t, DIFFUSION_UMFPACK, 2);
+        assert_fields_agree(t.mesh, trial_run(&t, DIFFUSION_CHOLMOD, 2), expected);
+        assert_fields_agree(
+            t.mesh, trial_run(&t, separable ? DIFFUSION_SEPARABLE : DIFFUSION_AUTO, 2), expected);
+        trial_end(&t);
+    }
+    use_instruction_set(0);
+}
+
+static void solvers_agree_on_constant_coefficients(void **state)
+{
+    (void)state;
+    compare_solvers(NULL, true);
+}
+
+static void mix_conditions(trial *t, uint64_t *seed)
+{
+    for (size_t turn = 0; turn < 12; turn++) {
+        const size_t face = pick(seed, t->mesh->boundary_faces);
+        t->condition[face] = (seam_condition)pick(seed, 3);
+        t->alpha[face] = pow(10, between(seed, -2, 3));
+    }
+}
+
+static void solvers_agree_when_a_side_mixes_conditions(void **state)
+{
+    (void)state;
+    compare_solvers(mix_conditions, true);
+}
+
+static void stop_one_axis(trial *t, uint64_t *seed)
+{
+    const size_t axis = pick(seed, t->mesh->dimension);
+    for (size_t cell = 0; cell < t->mesh->cells; cell++) {
+        t->diagonal[cell * t->mesh->dimension + axis] = 0;
+    }
+    mix_conditions(t, seed);
+}
+
+static void solvers_agree_with_no_diffusion_along_an_axis(void **state)
+{
+    (void)state;
+    compare_solvers(stop_one_axis, true);
+}
+
+static void use_seconds(trial *t, uint64_t *seed)
+{
+    (void)seed;
+    const double unit = 1e-13;
+    t->problem.dt /= unit;
+    for (size_t i = 0; i < t->mesh->cells * t->mesh->dimension; i++) {
+        t->diagonal[i] *= unit;
+        t->source[i % t->mesh->cells] *= i < t->mesh->cells ? unit : 1;
+    }
+    for (size_t face = 0; face < t->mesh->boundary_faces; face++) {
+        t->alpha[face] *= unit;
+        t->data[face] *= t->condition[face] == SEAM_DIRICHLET ? 1 : unit;
+    }
+}
+
+static void solvers_agree_on_tiny_coefficients(void **state)
+{
+    (void)state;
+    compare_solvers(use_seconds, true);
+}
+
+/* Contrasts of a million, full tensors, and some cells with no diffusion. */
+static void vary_cells(trial *t, uint64_t *seed)
+{
+    const size_t dimension = t->mesh->dimension;
+    for (size_t cell = 0; cell < t->mesh->cells; cell++) {
+        const double scale = pick(seed, 8) == 0 ? 0 : pow(10, between(seed, -6, 0));
+        t->capacity[cell] *= between(seed, 0.1, 3);
+        for (size_t axis = 0; axis < dimension; axis++) {
+            t->diagonal[cell * dimension + axis] = scale * between(seed, 1, 2);
+        }
+        for (size_t i = 0; i < 2 * dimension - 3; i++) {
+            t->cross[cell * (2 * dimension - 3) + i] = scale * between(seed, -0.45, 0.45);
+        }
+    }
+    mix_conditions(t, seed);
+}
+
+static void sparse_solvers_agree_on_any_coefficients_and_masks(void **state)
+{
+    (void)state;
+    compare_solvers(vary_cells, false);
+}
+
+static void with_no_diffusion_nothing_moves(void **state)
+{
+    (void)state;
+    for (size_t m = 0; m < 3; m++) {
+        uint64_t seed = 2;
+        trial t = trial_begin(sample_mesh(70, 4, 0, 2, false), &seed);
+        memset(t.diagonal, 0, 2 * t.mesh->cells * sizeof *t.diagonal);
+        trial_set_all_faces(&t, SEAM_DIRICHLET, 5);
+        t.source = NULL;
+        const diffusion_fields fields = trial_run(&t, METHODS[m], 1);
+        assert_arrays_agree(fields.c, t.start, t.mesh->cells);
+        assert_near(largest(fields.flux, t.mesh->boundary_faces), 0, 0);
+        trial_end(&t);
+    }
+}
+
+static void mass_balances_over_many_stiff_steps(void **state)
+{
+    (void)state;
+    seam_error error;
+    for (size_t m = 0; m < 3; m++) {
+        uint64_t seed = 3;
+        trial t = trial_begin(sample_mesh(5, 4, 0, 30, false), &seed);
+        trial_set_all_faces(&t, SEAM_NEUMANN, 0);
+        t.condition[0] = SEAM_ROBIN;
+        t.alpha[0] = 1e-6;
+        t.problem.dt = 10;
+        t.problem.method = METHODS[m];
+        diffusion_fields fields = trial_fields(&t);
+        fields.source = fields.mean_flux = NULL;
+        diffusion_solver *solver = NULL;
+        assert_ok(diffusion_create(&t.problem, &solver, &error));
+        const double initial = dot(t.capacity, fields.c, t.mesh->cells);
+        double left = 0;
+        for (size_t step = 0; step < 100000; step++) {
+            diffusion_step(solver, &fields);
+            left += t.problem.dt * t.mesh->boundary[0].area * fields.flux[0];
+        }
+        assert_true(left > 0.01 * initial);
+        assert_near(dot(t.capacity, fields.c, t.mesh->cells) + left, initial, 1e-12 * initial);
+        diffusion_destroy(&solver);
+        trial_end(&t);
+    }
+}
+
+static void assert_choice(trial *t, diffusion_method expected, const char *words)
+{
+    seam_error error;
+    diffusion_plan plan;
+    t->problem.method = DIFFUSION_AUTO;
+    assert_ok(diffusion_choose(&t->problem, &plan, &error));
+    assert_int_equal(plan.method, expected);
+    assert_non_null(strstr(plan.reason, words));
+    assert_true(plan.memory > 8 * (double)t->mesh->cells);
+}
+
+static void auto_says_which_solver_and_why(void **state)
+{
+    (void)state;
+    uint64_t seed = 4;
+    trial t = trial_begin(sample_mesh(40, 40, 40, 1, false), &seed);
+    trial_set_all_faces(&t, SEAM_ROBIN, 0);
+    assert_choice(&t, DIFFUSION_SEPARABLE, "separable: the coefficients are constant");
+    t.condition[0] = t.condition[7] = SEAM_DIRICHLET;
+    assert_choice(&t, DIFFUSION_SEPARABLE, "a correction for 2 faces");
+    t.alpha = noise(&t.pool, &seed, t.mesh->boundary_faces);
+    t.problem.alpha = t.alpha;
+    assert_choice(&t, DIFFUSION_CHOLMOD, "too many to correct");
+    t.problem.dt = 1e9;
+    assert_choice(&t, DIFFUSION_CHOLMOD, "the step is too long");
+    t.cross[5] = 0.01;
+    assert_choice(&t, DIFFUSION_CHOLMOD, "not diagonal");
+    trial_end(&t);
+}
+
+static void a_forced_solver_that_does_not_apply_gives_the_reason(void **state)
+{
+    (void)state;
+    seam_error error;
+    uint64_t seed = 5;
+    trial t = trial_begin(sample_mesh(4, 4, 0, 1, false), &seed);
+    t.diagonal[9] *= 1 + 1e-9;
+    t.problem.method = DIFFUSION_SEPARABLE;
+    diffusion_solver *solver = NULL;
+    assert_int_equal(diffusion_create(&t.problem, &solver, &error), SEAM_BAD_INPUT);
+    assert_non_null(strstr(error.text, "diffusion varies between cells; use auto"));
+    assert_null(solver);
+    trial_end(&t);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(solvers_agree_on_constant_coefficients),
+        cmocka_unit_test(solvers_agree_when_a_side_mixes_conditions),
+        cmocka_unit_test(solvers_agree_with_no_diffusion_along_an_axis),
+        cmocka_unit_test(solvers_agree_on_tiny_coefficients),
+        cmocka_unit_test(sparse_solvers_agree_on_any_coefficients_and_masks),
+        cmocka_unit_test(with_no_diffusion_nothing_moves),
+        cmocka_unit_test(mass_balances_over_many_stiff_steps),
+        cmocka_unit_test(auto_says_which_solver_and_why),
+        cmocka_unit_test(a_forced_solver_that_does_not_apply_gives_the_reason),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
