@@ -54,9 +54,9 @@ static seam_status load(marcher *self, seam_error *error)
     }
     const char *line =
         mark->windows > 0
-            ? seam_pool_format(&self->pool, "going on from the checkpoint at time %g, window %zu",
+            ? seam_pool_format(&self->pool, "Going on from the checkpoint at time %g, window %zu",
                                mark->time, mark->windows)
-            : "there is no checkpoint yet, so the run starts from the beginning";
+            : "There is no checkpoint yet, so the run starts from the beginning";
     if (line && !request->quiet) {
         say(self, line);
     }

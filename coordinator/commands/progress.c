@@ -89,5 +89,5 @@ void progress_clear(progress *self)
 void progress_say(void *self, const char *line)
 {
     progress_clear(self);
-    fprintf(stderr, "seam: %s\n", line);
+    fprintf(stderr, "%s\n", line);
 }

@@ -21,7 +21,7 @@ void progress_sweep(progress *self, size_t window, size_t sweep, double residual
 /* Takes the line off the terminal. */
 void progress_clear(progress *self);
 
-/* Prints "seam: LINE". It fits simulation_options.say, with a progress as the listener. */
+/* Prints a line as it is, since it may be a command to copy. It fits simulation_options.say, with a progress as the listener. */
 void progress_say(void *self, const char *line);
 
 typedef struct {

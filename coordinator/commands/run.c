@@ -10,7 +10,7 @@ static seam_status march_to_the_end(march_request *request, seam_error *error)
     seam_status status = march(request, &outcome, error);
     while (status == SEAM_LOST && outcome.started && request->restarts < most) {
         request->restarts++;
-        seam_error_set(error, NULL, "%s\nseam: starting again (restart %zu of at most %zu)",
+        seam_error_set(error, NULL, "%s\nStarting again (restart %zu of at most %zu)",
                        error->text, request->restarts, most);
         progress_say(request->console, error->text);
         *error = (seam_error){0};
