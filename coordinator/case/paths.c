@@ -1,5 +1,6 @@
 #include "case/paths.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -98,9 +99,8 @@ static const char *after(const char *key, const char *word)
 
 static void set_key(seam_error *error, const char *start, const char *rest)
 {
-    char key[sizeof error->key] = "";
-    strncat(key, start, sizeof key - 1);
-    strncat(key, rest, sizeof key - 1 - strlen(key));
+    char key[sizeof error->key]; /* `rest` may point into the error */
+    snprintf(key, sizeof key, "%s%s", start, rest);
     memcpy(error->key, key, sizeof key);
 }
 

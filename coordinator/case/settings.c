@@ -64,7 +64,7 @@ static seam_status read_outputs(case_file *self, seam_error *error)
     const seam_tree *listed = seam_tree_find(self->tree, "output.times");
     const seam_tree *every = seam_tree_find(self->tree, "output.every");
     const double intervals = every ? self->end / every->number : 0;
-    if (intervals > MAX_OUTPUTS) {
+    if (every && intervals > MAX_OUTPUTS) {
         return SEAM_REJECT(
             error, every, "%s makes %.3g outputs, over the limit of %d; give at least %g",
             (const char *)every->data, intervals, MAX_OUTPUTS, self->end / MAX_OUTPUTS);

@@ -136,7 +136,9 @@ static double read_item(const char *at, const npy_header *header)
         memcpy(&value, &bits, sizeof value);
         return value;
     }
-    const uint64_t sign = (uint64_t)1 << (8 * header->size - 1);
+    static const uint64_t SIGN_BITS[] = {
+        [1] = 0x80, [2] = 0x8000, [4] = 0x80000000, [8] = 0x8000000000000000};
+    const uint64_t sign = SIGN_BITS[header->size];
     const bool negative = header->kind == 'i' && (bits & sign);
     return negative ? -(double)((~bits & (sign - 1)) + 1) : (double)bits;
 }

@@ -2,6 +2,7 @@
 
 #include "case/bounds.h"
 #include "case/stages.h"
+#include "time/schedule.h"
 
 seam_status read_steps(const case_file *self, const seam_tree *entry, size_t *steps,
                        seam_error *error)
@@ -26,11 +27,6 @@ seam_status read_steps(const case_file *self, const seam_tree *entry, size_t *st
     }
     *steps = (size_t)round(count);
     return SEAM_OK;
-}
-
-static size_t common_divisor(size_t a, size_t b)
-{
-    return b == 0 ? a : common_divisor(b, a % b);
 }
 
 /* The count of windows nearest to the case's that fits every subdomain. */

@@ -22,7 +22,7 @@ static bool is_called(const seam_tree *node, const char *key)
 /* Whether the user names this map's keys, so that their letter case counts. */
 static bool holds_names(const seam_tree *map)
 {
-    for (const seam_tree *node = map; node; node = node->parent) {
+    for (const seam_tree *node = map; node->parent; node = node->parent) {
         if (is_called(node, "options")) {
             return true;
         }

@@ -136,7 +136,7 @@ static seam_status read_scalar(reader *self, seam_tree *node)
  * they read as a number with a decimal comma. Inside brackets YAML takes them as two. */
 static const char *comma_number(const reader *self, const seam_tree *before)
 {
-    if (seam_tree_kind(before) != SEAM_NUMBER || !scalar_text(self) ||
+    if (!before || before->kind != SEAM_NUMBER || !scalar_text(self) ||
         self->event.start_mark.index != self->last_end + 1) {
         return NULL;
     }
