@@ -9,8 +9,8 @@
 #include "diffusion/diffusion.h"
 #include "diffusion/hybrid/system.h"
 
-enum { ROUNDS = 9 };
-static const double ROUND_SECONDS = 0.01;
+enum { ROUNDS = 40 };
+static const double ROUND_SECONDS = 0.001;
 
 typedef enum {
     BARE_UMFPACK,
