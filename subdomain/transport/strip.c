@@ -150,13 +150,8 @@ size_t strip_cells(const strip *self)
     return count;
 }
 
-seam_status strip_solve(strip *self, seam_window *window, seam_error *error)
+stepper *strip_start(strip *self, double **c)
 {
-    memset(self->c, 0, self->mesh->cells * sizeof *self->c);
-    SEAM_TRY(stepper_begin(self->stepper, window, NULL, error));
-    for (size_t n = 0; n < window->steps; n++) {
-        SEAM_TRY(stepper_advance(self->stepper, n, self->c, error));
-        SEAM_TRY(seam_step_done(window, error));
-    }
-    return SEAM_OK;
+    *c = memset(self->c, 0, self->mesh->cells * sizeof *self->c);
+    return self->stepper;
 }

@@ -16,7 +16,7 @@ void strip_destroy(strip **self);
 
 size_t strip_cells(const strip *self);
 
-/* Fills the window's `trace` and `outflow`. */
-seam_status strip_solve(strip *self, seam_window *window, seam_error *error);
+/* Its stepper, whose coupled faces are those of the whole, and a state of zeros to start it from. */
+stepper *strip_start(strip *self, double **c);
 
 #endif

@@ -169,12 +169,15 @@ static seam_status find_strip(transport *self, const seam_window *window, strip 
 
 static seam_status march(transport *self, seam_window *window, seam_error *error)
 {
-    SEAM_TRY(
-        stepper_begin(self->stepper, window, window->homogeneous ? NULL : &self->forcing, error));
+    strip *part = NULL;
+    SEAM_TRY(find_strip(self, window, &part, error));
+    double *c = self->c;
+    stepper *steps = part ? strip_start(part, &c) : self->stepper;
+    SEAM_TRY(stepper_begin(steps, window, window->homogeneous ? NULL : &self->forcing, error));
     for (size_t n = 0; n < window->steps; n++) {
-        SEAM_TRY(stepper_advance(self->stepper, n, self->c, error));
+        SEAM_TRY(stepper_advance(steps, n, c, error));
         if (!window->homogeneous) {
-            SEAM_TRY(watch_step(&self->watch, window, n, self->c, error));
+            SEAM_TRY(watch_step(&self->watch, window, n, c, error));
         }
         SEAM_TRY(seam_step_done(window, error));
     }
@@ -183,11 +186,8 @@ static seam_status march(transport *self, seam_window *window, seam_error *error
 
 static seam_status solve(void *context, seam_window *window, seam_error *error)
 {
-    transport *self = context;
-    strip *part = NULL;
-    SEAM_TRY(find_strip(self, window, &part, error));
     const uint64_t mode = simd_flush_subnormals();
-    const seam_status status = part ? strip_solve(part, window, error) : march(self, window, error);
+    const seam_status status = march(context, window, error);
     simd_restore(mode);
     return status;
 }
