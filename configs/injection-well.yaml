@@ -1,0 +1,34 @@
+# Test problem 3 of MT3DMS (Zheng and Wang): a well injects solute into uniform flow. Metres and
+# days. The aquifer is 10 m thick and a 2D case 1 m, so the well's 1 m3/d becomes 0.1.
+version: 1
+title: An injection well in uniform flow
+
+time: {end: 365, windows: 5, unit: d}
+
+materials:
+  aquifer: {conductivity: 1, porosity: 0.3, dispersivity: [10, 3]}
+
+flow:
+  boundary:
+    - {side: xmin, head: 46}
+    - {side: xmax, head: 0}
+wells:
+  - {at: [155, 155], rate: 0.1, concentration: 1000}
+
+subdomains:
+  well:
+    x: {from: 0, to: 260, cells: 26}
+    y: &across {from: 0, to: 310, cells: 31}
+    steps: 200
+  downstream:
+    x: {from: 260, to: 460, cells: 20}
+    y: *across
+    steps: 150
+
+scheme: {advection: tvd, diffusion: lumped}
+
+output:
+  every: 73
+  probes:
+    80m: [235, 155]
+    150m: [305, 155]
