@@ -11,6 +11,7 @@
 #include "case/paths.h"
 #include "case/stages.h"
 #include "case/yaml/yaml.h"
+#include "core/text.h"
 
 /* The first key or value that is not plain ASCII, or NULL. */
 static const seam_tree *find_foreign(const seam_tree *node)
@@ -189,8 +190,12 @@ static bool uses_folder(const seam_tree *node)
 const char *case_as_run(const case_file *self, seam_pool *pool)
 {
     seam_tree *root = seam_tree_copy(pool, self->written);
+    char *legible = seam_pool_text(pool, self->folder, strlen(self->folder));
+    if (legible) {
+        seam_text_clean(legible, strlen(legible)); /* YAML cannot hold a name that is not UTF-8 */
+    }
     if (uses_folder(root)) {
-        seam_tree_add(pool, root, "folder", seam_tree_new_text(pool, self->folder));
+        seam_tree_add(pool, root, "folder", seam_tree_new_text(pool, legible));
     }
     const char *text = pool->failed ? NULL : yaml_write(root, pool);
     return text && self->single ? seam_pool_format(pool, "# Run with --single.\n%s", text) : text;

@@ -188,7 +188,7 @@ static seam_status read_esri(loader *self, const seam_tree *site, const char *te
     SEAM_TRY(allow_only(site, " file x y scale decimal ", "an ESRI grid", self->error));
     esri_header header;
     SEAM_TRY(esri_read_header(text, &header, self->error));
-    SEAM_TRY(spend(self, field->axes == 2 ? 0 : (double)grid_size(header.shape)));
+    SEAM_TRY(spend(self, (double)grid_size(header.shape)));
     SEAM_TRY(use_esri_axis(self, site, &header, 0, field));
     SEAM_TRY(use_esri_axis(self, site, &header, 1, field));
     field->axes = 2;

@@ -94,6 +94,11 @@ static seam_status set(seam_tree *node, const char *path, const seam_tree *value
         }
         return SEAM_OK;
     }
+    const bool lone =
+        is_called(node, "boundary") || is_called(node, "zones") || is_called(node, "wells");
+    if (lone && node->kind == SEAM_MAP && strncmp(path, "0.", 2) == 0) {
+        path += 2; /* a map there stands for a list of one */
+    }
     seam_tree *child = path_step(node, &path, !holds_names(node));
     if (!child && value->kind == SEAM_NIL) {
         return SEAM_OK;

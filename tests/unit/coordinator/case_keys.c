@@ -7,15 +7,17 @@
 static void a_subdomain_is_sent_numbers_keywords_and_defaults(void **state)
 {
     workspace *self = *state;
-    const case_file *config = accepted(self,
-                                       SMALL_CASE "Scheme: {DIFFUSION: Lumped}\n"
-                                                  "boundary: {side: XMin, value: 2*T}\n"
-                                                  "initial: 2*1.5D-3*EXP(0)\n",
-                                       SET("subdomains.right.scheme.advection=tvd"));
+    const case_file *config =
+        accepted(self,
+                 SMALL_CASE "Scheme: {DIFFUSION: Lumped}\n"
+                            "boundary: {side: XMin, value: 2*T}\n"
+                            "initial: 2*1.5D-3*EXP(0)\n",
+                 SET("subdomains.right.scheme.advection=tvd", "boundary.0.y=[0, 0.5]"));
     assert_near(sent_number(self, 0, "materials.sand.diffusion"), 0.01, 0);
     assert_near(sent_number(self, 0, "initial"), 3e-3, 0);
     assert_string_equal(sent_text(self, 0, "boundary.0.side"), "xmin");
     assert_string_equal(sent_text(self, 0, "boundary.0.value"), "2*t");
+    assert_near(sent_number(self, 0, "boundary.0.y.1"), 0.5, 0);
     assert_string_equal(sent_text(self, 0, "subdomain.scheme.advection"), "upwind");
     assert_string_equal(sent_text(self, 1, "subdomain.scheme.advection"), "tvd");
     assert_string_equal(sent_text(self, 1, "subdomain.scheme.diffusion"), "lumped");
