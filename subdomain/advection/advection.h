@@ -40,6 +40,9 @@ typedef struct {
     /* [well] likewise: read for a well that injects, and written as a mean over the step for one
      * that extracts. The mass that a well adds is dt times its rate times this. */
     double *well;
+    /* [boundary face] or NULL. For TVD, where water leaves: the face's value less its cell's, at
+     * the start of the step. Where it is 0 the face is upwind. */
+    const double *rise;
 } advection_fields;
 
 typedef struct advection_solver advection_solver;

@@ -73,17 +73,29 @@ static seam_status allocate(advection_solver *solver, seam_error *error)
     return seam_pool_check(&solver->pool, error);
 }
 
+/* Whether the water that crosses a boundary face is kept in the ghost cell behind it. */
+static bool has_ghost(const tensor_mesh *mesh, size_t cell, size_t axis, int sign, double flow)
+{
+    const size_t edge = sign < 0 ? 0 : mesh->count[axis] - 1;
+    return mesh_index(mesh, cell, axis) == edge && isnormal(flow) && isnormal(1 / flow);
+}
+
 /* The weights of the parabola through the means of three cells in a row, at the face between the
- * last two. They stay 0, which is upwind, where the first is missing. */
-static void set_weights(advection_solver *solver, size_t axis, size_t place, size_t upstream,
-                        size_t downstream)
+ * last two. Entering water stands for a first cell of no width. They stay 0, which is upwind, where
+ * there is neither. */
+static void set_weights(advection_solver *solver, const double *flows, size_t axis, size_t place,
+                        size_t upstream, size_t downstream)
 {
     const tensor_mesh *mesh = solver->mesh;
-    const size_t before = mesh_neighbour(mesh, upstream, axis, upstream < downstream ? -1 : 1);
-    if (before == MESH_NONE) {
+    const bool up = upstream < downstream;
+    const size_t before = mesh_neighbour(mesh, upstream, axis, up ? -1 : 1);
+    const double flow =
+        flows[mesh_lower_face(mesh, upstream, axis) + (up ? 0 : mesh->stride[axis])];
+    if (before == MESH_NONE &&
+        !((flow > 0) == up && has_ghost(mesh, upstream, axis, up ? -1 : 1, flow))) {
         return;
     }
-    const double h0 = mesh_width(mesh, before, axis);
+    const double h0 = before == MESH_NONE ? 0 : mesh_width(mesh, before, axis);
     const double h1 = mesh_width(mesh, upstream, axis);
     const double h2 = mesh_width(mesh, downstream, axis);
     solver->stencil.behind[axis][place] = h1 * h2 / ((h0 + h1) * (h0 + h1 + h2));
@@ -104,7 +116,8 @@ static void set_cell(advection_solver *solver, const advection_problem *problem,
         solver->stencil.flow[axis][place] = flow;
         solver->still &= flow == 0;
         if (solver->scheme == ADVECTION_TVD) {
-            set_weights(solver, axis, place, flow > 0 ? below : cell, flow > 0 ? cell : below);
+            set_weights(solver, problem->flows[axis], axis, place, flow > 0 ? below : cell,
+                        flow > 0 ? cell : below);
         }
     }
 }
@@ -124,9 +137,8 @@ static void add_port(advection_solver *solver, size_t index, double flow)
     const tensor_mesh *mesh = solver->mesh;
     const boundary_face *face = &mesh->boundary[index];
     const double outward = face->sign * flow;
-    const size_t edge = face->sign < 0 ? 0 : mesh->count[face->axis] - 1;
     size_t place = 0;
-    if (mesh_index(mesh, face->cell, face->axis) == edge && isnormal(flow) && isnormal(1 / flow)) {
+    if (has_ghost(mesh, face->cell, face->axis, face->sign, flow)) {
         const size_t cell = place_of(solver, face->cell);
         const size_t stride = solver->stencil.stride[face->axis];
         place = face->sign < 0 ? cell - stride : cell + stride;
@@ -136,7 +148,13 @@ static void add_port(advection_solver *solver, size_t index, double flow)
         place = add_tap(solver, face->cell, -outward);
     }
     advection_ports *ports = outward > 0 ? &solver->outlets : &solver->inlets;
-    ports->port[ports->count++] = (advection_port){index, place, outward};
+    const size_t before = mesh_neighbour(mesh, face->cell, face->axis, -face->sign);
+    ports->port[ports->count++] =
+        (advection_port){.face = index,
+                         .place = place,
+                         .flow = outward,
+                         .cell = place_of(solver, face->cell),
+                         .before = place_of(solver, before == MESH_NONE ? face->cell : before)};
     solver->still = false;
 }
 

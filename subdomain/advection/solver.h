@@ -12,6 +12,12 @@ typedef struct {
     size_t face;
     size_t place;
     double flow; /* outward */
+
+    /* For TVD at an outlet. */
+    size_t cell;   /* its place */
+    size_t before; /* the place of the cell upstream of that, or `cell` when there is none */
+    double rise;   /* in this step */
+    double bound;  /* the face's value at the start of this step */
 } advection_port;
 
 typedef struct {

@@ -1,4 +1,5 @@
 /* Marches through the sub-steps of one step. The current values are always in c[0]. */
+#include <math.h>
 #include <string.h>
 
 #include "advection/solver.h"
@@ -43,6 +44,25 @@ static void march_upwind(advection_solver *solver, size_t substeps)
     solver->c[0] = last;
 }
 
+/* Of two values with one sign, the nearer to 0; or else 0. */
+static double minmod(double a, double b)
+{
+    return a * b <= 0 ? 0 : fabs(a) < fabs(b) ? a : b;
+}
+
+/* An Euler step whose outlets add their rise, as far as the limiter allows. */
+static void euler_limited(const advection_solver *solver, const double *old, double *fresh)
+{
+    euler(solver, old, fresh, 0, solver->places);
+    const advection_ports outlets = solver->outlets;
+    for (const advection_port *out = outlets.port; out < outlets.port + outlets.count; out++) {
+        const double c = old[out->cell];
+        const double rise = minmod(out->rise, minmod(c - old[out->before], out->bound - c));
+        fresh[out->cell] -= solver->stencil.gain[out->cell] * out->flow * rise;
+        fresh[out->place] += rise;
+    }
+}
+
 /* Heun's method is a mean of Euler steps, so it keeps their bounds. */
 static void march_heun(const advection_solver *solver, size_t substeps)
 {
@@ -50,8 +70,8 @@ static void march_heun(const advection_solver *solver, size_t substeps)
     const double *twice = solver->c[2];
     const size_t end = solver->taps ? solver->tap[solver->taps - 1].place + 1 : solver->places;
     for (size_t s = 0; s < substeps; s++) {
-        euler(solver, c, solver->c[1], 0, solver->places);
-        euler(solver, solver->c[1], solver->c[2], 0, solver->places);
+        euler_limited(solver, c, solver->c[1]);
+        euler_limited(solver, solver->c[1], solver->c[2]);
 #pragma omp simd
         for (size_t p = 0; p < end; p++) {
             c[p] = 0.5 * (c[p] + twice[p]);
@@ -129,6 +149,12 @@ static void march(advection_solver *solver, const advection_fields *fields)
     }
     for (size_t well = 0; well < solver->wells; well++) {
         solver->c[0][solver->tap[well].place] = solver->tap[well].drains ? 0 : fields->well[well];
+    }
+
+    for (size_t i = 0; solver->scheme == ADVECTION_TVD && i < solver->outlets.count; i++) {
+        advection_port *out = &solver->outlets.port[i];
+        out->rise = fields->rise ? fields->rise[out->face] : 0;
+        out->bound = solver->c[0][out->cell] + out->rise;
     }
 
     for (size_t done = 0; done < solver->substeps;) {

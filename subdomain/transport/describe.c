@@ -1,5 +1,7 @@
 #include "transport/describe.h"
 
+#include <float.h>
+
 #include "model/sides.h"
 #include "model/water.h"
 #include "transport/stepper.h"
@@ -29,7 +31,8 @@ static seam_status wants_groups(const medium *coefficients, const scheme *choice
         condition[f] = SEAM_DIRICHLET;
     }
     const diffusion_problem problem = {.mesh = mesh,
-                                       .dt = 1,
+                                       .dt =
+                                           DBL_MIN, /* not yet known, and short steps always suit */
                                        .capacity = coefficients->capacity,
                                        .diagonal = coefficients->diffusion.diagonal,
                                        .cross = coefficients->diffusion.cross,

@@ -36,6 +36,7 @@ struct stepper {
     seam_window *window;
     forcing *forcing;
     advection_solver *advector;
+    bool limited;
     double *inner; /* the budget's terms after the sides */
 
     double *boundary; /* [piece slot][boundary face] */
@@ -209,6 +210,7 @@ seam_status stepper_begin(stepper *self, seam_window *window, forcing *data, sea
     self->window = window;
     self->forcing = data;
     self->advector = self->advection[kind];
+    self->limited = kind == ADVECTION_TVD;
     self->inner = window->term + 2 * self->mesh->dimension;
     self->open.count = 0;
     for (size_t f = 0; f < self->mesh->boundary_faces; f++) {
@@ -278,10 +280,15 @@ static seam_status advect(stepper *self, size_t n, size_t piece, double *c, seam
             self->boundary[slot * faces + face[k]] = window->inflow[first + slot * coupled + k];
         }
     }
+    double *rise = self->limited ? c + self->mesh->cells : NULL;
+    for (size_t k = 0; rise && self->decays && k < coupled; k++) {
+        rise[face[k]] *= self->decay.remains[self->mesh->boundary[face[k]].cell];
+    }
     advection_step(self->advector, &(advection_fields){.c = c,
                                                        .boundary = self->boundary,
                                                        .mass = data ? self->mass : NULL,
-                                                       .well = self->well});
+                                                       .well = self->well,
+                                                       .rise = rise});
     const bool begun = piece % sharing > 0;
     const double weight = 1 / (double)sharing;
     for (size_t slot = 0; slot < self->piece_slots; slot++) {
@@ -306,6 +313,18 @@ static void book_diffusion(const stepper *self)
         self->window->term[side_of(face)] -= dt * face->area * self->flux[f];
     }
     self->inner[TERM_SOURCES] += dt * self->forcing->source_total;
+}
+
+static void keep_rises(const stepper *self, double *state)
+{
+    const double *diagonal = self->problem.medium->diffusion.diagonal;
+    for (size_t i = 0; i < self->leaving.count; i++) {
+        const size_t f = self->problem.face[self->leaving.item[i]];
+        const boundary_face *face = &self->mesh->boundary[f];
+        if (diagonal[face->cell * self->mesh->dimension + face->axis] > 0) {
+            state[self->mesh->cells + f] = self->value[f] - state[face->cell];
+        }
+    }
 }
 
 static seam_status diffuse(stepper *self, size_t n, double *c, seam_error *error)
@@ -334,6 +353,9 @@ static seam_status diffuse(stepper *self, size_t n, double *c, seam_error *error
     const double *answer = window->condition == SEAM_NEUMANN ? self->value : self->flux;
     for (size_t k = 0; k < coupled; k++) {
         window->trace[n * coupled + k] = answer[face[k]];
+    }
+    if (self->limited) {
+        keep_rises(self, c);
     }
     if (data) {
         book_diffusion(self);

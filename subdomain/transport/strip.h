@@ -16,7 +16,8 @@ void strip_destroy(strip **self);
 
 size_t strip_cells(const strip *self);
 
-/* Its stepper, whose coupled faces are those of the whole, and a state of zeros to start it from. */
+/* Its stepper, whose coupled faces are those of the whole, and a state of zeros to start it from.
+ */
 stepper *strip_start(strip *self, double **c);
 
 #endif

@@ -23,7 +23,7 @@ struct transport {
     forcing forcing;
     scheme scheme;
     watch watch;
-    double *c; /* [cell] */
+    double *c; /* the stepper's state */
 
     stepper_problem problem;
     double *alpha; /* [coupled face] */
@@ -43,12 +43,13 @@ static seam_status describe(void *context, const seam_tree *setup, seam_descript
     SEAM_TRY(region_mesh(&self->site.region, seam_tree_get(entry, "edges"),
                          seam_tree_bool(seam_tree_get(entry, "masked"), false), &self->mesh,
                          error));
-    self->c = SEAM_NEW(&self->site.pool, double, self->mesh->cells);
+    self->scheme = scheme_read(entry);
+    description->state_size = stepper_state_size(self->mesh, &self->scheme);
+    self->c = SEAM_NEW(&self->site.pool, double, description->state_size);
     material_map materials;
     SEAM_TRY(materials_paint(&self->site, self->mesh, &materials, error));
     SEAM_TRY(medium_read(&materials, &self->medium, error));
     SEAM_TRY(forcing_read(&materials, &self->medium, &self->forcing, self->c, error));
-    self->scheme = scheme_read(entry);
     self->watch =
         (watch){&self->medium, &self->scheme, extremes_of(&self->site, &self->medium, end)};
     description->state = self->c;
