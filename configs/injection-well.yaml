@@ -1,5 +1,6 @@
 # Test problem 3 of MT3DMS (Zheng and Wang): a well injects solute into uniform flow. Metres and
 # days. The aquifer is 10 m thick and a 2D case 1 m, so the well's 1 m3/d becomes 0.1.
+# The cells are half as wide as the original's.
 version: 1
 title: An injection well in uniform flow
 
@@ -17,15 +18,15 @@ wells:
 
 subdomains:
   well:
-    x: {from: 0, to: 260, cells: 26}
-    y: &across {from: 0, to: 310, cells: 31}
-    steps: 200
+    x: {from: 0, to: 260, cells: 52}
+    y: &across {from: 0, to: 310, cells: 62}
+    steps: 100
   downstream:
-    x: {from: 260, to: 460, cells: 20}
+    x: {from: 260, to: 460, cells: 40}
     y: *across
-    steps: 150
+    steps: 75
 
-scheme: {advection: tvd, diffusion: lumped}
+scheme: {advection: tvd}
 
 output:
   every: 73
