@@ -178,6 +178,12 @@ typedef struct {
     const char *const *term_names;
 } seam_description;
 
+/* For a code that takes the case's tensor mesh: fills in `cells`, `axis_cells`, `edges`, `volume`,
+ * `faces`, `corners`, `width` and `cell`. The faces are those on xmin, then on xmax, ymin and so
+ * on, each side in the order of its cells. Rejects a subdomain with no axes, or a masked one. */
+SEAM_API seam_status seam_describe_box(const seam_tree *setup, seam_pool *pool,
+                                       seam_description *box, seam_error *error);
+
 /* ---- Coupling ---- */
 
 typedef struct {
