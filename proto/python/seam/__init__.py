@@ -1,0 +1,16 @@
+"""Couple your own transport code to Seam.
+
+Subclass `Subdomain`, describe your boundary, solve one time window, and end the program with
+`sys.exit(seam.serve(YourCode()))`. Fluxes and flows are positive outward.
+"""
+from .errors import BadInput, Diverged, Error, Lost
+from .fields import Boundary, Field, Materials, refuse
+from .mesh import TensorMesh
+from .session import serve
+from .subdomain import Array, Case, Coupling, Description, Plan, Subdomain, Window
+
+__version__ = "0.1.0"
+
+__all__ = ["Array", "BadInput", "Boundary", "Case", "Coupling", "Description", "Diverged", "Error",
+           "Field", "Lost", "Materials", "Plan", "Subdomain", "TensorMesh", "Window",
+           "refuse", "serve"]
