@@ -118,21 +118,27 @@ const char *arguments_find(const command_arguments *self, const command_option *
     return NULL;
 }
 
-seam_status arguments_read_case(const command_arguments *self, const char *path,
-                                case_file **created, seam_error *error)
+case_request arguments_case(const command_arguments *self, const char *path, seam_pool *pool)
 {
-    seam_pool pool = {0};
-    const char **override = SEAM_NEW(&pool, const char *, self->given);
-    SEAM_TRY(seam_pool_check(&pool, error));
+    const char **override = SEAM_NEW(pool, const char *, self->given);
     case_request request = {.path = path,
                             .override = override,
                             .single = arguments_find(self, &option_single) != NULL,
                             .resume = arguments_find(self, &option_resume) != NULL};
-    for (size_t i = 0; i < self->given; i++) {
+    for (size_t i = 0; override && i < self->given; i++) {
         if (self->option[i] == &option_set) {
             override[request.overrides++] = self->value[i];
         }
     }
+    return request;
+}
+
+seam_status arguments_read_case(const command_arguments *self, const char *path,
+                                case_file **created, seam_error *error)
+{
+    seam_pool pool = {0};
+    const case_request request = arguments_case(self, path, &pool);
+    SEAM_TRY(seam_pool_check(&pool, error));
     const seam_status status = case_read(&request, created, error);
     if (status == SEAM_OK && (*created)->warning) {
         fprintf(stderr, "warning: %s\n", (*created)->warning);

@@ -41,7 +41,7 @@ typedef struct {
     seam_status (*run)(const command_arguments *arguments, seam_error *error);
 } command;
 
-extern const command run_command, check_command, study_command, report_command;
+extern const command run_command, check_command, study_command, report_command, conform_command;
 
 /* The whole program. Returns its exit status. */
 int commands_main(int argc, char **argv);
@@ -52,6 +52,9 @@ seam_status arguments_parse(const command *chosen, char *const *word, command_ar
 
 /* The last value given to an option, "" for one that takes none, or NULL when it is absent. */
 const char *arguments_find(const command_arguments *self, const command_option *option);
+
+/* What --set and the like ask of the case at `path`. Check the pool before using it. */
+case_request arguments_case(const command_arguments *self, const char *path, seam_pool *pool);
 
 /* Reads the case at `path`, with --set and --single applied. */
 seam_status arguments_read_case(const command_arguments *self, const char *path,

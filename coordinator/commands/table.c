@@ -9,6 +9,7 @@ static const command *const commands[] = {
     &run_command,
     &check_command,
     &report_command,
+    &conform_command,
     NULL,
 };
 

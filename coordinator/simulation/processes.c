@@ -66,11 +66,10 @@ seam_status simulation_gather(simulation *self, seam_pool *pool, seam_message **
     return SEAM_OK;
 }
 
-static seam_status ask_for_flows(const simulation *self, team *solver, seam_pool *scratch,
+static seam_status ask_for_flows(const case_file *config, team *solver, seam_pool *scratch,
                                  seam_message *reply, seam_error *error)
 {
-    const seam_message request = {.type = SEAM_FLOW,
-                                  .setup = {case_flow_setup(self->config, scratch)}};
+    const seam_message request = {.type = SEAM_FLOW, .setup = {case_flow_setup(config, scratch)}};
     SEAM_TRY(seam_pool_check(scratch, error));
     SEAM_TRY(team_send(solver, 0, &request, error));
     size_t from = 0;
@@ -78,20 +77,19 @@ static seam_status ask_for_flows(const simulation *self, team *solver, seam_pool
 }
 
 /* `*flows` lists an entry for each subdomain that has axes. */
-static seam_status solve_flow(const simulation *self, seam_pool *scratch, const seam_tree **flows,
-                              seam_error *error)
+static seam_status solve_flow(const case_file *config, team_options options, seam_pool *scratch,
+                              const seam_tree **flows, seam_error *error)
 {
     static const char *const COMMAND[] = {"seam-flow", NULL};
     const team_member member = {.name = "flow", .command = COMMAND};
-    team_options options = options_for(self);
     options.listen = NULL;
     team *solver = NULL;
     SEAM_TRY(team_create(&member, 1, &options, &solver, error));
     seam_message reply = {0};
-    const seam_status status = ask_for_flows(self, solver, scratch, &reply, error);
+    const seam_status status = ask_for_flows(config, solver, scratch, &reply, error);
     team_destroy(&solver);
     if (status == SEAM_BAD_INPUT) {
-        case_locate(self->config, NULL, error);
+        case_locate(config, NULL, error);
     }
     *flows = reply.flows.subdomains;
     return status;
@@ -118,25 +116,35 @@ static seam_status start_team(simulation *self, seam_error *error)
     return status;
 }
 
-static seam_status send_setups(simulation *self, seam_pool *scratch, seam_error *error)
+seam_status simulation_setups(const case_file *config, team_options options, seam_pool *pool,
+                              seam_tree ***setup, seam_error *error)
 {
-    const case_file *config = self->config;
     const seam_tree *flows = NULL;
     if (config->has_flow) {
-        SEAM_TRY(solve_flow(self, scratch, &flows, error));
+        SEAM_TRY(solve_flow(config, options, pool, &flows, error));
     }
-    SEAM_TRY(start_team(self, error));
+    *setup = SEAM_NEW(pool, seam_tree *, config->subdomains);
+    SEAM_TRY(seam_pool_check(pool, error));
     for (size_t s = 0, boxes = 0; s < config->subdomains; s++) {
-        seam_tree *setup = case_setup(config, s, scratch);
-        seam_tree *own = (seam_tree *)seam_tree_get(setup, "subdomain");
+        (*setup)[s] = case_setup(config, s, pool);
+        seam_tree *own = (seam_tree *)seam_tree_get((*setup)[s], "subdomain");
         const seam_tree *water =
             config->subdomain[s].cells[0] ? seam_tree_at(flows, boxes++) : NULL;
         for (size_t k = 0; k < seam_tree_count(water); k++) {
             const seam_tree *item = seam_tree_at(water, k);
-            seam_tree_put(scratch, own, seam_tree_key(item), seam_tree_copy(scratch, item));
+            seam_tree_put(pool, own, seam_tree_key(item), seam_tree_copy(pool, item));
         }
-        SEAM_TRY(seam_pool_check(scratch, error));
-        const seam_message request = {.type = SEAM_SETUP, .setup = {setup}};
+    }
+    return seam_pool_check(pool, error);
+}
+
+static seam_status send_setups(simulation *self, seam_pool *scratch, seam_error *error)
+{
+    seam_tree **setup = NULL;
+    SEAM_TRY(simulation_setups(self->config, options_for(self), scratch, &setup, error));
+    SEAM_TRY(start_team(self, error));
+    for (size_t s = 0; s < self->config->subdomains; s++) {
+        const seam_message request = {.type = SEAM_SETUP, .setup = {setup[s]}};
         SEAM_TRY(team_send(self->team, s, &request, error));
     }
     return SEAM_OK;

@@ -55,6 +55,11 @@ seam_status simulation_create(const case_file *config, const simulation_options 
                               simulation **created, seam_error *error);
 void simulation_destroy(simulation **self);
 
+/* Makes `*setup` the [subdomain] trees that their programs are sent. If the case has `flow`, this
+ * runs seam-flow with `options`. */
+seam_status simulation_setups(const case_file *config, team_options options, seam_pool *pool,
+                              seam_tree ***setup, seam_error *error);
+
 const simulation_info *simulation_describe(const simulation *self);
 
 /* A committed window. It lives until the next call that changes the simulation. */
