@@ -136,17 +136,22 @@ static double read_item(const char *at, const npy_header *header)
         memcpy(&value, &bits, sizeof value);
         return value;
     }
-    static const uint64_t SIGN_BITS[] = {
-        [1] = 0x80, [2] = 0x8000, [4] = 0x80000000, [8] = 0x8000000000000000};
-    const uint64_t sign = SIGN_BITS[header->size];
-    const bool negative = header->kind == 'i' && (bits & sign);
-    return negative ? -(double)((~bits & (sign - 1)) + 1) : (double)bits;
+    const bool negative =
+        header->kind == 'i' && (at[header->big_endian ? 0 : header->size - 1] & 0x80);
+    if (!negative) {
+        return (double)bits;
+    }
+    uint64_t extended = bits; /* with its sign, to 64 bits */
+    for (size_t byte = header->size; byte < 8; byte++) {
+        extended |= (uint64_t)0xFF << 8 * byte;
+    }
+    return -(double)(~extended + 1);
 }
 
 seam_status npy_read(file_bytes bytes, grid_shape shape, seam_pool *pool, double **values,
                      seam_error *error)
 {
-    npy_header header;
+    npy_header header = {0};
     SEAM_TRY(read_header(bytes, pool, &header, error));
     SEAM_TRY(check_shape(&header, shape, error));
     const size_t count = grid_size(shape);

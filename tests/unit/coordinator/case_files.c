@@ -16,8 +16,7 @@ static void every_way_to_write_a_table_gives_the_same_values(void **state)
         "0.5 -2 0.0015\n4 4 1234.5\n",
         ".5\t-2.\t1.5D-3\r\n\r\n+4\t4e0\t1.2345E+03",
         "\uFEFFPorosity, survey 2024\nx1,x2,x3\n0.5,-2,0.0015,,\n,,,,\n4, 4, 1234.5,,\n",
-        "sep=;\nPerm\xE9"
-        "abilit\xE9;;\n0,5;-2;1,5E-03\n;;\n4;4;1234,5\n",
+        "sep=;\nPorosit\xE9;;\n0,5;-2;1,5E-03\n;;\n4;4;1234,5\n",
         "0,5 \u22122 0,0015\n4 4 1234,5\n",
         "0,5\n-2\n0,0015\n4\n4\n1234,5\n",
         "0.5,-2,0.0015,4\n4,1234.5\n# the end\n",
