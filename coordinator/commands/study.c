@@ -74,7 +74,7 @@ static void print_robin(const json_t *found)
 static void print_time_order(const json_t *found)
 {
     const json_t *grids = json_object_get(found, "grids");
-    printf("Relative errors against %s steps\n",
+    printf("Errors against %s steps\n",
            figure(json_object_get(found, "reference_steps"), "%.0f").text);
     for (size_t g = 0; g < json_array_size(grids); g++) {
         const json_t *grid = json_array_get(grids, g);

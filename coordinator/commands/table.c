@@ -8,6 +8,7 @@
 static const command *const commands[] = {
     &run_command,
     &check_command,
+    &study_command,
     &report_command,
     &conform_command,
     NULL,

@@ -15,6 +15,9 @@ static const double MOST_KEPT = 160;
 static const double MOST_BYTES = 2e9;
 static const double ANDERSON_DEPTH = 30; /* old secants mislead a nonlinear iteration */
 
+static const double HARMLESS_MISFIT = 10;
+static const double TIGHTEST_TOLERANCE = 1e-13;
+
 static tuning tuning_of(simulation *self)
 {
     return (tuning){.layout = &self->layout, .window = self->length, .steps = self->steps};
@@ -84,6 +87,28 @@ iteration_method simulation_method(const simulation *self)
     }
 }
 
+/* A Robin parameter far from the optimum hides the jump in the flux, or in the concentration, by
+ * about their ratio. The tolerance makes up for that. */
+static seam_status choose_robin(simulation *self, seam_error *error)
+{
+    const double *given = self->config->coupling.robin;
+    const tuning scales = tuning_of(self);
+    double *best = SEAM_NEW(&self->pool, double, self->layout.faces);
+    self->alpha = given[0] > 0 ? SEAM_NEW(&self->pool, double, self->layout.faces) : best;
+    SEAM_TRY(seam_pool_check(&self->pool, error));
+    SEAM_TRY(tuning_robin(&scales, (const double[2]){0}, best, error));
+    if (given[0] > 0) {
+        SEAM_TRY(tuning_robin(&scales, given, self->alpha, error));
+        double misfit = HARMLESS_MISFIT;
+        for (size_t f = 0; f < self->layout.faces; f++) {
+            misfit = fmax(misfit, fmax(self->alpha[f] / best[f], best[f] / self->alpha[f]));
+        }
+        self->tolerance = fmax(self->tolerance * HARMLESS_MISFIT / misfit,
+                               fmin(self->tolerance, TIGHTEST_TOLERANCE));
+    }
+    return SEAM_OK;
+}
+
 static seam_status prepare_sweeps(simulation *self, seam_error *error)
 {
     const size_t count = self->info.subdomains;
@@ -124,7 +149,7 @@ static seam_status prepare_iteration(simulation *self, seam_error *error)
         reuse ? fmin(fmin(fmax(affordable, FEWEST_KEPT), MOST_KEPT), fitting / 2) : 0;
     const double room = self->nonlinear ? ANDERSON_DEPTH : 1.5 * keep + 200;
     const iteration_options options = {.method = simulation_method(self),
-                                       .tolerance = coupling->tolerance,
+                                       .tolerance = self->tolerance,
                                        .max_iterations = coupling->max_iterations,
                                        .room = (size_t)fmin(room, fitting),
                                        .keep = (size_t)keep,
@@ -148,11 +173,9 @@ static seam_status prepare(simulation *self, seam_error *error)
     SEAM_TRY(seam_pool_check(&self->pool, error));
     SEAM_TRY(simulation_launch(self, error));
     SEAM_TRY(simulation_arrange(self, error));
+    self->tolerance = self->config->coupling.tolerance;
     if (conditions_of(self) == SEAM_CAN_ROBIN) {
-        self->alpha = SEAM_NEW(&self->pool, double, self->layout.faces);
-        SEAM_TRY(seam_pool_check(&self->pool, error));
-        const tuning scales = tuning_of(self);
-        SEAM_TRY(tuning_robin(&scales, self->config->coupling.robin, self->alpha, error));
+        SEAM_TRY(choose_robin(self, error));
     }
     SEAM_TRY(simulation_couple(self, error));
     SEAM_TRY(prepare_sweeps(self, error));

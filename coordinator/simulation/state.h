@@ -16,7 +16,8 @@ struct simulation {
     seam_pool pool;
     team *team;
     bool nonlinear;
-    double length; /* of a window */
+    double tolerance; /* the case's, or tighter */
+    double length;    /* of a window */
 
     layout layout;
     size_t *steps; /* [subdomain] in each window, as asked of it */

@@ -74,13 +74,12 @@ static seam_status explain_outcome(const simulation *self, const iteration_outco
         return SEAM_FAIL(error, SEAM_DIVERGED,
                          "window %zu did not converge in %zu iterations: the residual is %.2g and "
                          "the tolerance %g; try a higher `coupling.max_iterations`, %s",
-                         window, outcome->iterations, outcome->residual, coupling->tolerance,
-                         other);
+                         window, outcome->iterations, outcome->residual, self->tolerance, other);
     case ITERATION_STALLED:
         return SEAM_FAIL(error, SEAM_DIVERGED,
                          "window %zu did not converge: round-off stops the residual at %.2g, above "
                          "the tolerance %g; try a `coupling.tolerance` of %.0e",
-                         window, outcome->residual, coupling->tolerance, 20 * outcome->residual);
+                         window, outcome->residual, self->tolerance, 20 * outcome->residual);
     default:
         return SEAM_FAIL(error, SEAM_DIVERGED, "window %zu diverged after %zu iterations; try %s",
                          window, outcome->iterations, other);

@@ -5,7 +5,7 @@
 /* With more processes than this, the trials go in batches, and the reference runs once for each. */
 enum { MOST_PROCESSES = 200 };
 
-/* Adds the squared norms of `a - b`, where `b` may be NULL, each [1 + dimension][cell]. */
+/* Adds the squared norms of `a - b`, each [1 + dimension][cell]. */
 static void add_squares(const seam_description *mesh, const double *a, const double *b,
                         double duration, error_norms *sum)
 {
@@ -14,15 +14,14 @@ static void add_squares(const seam_description *mesh, const double *a, const dou
         double squares = 0;
 #pragma omp simd reduction(+ : squares)
         for (size_t cell = 0; cell < mesh->cells; cell++) {
-            const double difference = a[start + cell] - (b ? b[start + cell] : 0);
+            const double difference = a[start + cell] - b[start + cell];
             squares += mesh->volume[cell] * difference * difference;
         }
         *(component == 0 ? &sum->c : &sum->flux) += duration * squares;
     }
 }
 
-/* Both solutions are constant over each of their own steps. With no trial, measures the reference.
- */
+/* Both solutions are constant over each of their own steps. */
 static seam_status add_window(const simulation *reference, const window_record *exact,
                               const simulation *trial, const window_record *found, error_norms *sum,
                               seam_error *error)
@@ -34,11 +33,11 @@ static seam_status add_window(const simulation *reference, const window_record *
         const size_t row = (1 + mesh->dimension) * mesh->cells;
         const time_grid *fine = &reference->info.subdomain[s].grid;
         time_projection pieces = {0};
-        status = time_projection_create(fine, trial ? &trial->info.subdomain[s].grid : fine,
+        status = time_projection_create(fine, &trial->info.subdomain[s].grid,
                                         &scratch, &pieces, error);
         for (const time_overlap *at = pieces.overlap; at < pieces.overlap + pieces.count; at++) {
             add_squares(mesh, exact->committed[s].history.at + at->to * row,
-                        trial ? found->committed[s].history.at + at->from * row : NULL,
+                        found->committed[s].history.at + at->from * row,
                         at->weight * time_grid_length(fine, at->to), sum);
         }
     }
@@ -58,11 +57,9 @@ static seam_status march(batch *runs, error_norms *distance, seam_error *error)
 {
     const window_request with_history = {.history = true};
     const size_t windows = runs->reference->info.windows;
-    error_norms own = {0};
     for (size_t window = 0; window < windows; window++) {
         window_record exact;
         SEAM_TRY(simulation_advance(runs->reference, with_history, &exact, error));
-        SEAM_TRY(add_window(runs->reference, &exact, NULL, NULL, &own, error));
         for (size_t k = 0; k < runs->trials; k++) {
             window_record found;
             SEAM_TRY(simulation_advance(runs->trial[k], with_history, &found, error));
@@ -73,7 +70,7 @@ static seam_status march(batch *runs, error_norms *distance, seam_error *error)
                                 runs->done + runs->share * (double)(window + 1) / (double)windows);
     }
     for (size_t k = 0; k < runs->trials; k++) {
-        distance[k] = (error_norms){sqrt(distance[k].c / own.c), sqrt(distance[k].flux / own.flux)};
+        distance[k] = (error_norms){sqrt(distance[k].c / (double)windows), sqrt(distance[k].flux / (double)windows)};
     }
     return SEAM_OK;
 }

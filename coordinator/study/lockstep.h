@@ -6,7 +6,7 @@
 #include "study/measure.h"
 #include "study/study.h"
 
-/* Fills `distance`, [trial], with L2 norms over space and time, relative to the reference's own.
+/* Fills `distance`, [trial], with root mean squares in time of the L2 norm in space.
  * All the cases must have the same `end` and `windows`. */
 seam_status lockstep_compare(const case_file *reference, const case_file *trial, size_t trials,
                              const study_request *request, error_norms *distance,

@@ -134,7 +134,7 @@ static seam_status climb(ladder *self, const study_request *request, json_t *fou
     const size_t levels = request->levels;
     const size_t last = self->finest << (levels - 1);
     const size_t exact = request->reference ? request->reference : 8 * last;
-    if (exact <= last || exact % self->windows != 0) {
+    if (exact <= last || common_divisor(exact, self->windows) != self->windows) {
         return SEAM_FAIL(error, SEAM_BAD_INPUT,
                          "--reference %zu: give a multiple of %zu above %zu, the steps of the last "
                          "level, or fewer --levels",
