@@ -13,11 +13,15 @@
 enum { MOST_SOLVES = 20 };
 /* Factor entries above which CHOLMOD takes over, as it needs less time and memory. */
 static const double LARGE_FILL = 2e7;
-/* A cell's imbalance over its flows: what is aimed for, and what is still accepted. */
-static const double GOAL = 4 * DBL_EPSILON;
-static const double TOLERABLE = 1e-12;
-/* Flows below this share of the first solve's largest are taken for stagnant water. */
-static const double STAGNANT = 1e-16;
+/* A cell may fail to balance by `share` of its flows. Stagnant water has only round-off for flows,
+ * so `floor` times the largest flow of the first solve is added to them. */
+typedef struct {
+    double share;
+    double floor;
+} tolerance;
+
+static const tolerance GOAL = {8 * DBL_EPSILON, 1e-24};
+static const tolerance LEAST = {1e-12, 1e-12};
 
 typedef struct {
     diffusion_problem problem;
@@ -27,7 +31,7 @@ typedef struct {
     double *outflow; /* [cell][side] */
     double *c;
     double *const *flows;
-    double stagnant;
+    double scale; /* the largest flow of the first solve */
 } refinement;
 
 static double missing_source(const refinement *r, size_t cell, size_t sides)
@@ -98,9 +102,8 @@ static void for_each_cell(const refinement *r, void (*visit)(const refinement *,
     }
 }
 
-/* The largest imbalance of a cell over its flows. `largest` gets the most that flows through one.
- */
-static double imbalance(const refinement *r, double *largest)
+/* The largest imbalance of a cell over its tolerance. */
+static double imbalance(const refinement *r, tolerance allowed)
 {
     const tensor_mesh *mesh = r->problem.mesh;
     double worst = 0;
@@ -109,17 +112,15 @@ static double imbalance(const refinement *r, double *largest)
             continue;
         }
         double net = r->source ? r->source[cell] : 0;
-        double gross = fabs(net);
+        double gross = fabs(net) + allowed.floor * r->scale + DBL_MIN;
         for (size_t axis = 0; axis < mesh->dimension; axis++) {
             const double *lower = r->flows[axis] + mesh_lower_face(mesh, cell, axis);
             net += lower[0] - lower[mesh->stride[axis]];
             gross += fabs(lower[0]) + fabs(lower[mesh->stride[axis]]);
         }
-        *largest = fmax(*largest, gross);
-        worst =
-            isfinite(gross) ? fmax(worst, fabs(net) / (gross + r->stagnant + DBL_MIN)) : INFINITY;
+        worst = isfinite(gross) ? fmax(worst, fabs(net) / gross) : INFINITY;
     }
-    return worst;
+    return worst / allowed.share;
 }
 
 static void correct(refinement *r)

@@ -48,7 +48,7 @@ typedef struct {
     uint32_t *shared_slot; /* [position] */
 } dissection;
 
-typedef enum { INSIDE_TILE, AROUND_TILE, BETWEEN_TILES } face_role;
+typedef enum { OUTER, INSIDE_TILE, AROUND_TILE, BETWEEN_TILES } face_role;
 
 /* 0 for a face off the mesh. */
 static size_t locate(const dissection *d, const ptrdiff_t *at, size_t normal)
@@ -66,7 +66,7 @@ static size_t locate(const dissection *d, const ptrdiff_t *at, size_t normal)
     return position;
 }
 
-static void number_face(dissection *d, size_t position, face_role role)
+static void number_face(dissection *d, size_t position, face_role role, uint32_t first_slot)
 {
     const uint32_t slot = role == BETWEEN_TILES ? d->shared_slot[position] : d->next_slot++;
     if (!d->unknown[position]) {
@@ -76,6 +76,7 @@ static void number_face(dissection *d, size_t position, face_role role)
         d->shared_slot[position] = slot;
     } else {
         d->order->position[d->order->unknowns] = (uint32_t)position;
+        d->order->cut[d->order->unknowns] = role == INSIDE_TILE ? first_slot : slot;
         d->order->slot[d->order->unknowns++] = slot;
     }
 }
@@ -85,11 +86,12 @@ static void number_cut(dissection *d, box cut, size_t normal, ptrdiff_t coordina
 {
     cut.lower[normal] = coordinate;
     cut.upper[normal] = coordinate + 1;
+    const uint32_t first_slot = d->next_slot;
     ptrdiff_t at[3];
     for (at[2] = cut.lower[2]; at[2] < cut.upper[2]; at[2]++) {
         for (at[1] = cut.lower[1]; at[1] < cut.upper[1]; at[1]++) {
             for (at[0] = cut.lower[0]; at[0] < cut.upper[0]; at[0]++) {
-                number_face(d, locate(d, at, normal), role);
+                number_face(d, locate(d, at, normal), role, first_slot);
             }
         }
     }
@@ -139,7 +141,7 @@ static void number_sides(dissection *d, const box *tile, const ptrdiff_t *index,
             d->next_slot += (uint32_t)(tile->upper[(axis + 1) % 3] * tile->upper[(axis + 2) % 3]);
         } else {
             number_cut(d, *tile, axis, side % 2 ? tile->upper[axis] : 0,
-                       shared ? AROUND_TILE : INSIDE_TILE);
+                       shared ? AROUND_TILE : OUTER);
         }
     }
 }
@@ -182,7 +184,8 @@ seam_status order_faces(const tensor_mesh *mesh, const bool *unknown, seam_pool 
                          mesh->cells);
     }
     *order = (face_order){.position = SEAM_NEW(pool, uint32_t, positions),
-                          .slot = SEAM_NEW(pool, uint32_t, positions)};
+                          .slot = SEAM_NEW(pool, uint32_t, positions),
+                          .cut = SEAM_NEW(pool, uint32_t, positions)};
     d.shared_slot = SEAM_NEW(pool, uint32_t, positions);
     SEAM_TRY(seam_pool_check(pool, error));
 

@@ -37,6 +37,7 @@ typedef struct {
     size_t slots;
     uint32_t *position; /* [unknown] */
     uint32_t *slot;     /* [unknown] */
+    uint32_t *cut;      /* [unknown] within a tile, equal for columns that have the same rows */
 } face_order;
 
 /* `unknown` is [position]. The order's arrays come from `pool`. */

@@ -1,6 +1,8 @@
 #include "diffusion/sparse/packed.h"
 
+#include <math.h>
 #include <string.h>
+#include <sys/mman.h>
 
 typedef struct {
     const factor_column *columns;
@@ -10,6 +12,26 @@ typedef struct {
     size_t *unknown; /* [packed column][lane] plus 1; 0 for none */
     size_t *seen;    /* [rank] or [block row]: its latest entry, plus 1 */
 } packer;
+
+/* A short step couples distant faces by less than round-off, so those entries need not be kept. */
+static bool negligible(const packer *p, const factor_column *column, size_t k)
+{
+    const double size = 1e17 * fabs(column->value[k]);
+    return size < column->value[0] && size < p->columns[column->row[k]].value[0];
+}
+
+/* Room for a stream of values. Huge pages, where the system grants them, make it faster to read. */
+static double *new_stream(seam_pool *pool, size_t count)
+{
+    const size_t huge = (size_t)1 << 21;
+    const size_t bytes = count * sizeof(double);
+    char *start = (char *)SEAM_NEW(pool, double, count + 2 * PACKED_AHEAD);
+    if (start && bytes >= 2 * huge) {
+        const size_t skip = -(uintptr_t)start % huge;
+        madvise(start + skip, (bytes - skip) / huge * huge, MADV_HUGEPAGE);
+    }
+    return start ? (double *)(void *)start + PACKED_AHEAD : NULL;
+}
 
 static seam_status rank_slots(packer *p, seam_pool *scratch, seam_error *error)
 {
@@ -39,52 +61,88 @@ static seam_status rank_slots(packer *p, seam_pool *scratch, seam_error *error)
     return SEAM_OK;
 }
 
-/* Adds one lane to the packed column whose entries run from `start` to `*end` so far. */
-static void merge_lane(packer *p, size_t unknown, size_t lane, size_t start, size_t *end)
+/* Groups the columns of each cut into panels. */
+static seam_status form_panels(packer *p, seam_pool *pool, seam_error *error)
+{
+    packed_factor *packed = p->packed;
+    packed->panel = SEAM_NEW(pool, packed_panel, packed->columns);
+    SEAM_TRY(seam_pool_check(pool, error));
+    uint32_t previous = 0;
+    for (size_t column = 0; column < packed->columns; column++) {
+        const size_t *unknown = p->unknown + column * SIMD_LANES;
+        while (!*unknown) {
+            unknown++;
+        }
+        const uint32_t cut = p->order->cut[*unknown - 1];
+        packed->panels += column == 0 || cut != previous ||
+                          packed->panel[packed->panels - 1].width == PACKED_WIDEST;
+        packed->panel[packed->panels - 1].width++;
+        previous = cut;
+    }
+    return SEAM_OK;
+}
+
+static size_t triangle(size_t width)
+{
+    return width * (width + 1) / 2;
+}
+
+/* Adds one lane of one column to the panel that starts at column `first`, and at the factor's
+ * present counts of rows and entries. */
+static void merge_lane(packer *p, packed_panel *panel, size_t first, size_t at)
 {
     packed_factor *packed = p->packed;
     const size_t first_shared = p->order->tile_start[SIMD_LANES];
-    const factor_column column = p->columns[unknown];
-    for (size_t k = 1; k < column.count; k++) {
-        if (column.value[k] == 0) {
+    const size_t lane = at % SIMD_LANES;
+    const size_t within = at / SIMD_LANES - first;
+    const factor_column column = p->columns[p->unknown[at] - 1];
+    const double inverse = 1 / column.value[0];
+    packed->position[at] = p->order->position[p->unknown[at] - 1];
+    for (size_t k = 0; k < column.count; k++) {
+        if (negligible(p, &column, k)) {
             continue;
         }
         const size_t row = (size_t)column.row[k];
         const size_t rank = p->rank[p->order->slot[row]];
-        if (p->seen[rank] <= start) {
-            p->seen[rank] = ++*end;
+        const bool below = rank >= first + panel->width;
+        if (below && p->seen[rank] <= packed->rows) {
+            p->seen[rank] = packed->rows + ++panel->rows;
         }
-        if (packed->value) {
-            const size_t entry = p->seen[rank] - 1;
-            packed->row[entry] = (uint32_t)(rank * SIMD_LANES);
-            packed->value[entry * SIMD_LANES + lane] = column.value[k] / column.value[0];
-            if (row >= first_shared) {
-                packed->target[(rank - packed->columns) * SIMD_LANES + lane] =
-                    (uint32_t)(row - first_shared);
-            }
+        if (!packed->value) {
+            continue;
+        }
+        size_t entry = packed->entries + within;
+        if (below) {
+            packed->row[p->seen[rank] - 1] = (uint32_t)(rank * SIMD_LANES);
+            entry += triangle(panel->width) + (p->seen[rank] - 1 - packed->rows) * panel->width;
+        } else {
+            entry += triangle(rank - first);
+        }
+        packed->value[entry * SIMD_LANES + lane] = inverse * (k == 0 ? inverse : column.value[k]);
+        if (row >= first_shared) {
+            packed->target[(rank - packed->columns) * SIMD_LANES + lane] =
+                (uint32_t)(row - first_shared);
         }
     }
 }
 
-/* Counts the entries, and stores them too once there is room. */
+/* Counts the rows and entries, and stores them too once there is room. */
 static void merge_tiles(packer *p)
 {
     packed_factor *packed = p->packed;
     memset(p->seen, 0, p->order->unknowns * sizeof *p->seen);
-    packed->entries = 0;
-    for (size_t column = 0; column < packed->columns; column++) {
-        const size_t start = packed->entries;
-        for (size_t lane = 0; lane < SIMD_LANES; lane++) {
-            const size_t at = column * SIMD_LANES + lane;
+    packed->rows = packed->entries = 0;
+    size_t first = 0;
+    for (packed_panel *panel = packed->panel; panel < packed->panel + packed->panels; panel++) {
+        panel->rows = 0;
+        for (size_t at = first * SIMD_LANES; at < (first + panel->width) * SIMD_LANES; at++) {
             if (p->unknown[at]) {
-                const size_t unknown = p->unknown[at] - 1;
-                const double diagonal = p->columns[unknown].value[0];
-                packed->position[at] = p->order->position[unknown];
-                packed->inverse[at] = 1 / (diagonal * diagonal);
-                merge_lane(p, unknown, lane, start, &packed->entries);
+                merge_lane(p, panel, first, at);
             }
         }
-        packed->length[column] = (uint32_t)(packed->entries - start);
+        first += panel->width;
+        packed->rows += panel->rows;
+        packed->entries += triangle(panel->width) + (size_t)panel->rows * panel->width;
     }
 }
 
@@ -119,7 +177,7 @@ static void gather_block_column(packer *p, size_t index)
             size_t *seen = &p->seen[row / SIMD_LANES];
             if (row / SIMD_LANES == index) {
                 diagonal[within] = column.value[k];
-            } else if (column.value[k] != 0) {
+            } else if (!negligible(p, &column, k)) {
                 *seen = *seen > packed->block_start[index] ? *seen : ++end;
                 if (packed->block) {
                     packed->block_row[*seen - 1] = (uint32_t)(row - row % SIMD_LANES);
@@ -148,11 +206,10 @@ seam_status packed_build(const factor_column *columns, const face_order *order, 
     const size_t shared = simd_round_up(order->unknowns - order->tile_start[SIMD_LANES]);
     *packed = (packed_factor){.block_columns = shared / SIMD_LANES};
     SEAM_TRY(rank_slots(&p, scratch, error));
+    SEAM_TRY(form_panels(&p, pool, error));
 
     packed->position = SEAM_NEW(pool, uint32_t, packed->columns * SIMD_LANES);
     packed->target = SEAM_NEW(pool, uint32_t, packed->rim * SIMD_LANES);
-    packed->length = SEAM_NEW(pool, uint32_t, packed->columns);
-    packed->inverse = SEAM_NEW(pool, double, packed->columns *SIMD_LANES);
     packed->x = SEAM_NEW(pool, double, (packed->columns + packed->rim) * SIMD_LANES);
     packed->shared_position = SEAM_NEW(pool, uint32_t, shared);
     packed->block_start = SEAM_NEW(pool, size_t, packed->block_columns + 1);
@@ -166,10 +223,10 @@ seam_status packed_build(const factor_column *columns, const face_order *order, 
     gather_blocks(&p);
 
     const size_t blocks = packed->block_start[packed->block_columns];
-    packed->row = SEAM_NEW(pool, uint32_t, packed->entries);
-    packed->value = SEAM_NEW(pool, double, packed->entries *SIMD_LANES);
+    packed->row = SEAM_NEW(pool, uint32_t, packed->rows);
+    packed->value = new_stream(pool, packed->entries * SIMD_LANES);
     packed->block_row = SEAM_NEW(pool, uint32_t, blocks);
-    packed->block = SEAM_NEW(pool, double, blocks *PACKED_BLOCK);
+    packed->block = new_stream(pool, blocks * PACKED_BLOCK);
     SEAM_TRY(seam_pool_check(pool, error));
     merge_tiles(&p);
     gather_blocks(&p);

@@ -6,6 +6,9 @@
 #include "diffusion/sparse/order.h"
 
 #define PACKED_BLOCK (SIMD_LANES * SIMD_LANES)
+#define PACKED_WIDEST ((size_t)4)
+/* Doubles to prefetch ahead: the factor streams faster than the processor foresees. */
+#define PACKED_AHEAD ((ptrdiff_t)512)
 
 /* One column of L in A = L L', from its diagonal down. It may hold zeros. */
 typedef struct {
@@ -14,6 +17,13 @@ typedef struct {
     const double *value;
 } factor_column;
 
+/* Neighbouring columns that have the same rows. Its values are, each as [lane]: for each column the
+ * entries left of the diagonal and then the inverse of D; then the rows below, each in full. */
+typedef struct {
+    uint32_t width; /* at most PACKED_WIDEST */
+    uint32_t rows;  /* below it */
+} packed_panel;
+
 typedef struct {
     /* The tiles' columns as L D L' with a unit diagonal, one tile to a lane. A lane that lacks a
      * slot or an entry holds 0. The rim is the slots of the shared faces. */
@@ -21,12 +31,13 @@ typedef struct {
     size_t rim;
     uint32_t *position; /* [column][lane]; 0 where a lane has none */
     uint32_t *target;   /* [rim][lane] the index in `shared`; its spare last one for none */
-    uint32_t *length;   /* [column] */
+    size_t panels;
+    packed_panel *panel;
+    size_t rows;
+    uint32_t *row; /* [row of a panel] an index in `x` */
     size_t entries;
-    uint32_t *row;   /* [entry] an index in `x` */
-    double *value;   /* [entry][lane] */
-    double *inverse; /* [column][lane] of D */
-    double *x;       /* [column + rim][lane] */
+    double *value; /* [entry][lane] */
+    double *x;     /* [column + rim][lane] */
 
     /* The shared faces' columns as L L', in square blocks of SIMD_LANES, each stored by columns. */
     size_t block_columns;

@@ -8,6 +8,8 @@ typedef struct {
     vector part[PARTS];
 } lanes;
 
+static const lanes ZERO;
+
 SIMD_INLINE lanes load(const double *from)
 {
     lanes result;
@@ -45,15 +47,84 @@ SIMD_INLINE lanes add_block_product(lanes sum, double sign, const double *block,
     return sum;
 }
 
+SIMD_INLINE lanes stream(const double *value, ptrdiff_t ahead)
+{
+    __builtin_prefetch(value + ahead);
+    return load(value);
+}
+
+/* Where a pass through the panels has got to. */
+typedef struct {
+    double *x;
+    const uint32_t *row;
+    const double *value;
+} cursor;
+
+SIMD_INLINE void forward_panel(double *x, cursor *at, size_t rows, size_t width)
+{
+    lanes known[PACKED_WIDEST];
+    SIMD_UNROLL
+    for (size_t j = 0; j < width; j++, at->x += SIMD_LANES) {
+        known[j] = load(at->x);
+        SIMD_UNROLL
+        for (size_t k = 0; k < j; k++, at->value += SIMD_LANES) {
+            known[j] = add_product(known[j], -1, stream(at->value, PACKED_AHEAD), known[k]);
+        }
+        store(at->x, add_product(ZERO, 1, stream(at->value, PACKED_AHEAD), known[j]));
+        at->value += SIMD_LANES;
+    }
+    for (const uint32_t *end = at->row + rows; at->row < end; at->row++) {
+        lanes sum = load(x + *at->row);
+        SIMD_UNROLL
+        for (size_t j = 0; j < width; j++, at->value += SIMD_LANES) {
+            sum = add_product(sum, -1, stream(at->value, PACKED_AHEAD), known[j]);
+        }
+        store(x + *at->row, sum);
+    }
+}
+
+SIMD_INLINE void backward_panel(const double *x, cursor *at, size_t rows, size_t width)
+{
+    lanes sum[PACKED_WIDEST];
+    at->x -= width * SIMD_LANES;
+    SIMD_UNROLL
+    for (size_t j = 0; j < width; j++) {
+        sum[j] = load(at->x + j * SIMD_LANES);
+    }
+    for (const uint32_t *end = at->row - rows; at->row > end;) {
+        const lanes known = load(x + *--at->row);
+        SIMD_UNROLL
+        for (size_t j = width; j > 0; j--) {
+            at->value -= SIMD_LANES;
+            sum[j - 1] = add_product(sum[j - 1], -1, stream(at->value, -PACKED_AHEAD), known);
+        }
+    }
+    SIMD_UNROLL
+    for (size_t j = width; j > 0; j--) {
+        at->value -= j * SIMD_LANES;
+        __builtin_prefetch(at->value + (j - 1) * SIMD_LANES - PACKED_AHEAD);
+        store(at->x + (j - 1) * SIMD_LANES, sum[j - 1]);
+        SIMD_UNROLL
+        for (size_t k = 0; k + 1 < j; k++) {
+            sum[k] = add_product(sum[k], -1, stream(at->value + k * SIMD_LANES, -PACKED_AHEAD),
+                                 sum[j - 1]);
+        }
+    }
+}
+
 static void forward_tiles(const packed_factor *packed)
 {
     const packed_factor p = *packed;
-    const uint32_t *row = p.row;
-    const double *value = p.value;
-    for (size_t column = 0; column < p.columns; column++) {
-        const lanes known = load(p.x + column * SIMD_LANES);
-        for (const uint32_t *end = row + p.length[column]; row < end; row++, value += SIMD_LANES) {
-            store(p.x + *row, add_product(load(p.x + *row), -1, load(value), known));
+    cursor at = {p.x, p.row, p.value};
+    for (const packed_panel *panel = p.panel; panel < p.panel + p.panels; panel++) {
+        if (panel->width == 1) {
+            forward_panel(p.x, &at, panel->rows, 1);
+        } else if (panel->width == 2) {
+            forward_panel(p.x, &at, panel->rows, 2);
+        } else if (panel->width == 3) {
+            forward_panel(p.x, &at, panel->rows, 3);
+        } else {
+            forward_panel(p.x, &at, panel->rows, 4);
         }
     }
 }
@@ -61,26 +132,17 @@ static void forward_tiles(const packed_factor *packed)
 static void backward_tiles(const packed_factor *packed)
 {
     const packed_factor p = *packed;
-    const uint32_t *row = p.row + p.entries;
-    const double *value = p.value + p.entries * SIMD_LANES;
-    const lanes zero = {{{0}}};
-    for (size_t column = p.columns; column-- > 0;) {
-        const size_t at = column * SIMD_LANES;
-        /* Two sums, so that one need not wait for the other. */
-        lanes sum = add_product(zero, 1, load(p.x + at), load(p.inverse + at));
-        lanes other = zero;
-        for (size_t pairs = p.length[column] / 2; pairs > 0; pairs--) {
-            row -= 2;
-            value -= 2 * SIMD_LANES;
-            other = add_product(other, -1, load(value + SIMD_LANES), load(p.x + row[1]));
-            sum = add_product(sum, -1, load(value), load(p.x + row[0]));
-        }
-        if (p.length[column] % 2) {
-            value -= SIMD_LANES;
-            other = add_product(other, -1, load(value), load(p.x + *--row));
-        }
-        for (size_t v = 0; v < PARTS; v++) {
-            vector_store(p.x + at + v * WIDTH, sum.part[v] + other.part[v]);
+    cursor at = {p.x + p.columns * SIMD_LANES, p.row + p.rows, p.value + p.entries * SIMD_LANES};
+    for (size_t i = p.panels; i > 0; i--) {
+        const packed_panel panel = p.panel[i - 1];
+        if (panel.width == 1) {
+            backward_panel(p.x, &at, panel.rows, 1);
+        } else if (panel.width == 2) {
+            backward_panel(p.x, &at, panel.rows, 2);
+        } else if (panel.width == 3) {
+            backward_panel(p.x, &at, panel.rows, 3);
+        } else {
+            backward_panel(p.x, &at, panel.rows, 4);
         }
     }
 }
@@ -91,8 +153,7 @@ static void forward_shared(const packed_factor *packed)
     for (size_t column = 0; column < p.block_columns; column++) {
         double *x = p.shared + column * SIMD_LANES;
         double known[SIMD_LANES];
-        store(known,
-              add_block_product((lanes){{{0}}}, 1, p.block_inverse + 2 * column * PACKED_BLOCK, x));
+        store(known, add_block_product(ZERO, 1, p.block_inverse + 2 * column * PACKED_BLOCK, x));
         store(x, load(known));
         for (size_t b = p.block_start[column]; b < p.block_start[column + 1]; b++) {
             double *below = p.shared + p.block_row[b];
@@ -123,12 +184,13 @@ static void backward_shared(const packed_factor *packed)
             rest[k] = x[k] - vector_sum(sum[k]);
         }
         const double *transposed = p.block_inverse + (2 * column + 1) * PACKED_BLOCK;
-        store(x, add_block_product((lanes){{{0}}}, 1, transposed, rest));
+        store(x, add_block_product(ZERO, 1, transposed, rest));
     }
 }
 
 static void gather(double *to, const double *from, const uint32_t *index, size_t count)
 {
+    SIMD_UNROLL
     for (size_t i = 0; i < count; i++) {
         to[i] = from[index[i]];
     }
@@ -136,6 +198,7 @@ static void gather(double *to, const double *from, const uint32_t *index, size_t
 
 static void scatter(double *to, const double *from, const uint32_t *index, size_t count)
 {
+    SIMD_UNROLL
     for (size_t i = 0; i < count; i++) {
         to[index[i]] = from[i];
     }
