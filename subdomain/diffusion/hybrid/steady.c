@@ -178,23 +178,20 @@ static seam_status refine(refinement *r, const double *data, seam_pool *pool, se
     SEAM_TRY(seam_pool_check(pool, error));
 
     start(r, data);
-    double worst = INFINITY;
-    for (size_t solves = 0; solves < MOST_SOLVES; solves++) {
-        const double before = worst;
-        double largest = 0;
-        correct(r);
-        worst = imbalance(r, &largest);
-        r->stagnant = solves == 0 ? STAGNANT * largest : r->stagnant;
-        if (worst <= GOAL || (worst <= TOLERABLE && worst > before / 2)) {
-            break;
-        }
+    correct(r);
+    for (size_t i = 0; i < 2 * mesh->dimension * mesh->cells; i++) {
+        r->scale = fmax(r->scale, fabs(r->outflow[i]));
     }
-    if (!(worst <= TOLERABLE)) {
+    for (size_t solves = 1; solves < MOST_SOLVES && imbalance(r, GOAL) > 1; solves++) {
+        correct(r);
+    }
+    const double worst = imbalance(r, LEAST);
+    if (worst > 1) {
         return SEAM_FAIL(
             error, SEAM_DIVERGED,
             "after %d refinements a cell's water still fails to balance by %.2g of its "
             "flow; make the contrast between conductivities smaller",
-            MOST_SOLVES, worst);
+            MOST_SOLVES, worst * LEAST.share);
     }
     return SEAM_OK;
 }
