@@ -1,4 +1,5 @@
 """Pictures of the domain: its materials and subdomains, the flow, and concentrations."""
+import itertools
 from typing import Any, Optional
 
 import matplotlib
@@ -8,16 +9,17 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
-from matplotlib.patheffects import withStroke
+from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
-from .plots import WIDTH, Axes, label
+from .plots import WIDTH, Axes, arrange, colour_bar, label
 from .results import Array
 from .section import Section
 
 LONGEST = 6.0  # ratio of a map's sides, beyond which the short one is stretched
 DECADES = 6
-INK = "#1c2530"
-HALO = [withStroke(linewidth=2.5, foreground="white")]
+INK, PROBE = "#1c2530", "#b01910"
+TAG = {"boxstyle": "round,pad=0.2", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
 
 
 def true_shape(box: Array) -> float:
@@ -30,25 +32,26 @@ def shape(box: Array) -> float:
     return float(np.clip(true_shape(box), 1 / LONGEST, LONGEST / 2))
 
 
-def panels(section: Section, boxes: list[Array], tallest: float) -> tuple[Figure, list[Axes]]:
+def panels(section: Section, boxes: list[Array], tallest: float,
+           right: float = 1.2) -> tuple[Figure, list[Axes]]:
     """A map of each box, with the subdomains outlined, in as many columns as suit their shapes."""
     shapes = [shape(box) for box in boxes]
-    columns = min(len(boxes), 1 if min(shapes) < 0.3 else 2 if min(shapes) < 0.7 else
-                  3 if min(shapes) < 1.8 else 6)
+    flattest = min(shapes)
+    columns = min(len(boxes), 1 if flattest < 0.3 and len(boxes) < 4 else 2 if flattest < 0.7 else
+                  3 if flattest < 2.5 else 6)
     columns = 2 if (len(boxes), columns) == (4, 3) else columns
-    rows = -(-len(boxes) // columns)
-    margin = 1.3  # inches beside each map, for its labels and its colour bar
-    ratios = [1 / each for each in shapes[:columns]]
-    height = min(tallest, (WIDTH - margin * columns) / sum(ratios))
-    heights = [min(tallest, (WIDTH - margin) * each) for each in shapes] if columns == 1 else (
-        [height] * rows)
-    size = (height * sum(ratios) + margin * columns, sum(heights) + 0.75 * rows)
-    figure = Figure(figsize=size, layout="constrained")
-    grid = figure.add_gridspec(rows, columns, width_ratios=ratios, height_ratios=heights)
-    maps = [figure.add_subplot(grid[place]) for place in range(len(boxes))]
+    gap = 1.3  # inches between maps, for labels and a colour bar
+    room = WIDTH - gap * columns
+    if columns == 1:
+        heights = [min(tallest, room * each) for each in shapes]
+    else:
+        heights = [min(tallest, room / sum(1 / each for each in shapes[:columns]))] * len(boxes)
+    figure, maps = arrange([(height / each, height) for height, each in zip(heights, shapes)],
+                           columns, (gap, 0.65), (1.2, right))
     outline = np.concatenate([piece.outline for piece in section.pieces])
     for place, (axes, box) in enumerate(zip(maps, boxes)):
-        axes.set(xlim=box[:, 0], ylim=box[:, 1], box_aspect=shape(box))
+        axes.set(xlim=box[:, 0], ylim=box[:, 1])
+        axes.locator_params(nbins=5)
         axes.set_xlabel("xyz"[section.axes[0]] if place + columns >= len(boxes) else "")
         axes.set_ylabel("xyz"[section.axes[1]] if place % columns == 0 else "", rotation=0)
         axes.add_collection(LineCollection(outline, colors=INK, linewidths=0.6, zorder=3),
@@ -64,15 +67,6 @@ def view_text(section: Section, boxes: list[Array]) -> str:
 def paint(axes: Axes, section: Section, field: list[Array], scale: ScalarMappable) -> None:
     for piece in section.pieces:
         piece.paint(axes, field[piece.part], norm=scale.norm, cmap=scale.cmap)
-
-
-def colour_bar(axes: Axes, scale: ScalarMappable, title: str = "") -> None:
-    """Beside the map, and as tall."""
-    width = 0.035 * axes.get_box_aspect() ** 0.6 * (1 if axes.get_box_aspect() < 1 else 1.5)
-    bar = axes.figure.colorbar(scale, cax=axes.inset_axes([1 + width, 0, 1.3 * width, 1]),
-                               label=title)
-    bar.ax.yaxis.set_offset_position("left")
-    bar.outline.set_visible(False)
 
 
 def linear_scale(values: Array, colours: str) -> ScalarMappable:
@@ -114,47 +108,55 @@ def frame(maps: list[Axes], boxes: list[Array]) -> None:
         maps[1].set_title("Close-up")
 
 
-def name_subdomains(axes: Axes, section: Section, box: Array) -> None:
-    """Writes each name and step count where it fits. The figure must have been laid out."""
+def keep_if_clear(text: Text, taken: list[Bbox], room: Bbox) -> bool:
+    """Removes a label again if it leaves its room or covers something."""
+    extent = text.get_window_extent().padded(3)
+    inside = all(room.contains(*corner) for corner in extent.get_points())
+    if not inside or extent.count_overlaps(taken):
+        text.remove()
+        return False
+    taken.append(extent)
+    return True
+
+
+def name_subdomains(axes: Axes, section: Section, box: Array, taken: list[Bbox]) -> None:
+    """Writes each name and step count where it fits."""
     for piece in section.pieces:
         mesh = section.meshes[piece.part]
-        seen = np.clip([piece.low.min(axis=0), piece.high.max(axis=0)], *box)
-        room = np.diff(axes.transData.transform(seen), axis=0)[0]
+        low, high = np.clip([piece.low.min(axis=0), piece.high.max(axis=0)], *box)
+        room = Bbox(axes.transData.transform([low, high]))
         lines = [label(mesh.name), f"{mesh.steps:,} steps"]
-        for joint, angle in ("\n", 0), (", ", 0), ("\n", 90), (", ", 90):
-            text = axes.text(*seen.mean(axis=0), joint.join(lines), ha="center", va="center",
-                             rotation=angle, fontsize=8.5, color=INK, path_effects=HALO, zorder=5,
-                             in_layout=False)
-            if (text.get_window_extent().size <= room).all():
+        forms = [("\n", 0), (", ", 0), ("\n", 90), (", ", 90)] if min(room.size) > 20 else []
+        for (joint, angle), height in itertools.product(forms, (0.5, 0.25, 0.75)):
+            text = axes.text(*(low + [0.5, height] * (high - low)), joint.join(lines), ha="center",
+                             va="center", rotation=angle, fontsize=8, bbox=TAG, zorder=5)
+            if keep_if_clear(text, taken, room):
                 break
-            text.remove()
 
 
-def mark_probes(axes: Axes, section: Section, box: Array, probes: dict[str, list[float]]) -> None:
-    """A name that would cover another is left out."""
-    taken: list[Any] = []
-    for name, point in probes.items():
-        spot = np.array(point)[section.axes]
-        if (spot < box[0]).any() or (spot > box[1]).any():
-            continue
-        axes.plot(*spot, "o", color="#c4231b", markersize=4.5, markeredgecolor="white", zorder=6)
-        for offset, align in ((4, 3), "left"), ((-4, -10), "right"):
-            text = axes.annotate(label(name), spot, offset, textcoords="offset points", ha=align,
-                                 fontsize=8.5, color="#c4231b", path_effects=HALO, zorder=6,
-                                 in_layout=False)
-            extent = text.get_window_extent()
-            if not any(extent.overlaps(other) for other in taken):
-                taken.append(extent)
+def mark_probes(axes: Axes, section: Section, box: Array,
+                probes: dict[str, list[float]]) -> list[Bbox]:
+    """Returns what the dots and names cover. A name that finds no room is left out."""
+    spots = {name: np.array(point)[section.axes] for name, point in probes.items()}
+    spots = {name: at for name, at in spots.items() if (box[0] <= at).all() and (at <= box[1]).all()}
+    taken = [Bbox(axes.transData.transform([at, at])).padded(4) for at in spots.values()]
+    for name, at in spots.items():
+        axes.plot(*at, "o", color=PROBE, markersize=5, markeredgecolor="white", zorder=6)
+        for offset, align in ((6, -2), "left"), ((-6, -2), "right"), ((0, 8), "center"):
+            text = axes.annotate(label(name), at, offset, textcoords="offset points", ha=align,
+                                 fontsize=8, color=PROBE, bbox=TAG, zorder=6)
+            if keep_if_clear(text, taken, axes.bbox):
                 break
-            text.remove()
+    return taken
 
 
 def domain(section: Section, materials: list[str],
            probes: dict[str, list[float]]) -> tuple[Figure, str]:
     boxes = details(section)
-    figure, maps = panels(section, boxes, 5.0 if section.plane is None else 3.6)
-    palette = [*matplotlib.colormaps["Set3"].colors, *matplotlib.colormaps["tab20b"].colors[2::2]]
-    colours = [palette[(i + 4) % len(palette)] for i in range(max(1, len(materials)))]
+    figure, maps = panels(section, boxes, 4.6 if section.plane is None else 3.2, 5.0)
+    pairs = matplotlib.colormaps["tab20"].colors
+    palette = pairs[1::2] + pairs[::2]
+    colours = [palette[i % len(palette)] for i in range(max(1, len(materials)))]
     scale = ScalarMappable(Normalize(-0.5, len(colours) - 0.5),
                            ListedColormap(colours).with_extremes(under="#eeeeee"))
     field = cell_property(section, "material", -1.0) or [
@@ -172,10 +174,9 @@ def domain(section: Section, materials: list[str],
         maps[-1].legend(handles=keys[:24], loc="upper left", bbox_to_anchor=(1.01, 1),
                         frameon=False, borderaxespad=0, ncol=1 + (len(keys) > 12))
     frame(maps, boxes)
-    figure.draw_without_rendering()
     for axes, box in zip(maps, boxes):
-        name_subdomains(axes, section, box)
-    mark_probes(maps[-1], section, boxes[-1], probes)
+        taken = mark_probes(axes, section, box, probes) if axes is maps[-1] else []
+        name_subdomains(axes, section, box, taken)
     dots = "" if not probes else " Dots are probes" + (", projected." if section.plane else ".")
     return figure, "Materials, and subdomains with their steps." + dots + view_text(section, boxes)
 
@@ -186,7 +187,7 @@ def streamlines(axes: Axes, section: Section, velocity: list[Array], box: Array)
     if np.nan_to_num(speed).max() > 0:
         # Only the direction matters, and speeds of 1e-13 would upset the integrator.
         along = np.ma.masked_invalid(grid / np.where(speed > 0, speed, np.nan)[..., None])
-        density = 0.8 * np.array([shape(box)**-0.5, shape(box)**0.5])
+        density = 0.7 * np.array([shape(box)**-0.5, shape(box)**0.5])
         axes.streamplot(x, y, along[..., 0], along[..., 1], density=density, color="#33404f",
                         linewidth=0.6, arrowsize=0.7)
         axes.set(xlim=box[:, 0], ylim=box[:, 1])
@@ -221,6 +222,22 @@ def flow(section: Section) -> Optional[tuple[Figure, str]]:
     return figure, caption + view_text(section, boxes)
 
 
+def plume_boxes(section: Section, plume: Array) -> list[Array]:
+    """One box for all times, of which a plume that would be lost in it gets a smaller copy."""
+    common = section.close_up(plume.any(axis=0))
+    common = section.box if common is None else common
+    boxes = []
+    for own in map(section.close_up, plume):
+        part = 1 if own is None else ((own[1] - own[0]) / (common[1] - common[0])).max()
+        if own is None or part > 0.2:
+            boxes.append(common)
+        else:
+            half = part * (common[1] - common[0])
+            centre = np.clip(own.mean(axis=0), section.box[0] + half, section.box[1] - half)
+            boxes.append(np.array([centre - half, centre + half]))
+    return boxes
+
+
 def snapshots(section: Section, fields: dict[str, list[Array]],
               logarithmic: bool) -> Optional[tuple[Figure, str]]:
     """`fields` is by title. None when a logarithmic scale would have nothing to show."""
@@ -231,9 +248,8 @@ def snapshots(section: Section, fields: dict[str, list[Array]],
     floor = top * 10.0**-DECADES
     peaks = np.abs(values).max(axis=1, keepdims=True)
     plume = values > floor if logarithmic else np.abs(values) > 0.01 * peaks
-    close = section.close_up(plume.any(axis=0))
-    boxes = [section.box if close is None else close] * len(fields)
-    figure, maps = panels(section, boxes, 3.4)
+    boxes = plume_boxes(section, plume)
+    figure, maps = panels(section, boxes, 3.0)
     for axes, shown, (title, field) in zip(maps, values, fields.items()):
         if logarithmic:
             scale = ScalarMappable(LogNorm(floor, top), "YlGnBu")
@@ -245,5 +261,5 @@ def snapshots(section: Section, fields: dict[str, list[Array]],
         axes.set_title(label(title))
     caption = (f"Concentration on one logarithmic scale; white is below {floor:.1e}." if logarithmic
                else "Concentration on linear scales, one for each time.")
-    zoom = "" if close is None else " Zoomed in on the plume."
+    zoom = " Zoomed in on the plume." if any(box is not section.box for box in boxes) else ""
     return figure, caption + zoom + view_text(section, boxes)

@@ -1,10 +1,11 @@
 """An HTML page that is built from the top down. Whatever text it is given stays text."""
 import base64
-import io
 from html import escape
 from typing import Iterable, Sequence
 
 from matplotlib.figure import Figure
+
+from .plots import picture
 
 GENERATOR = '<meta name="generator" content="Seam report">'
 
@@ -75,12 +76,8 @@ class Page:
         self.body.append('<div class="table"><table>' + "\n".join(lines) + "</table></div>")
 
     def figure(self, figure: Figure, caption: str) -> None:
-        """It is drawn with half as many pixels again as it is shown with, for sharp screens."""
-        image = io.BytesIO()
-        figure.savefig(image, format="png", dpi=150, bbox_inches="tight",
-                       metadata={"Software": None})
-        width = int.from_bytes(image.getvalue()[16:20], "big") * 2 // 3
-        source = "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
+        image, width = picture(figure)
+        source = "data:image/png;base64," + base64.b64encode(image).decode()
         self.body.append(f'<figure><img alt="{escape(caption)}" width="{width}" src="{source}">'
                          f"<figcaption>{escape(caption)}</figcaption></figure>")
 

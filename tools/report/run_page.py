@@ -8,7 +8,8 @@ from matplotlib.ticker import MaxNLocator
 
 from . import maps
 from .page import Page
-from .plots import COLOURS, MOST_IN_LEGEND, charts, label, legend, log_scale, positive, spread
+from .plots import (COLOURS, MOST_IN_LEGEND, charts, colour_bar, label, legend, log_scale,
+                    log_ticks, positive, spread)
 from .results import BadResults, Run, read_concentration
 from .section import sections
 
@@ -90,6 +91,7 @@ def add_probes(page: Page, run: Run) -> None:
     log_scale(logarithmic, maps.DECADES)
     if len(time) > 1000 and logarithmic.get_yscale() == "log":
         logarithmic.set(xscale="log", xlim=(time[1], time[-1]))
+        log_ticks(logarithmic.xaxis)
     legend(linear)
     page.heading("Breakthrough curves")
     page.figure(figure, "Concentration at each probe, on linear and logarithmic scales.")
@@ -108,11 +110,14 @@ def add_budget(page: Page, run: Run) -> None:
     entered, crossed = columns[:len(terms)], columns[len(columns) - len(interfaces):]
     figure, row = charts(3 if interfaces else 2)
     dots = {"marker": "o", "markersize": 3} if len(time) < 30 else {}
-    row[0].plot(time, storage, label="storage", linewidth=2.2, **dots)
+    row[0].plot(time, storage - storage[0], label="change in storage", linewidth=2.2, **dots)
     for name, column in zip(terms, entered):
         if column.any():
             row[0].plot(time, column, label=label(name), **dots)
-    row[0].set_title("Stored, and entered since the start")
+    row[0].set_title("Gained since the start")
+    least = 1e-6 * np.abs(storage).max()  # so that round-off does not fill the chart
+    if np.abs(row[0].get_ylim()).max() < least:
+        row[0].set_ylim(-least, least)
     largest = sorted(zip(interfaces, crossed), key=lambda each: -np.abs(each[1]).max())
     for name, column in largest[:6]:
         row[1].plot(time, column, label=label(name), **dots)
@@ -122,19 +127,19 @@ def add_budget(page: Page, run: Run) -> None:
             row[-1].plot(time, positive(np.abs(column)), ".", markersize=6 if dots else 2,
                          label=name)
     row[-1].set(title="Size of the imbalance", xlim=row[0].get_xlim())
-    log_scale(row[-1], 20)
+    log_scale(row[-1], 24)
     row[0].set_ylabel("mass")
     for axes in row:
         axes.set_xlabel(time_axis(run))
         legend(axes)
     page.heading("Mass budget")
-    page.figure(figure, "Mass that the coupling left unbalanced is returned to the cells beside "
-                "the interface. What is between subdomains is outstanding, and the rest is error.")
+    page.figure(figure, "Imbalance at an interface is returned to the cells beside it. Mass that is "
+                "between subdomains is outstanding.")
     page.table(["Entry", "Mass"], [
         ["stored at the start", storage[0]],
-        *([f"entered by {name}", column[-1]] for name, column in zip(terms, entered)),
+        *([f"+ {name}", column[-1]] for name, column in zip(terms, entered) if column.any()),
         [f"stored at time {run.time_text(time[-1])}", storage[-1]],
-        ["outstanding", outstanding[-1]], ["error", error[-1]]])
+        ["outstanding", outstanding[-1]], ["error", error[-1]], ["returned", returned[-1]]])
 
 
 def add_convergence(page: Page, run: Run) -> None:
@@ -142,7 +147,7 @@ def add_convergence(page: Page, run: Run) -> None:
     if table.size == 0 or not run.summary["interfaces"]:
         return
     window, _, sweep, residual = table
-    figure, (history, counts) = charts(2)
+    figure, (counts, history) = charts(2, gap=1.0)
     scale = ScalarMappable(Normalize(1, max(2, window.max())), "viridis")
     for number in spread(np.unique(window).tolist(), 40):
         history.plot(sweep[window == number], positive(residual[window == number]), ".-",
@@ -153,7 +158,7 @@ def add_convergence(page: Page, run: Run) -> None:
     log_scale(history)
     legend(history)
     if window.max() > 1:
-        figure.colorbar(scale, ax=history, label="window", ticks=MaxNLocator(integer=True))
+        colour_bar(history, scale, "window", ticks=MaxNLocator(integer=True))
     if len(sweeps) <= 60:
         counts.bar(np.arange(len(sweeps)) + 1, sweeps, color=COLOURS[0])
     else:
@@ -162,7 +167,7 @@ def add_convergence(page: Page, run: Run) -> None:
     for axis in history.xaxis, counts.xaxis, counts.yaxis:
         axis.set_major_locator(MaxNLocator(integer=True))
     page.heading("Convergence")
-    page.figure(figure, "The residual after each sweep, and the sweeps that each window took.")
+    page.figure(figure, "The sweeps that each window took, and the residual after each.")
 
 
 def add_subdomains(page: Page, run: Run) -> None:
@@ -170,7 +175,7 @@ def add_subdomains(page: Page, run: Run) -> None:
     page.heading("Subdomains")
     busiest = sorted(subdomains, key=lambda each: -each["seconds"])[:2 * MOST_IN_LEGEND]
     if run.summary["sweeps"]:
-        figure, (axes,) = charts(1, 1.0 + 0.24 * len(busiest))
+        figure, (axes,) = charts(1, 0.2 + 0.24 * len(busiest), left=4.0)
         axes.barh(range(len(busiest)), [each["seconds"] for each in busiest], color=COLOURS[0],
                   tick_label=[label(each["name"]) for each in busiest])
         axes.set_xlabel("seconds")

@@ -6,7 +6,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.ticker import MaxNLocator
 
 from .page import Page
-from .plots import COLOURS, charts, label, legend, log_scale, positive
+from .plots import COLOURS, charts, colour_bar, label, legend, log_scale, log_ticks, positive
 from .results import BadResults
 
 Study = dict[str, Any]
@@ -23,7 +23,7 @@ def add_iterations(page: Page, study: Study) -> None:
     page.facts({"Study": "error against sweeps", "Method": study["method"],
                 "Sweeps to cut the error in c by 1e-6": study["sweeps"] or "not reached",
                 "And in r": study["flux_sweeps"]})
-    figure, (axes,) = charts(1, 4.4)
+    figure, (axes,) = charts(1, 3.8)
     for key, name in QUANTITIES.items():
         if measured(errors := [point[key] for point in curve]):
             axes.plot([point["sweeps"] for point in curve], positive(errors), "o-", markersize=4,
@@ -54,21 +54,23 @@ def add_robin(page: Page, study: Study) -> None:
     if not keys:
         page.warning("No pair of parameters gave an error that can be shown.")
         return
-    figure, row = charts(len(keys), 4.6)
+    figure, row = charts(len(keys), 3.9, gap=1.5)
     rows = [["optimised", chosen["alpha12"], chosen["alpha21"], chosen["c"], chosen["flux"]]]
     for axes, key in zip(row, keys):
         errors = positive(study[key])
         axes.grid(False)
         colours = axes.pcolormesh(cell_edges(study["alpha12"]), cell_edges(study["alpha21"]),
                                   errors, norm=LogNorm(), cmap="viridis")
-        figure.colorbar(colours, ax=axes)
+        colour_bar(axes, colours)
         j, i = np.unravel_index(np.nanargmin(errors), errors.shape)
         best = study["alpha12"][i], study["alpha21"][j]
         axes.plot(*best, "o", color="white", markeredgecolor="black", label="best of the map")
         axes.plot(chosen["alpha12"], chosen["alpha21"], "*", color=COLOURS[1], markersize=15,
                   markeredgecolor="white", label="optimised")
-        axes.set(xscale="log", yscale="log", xlabel=r"$\alpha_{12}$", ylabel=r"$\alpha_{21}$",
+        axes.set(xscale="log", yscale="log", xlabel="α₁₂", ylabel="α₂₁",
                  title=f"Error in the {QUANTITIES[key]}")
+        log_ticks(axes.xaxis)
+        log_ticks(axes.yaxis)
         rows.append([f"best of the map for the {QUANTITIES[key]}", *best,
                      *(study[each][j][i] if each in keys else None for each in QUANTITIES)])
     legend(row[0])
@@ -83,7 +85,7 @@ def add_time_order(page: Page, study: Study) -> None:
     levels = [level for grid in grids for level in grid["levels"]]
     keys = [key for key in QUANTITIES if measured([level[key] for level in levels])]
     if keys:
-        figure, row = charts(len(keys), 4.4)
+        figure, row = charts(len(keys), 3.8)
         for axes, key in zip(row, keys):
             # Grids often have nearly the same error, so the markers nest.
             for index, grid in enumerate(grids):
@@ -99,6 +101,7 @@ def add_time_order(page: Page, study: Study) -> None:
                      title=f"Error in the {QUANTITIES[key]}")
             axes.set_xticks(factors, [str(factor) for factor in factors])
             axes.set_xticks([], minor=True)
+            log_ticks(axes.yaxis)
         legend(row[0])
         page.figure(figure, "The error against the fine reference, as the steps are halved.")
     page.table(["Time grid", "Order in c", "Order in r"],
