@@ -86,7 +86,8 @@ static void pass_mark(cursor *at, results_mark *mark)
         pass(at, number[i], sizeof(double));
     }
     for (table_kind kind = 0; kind < TABLES; kind++) {
-        pass_count(at, &mark->bytes[kind]);
+        pass_count(at, &mark->table[kind].size);
+        pass(at, &mark->table[kind].checksum, sizeof(uint32_t));
     }
     pass_count(at, &mark->terms);
     pass_array(at, &mark->budget);

@@ -1,5 +1,7 @@
 #include "checkpoint/store.h"
 
+#include <libdeflate.h>
+
 #include "core/tree.h"
 
 static const char last[] = "checkpoint.bin", previous[] = "checkpoint-previous.bin";
@@ -19,12 +21,27 @@ seam_status checkpoint_store(const checkpoint *self, results_folder *folder, boo
 
 bool checkpoint_exists(const results_folder *folder)
 {
-    return folder_holds(folder, last, NULL) || folder_holds(folder, previous, NULL);
+    return folder_holds(folder, last) || folder_holds(folder, previous);
 }
 
 void checkpoint_drop_last(results_folder *folder)
 {
     folder_remove(folder, last);
+}
+
+/* Rows that are added to a file that was edited, or saved from a spreadsheet, would not fit it. */
+static seam_status check_table(const results_folder *folder, const char *name, table_extent wanted,
+                               seam_error *error)
+{
+    seam_pool pool = {0};
+    seam_bytes content = {0};
+    seam_status status = folder_read(folder, name, &pool, &content, error);
+    if (status == SEAM_OK && (content.size < wanted.size ||
+                              libdeflate_crc32(0, content.at, wanted.size) != wanted.checksum)) {
+        status = SEAM_FAIL(error, SEAM_FAILED, "%s has changed since", name);
+    }
+    seam_pool_release(&pool);
+    return status;
 }
 
 static seam_status read_file(const results_folder *folder, const char *name, seam_pool *pool,
@@ -37,17 +54,14 @@ static seam_status read_file(const results_folder *folder, const char *name, sea
         status = checkpoint_decode(bytes, pool, found, error);
     }
     seam_pool_release(&scratch);
+    const bool damaged = status == SEAM_FAILED;
     for (table_kind kind = 0; status == SEAM_OK && kind < TABLES; kind++) {
-        size_t size = 0;
-        if (!folder_holds(folder, table_name(kind), &size) || size < found->mark.bytes[kind]) {
-            status = SEAM_FAIL(error, SEAM_FAILED, "%s has lost rows that came before it",
-                               table_name(kind));
-        }
+        status = check_table(folder, table_name(kind), found->mark.table[kind], error);
     }
     if (status != SEAM_OK) {
         *found = (checkpoint){0};
         seam_error_set(error, NULL, "%s/%s %s: %s", folder_path(folder), name,
-                       status == SEAM_BAD_INPUT ? "cannot be read" : "is damaged", error->text);
+                       damaged ? "is damaged" : "cannot be used", error->text);
     }
     return status;
 }
@@ -59,14 +73,14 @@ seam_status checkpoint_load(results_folder *folder, seam_pool *pool, checkpoint 
     *damage = NULL;
     seam_error first = {0}, second = {0};
     seam_status status = SEAM_OK;
-    if (folder_holds(folder, last, NULL)) {
+    if (folder_holds(folder, last)) {
         status = read_file(folder, last, pool, loaded, &first);
         if (status != SEAM_FAILED) {
             *error = first;
             return status;
         }
     }
-    if (folder_holds(folder, previous, NULL)) {
+    if (folder_holds(folder, previous)) {
         status = read_file(folder, previous, pool, loaded, &second);
     }
     if (status != SEAM_OK) {

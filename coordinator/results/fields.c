@@ -57,7 +57,7 @@ seam_status fields_create(fields *self, const case_file *config, const simulatio
     }
     SEAM_TRY(fields_flush(self, false, error));
     for (size_t i = 0; i < info->subdomains; i++) {
-        for (size_t k = written; folder_holds(folder, name_file(self, i, k).text, NULL); k++) {
+        for (size_t k = written; folder_holds(folder, name_file(self, i, k).text); k++) {
             folder_remove(folder, name_file(self, i, k).text);
         }
     }

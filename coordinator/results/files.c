@@ -134,16 +134,9 @@ seam_status folder_open(results_folder *self, const char *name, size_t size, int
     return SEAM_OK;
 }
 
-bool folder_holds(const results_folder *self, const char *name, size_t *size)
+bool folder_holds(const results_folder *self, const char *name)
 {
-    struct stat about;
-    if (!json_object_get(self->owned, name) || fstatat(self->directory, name, &about, 0) != 0) {
-        return false;
-    }
-    if (size) {
-        *size = (size_t)about.st_size;
-    }
-    return true;
+    return json_object_get(self->owned, name) && faccessat(self->directory, name, F_OK, 0) == 0;
 }
 
 /* The content is followed by a zero. */

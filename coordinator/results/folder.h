@@ -54,8 +54,8 @@ seam_status folder_append(const results_folder *self, const char *name, int desc
 /* Waits until a file has reached the disk. */
 seam_status folder_sync(const results_folder *self, const char *name, seam_error *error);
 
-/* Whether Seam's file of that name is there. If so, sets `size`, which may be NULL. */
-bool folder_holds(const results_folder *self, const char *name, size_t *size);
+/* Whether Seam's file of that name is there. */
+bool folder_holds(const results_folder *self, const char *name);
 seam_status folder_read(const results_folder *self, const char *name, seam_pool *pool,
                         seam_bytes *content, seam_error *error);
 /* Does nothing unless the file is Seam's. */

@@ -83,7 +83,7 @@ static seam_status go_back(results *self, const results_mark *from, seam_error *
     mark->initial_mass = from->initial_mass;
     mark->min = from->min;
     mark->max = from->max;
-    memcpy(mark->bytes, from->bytes, sizeof mark->bytes);
+    memcpy(mark->table, from->table, sizeof mark->table);
     /* A longer run may have no output at the old end. */
     const case_file *config = self->request.config;
     size_t *kept = &mark->snapshots.count;
@@ -101,7 +101,7 @@ static seam_status open_tables(results *self, seam_error *error)
     const size_t columns[TABLES] = {1 + self->probes.count, self->budget.columns, 4};
     for (table_kind kind = 0; kind < TABLES; kind++) {
         SEAM_TRY(table_open(&self->table[kind], self->request.folder, kind, heading[kind],
-                            columns[kind], self->mark.bytes[kind], &self->pool, error));
+                            columns[kind], self->mark.table[kind], &self->pool, error));
     }
     return self->request.from ? SEAM_OK
                               : table_add(&self->table[TABLE_BUDGET], self->budget.total, error);
@@ -199,7 +199,7 @@ seam_status results_add(results *self, const window_record *record, seam_error *
         self->solving[i] = self->earlier_solving[i] + info->subdomain[i].seconds;
     }
     for (table_kind kind = 0; kind < TABLES; kind++) {
-        mark->bytes[kind] = table_size(&self->table[kind]);
+        mark->table[kind] = table_measure(&self->table[kind]);
     }
     return SEAM_OK;
 }

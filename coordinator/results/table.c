@@ -1,5 +1,6 @@
 #include "results/table.h"
 
+#include <libdeflate.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -25,15 +26,16 @@ static const char *heading_field(const char *const *heading, size_t column, seam
 }
 
 seam_status table_open(table *self, results_folder *folder, table_kind kind,
-                       const char *const *heading, size_t columns, size_t size, seam_pool *pool,
-                       seam_error *error)
+                       const char *const *heading, size_t columns, table_extent kept,
+                       seam_pool *pool, seam_error *error)
 {
     *self = (table){.folder = folder,
                     .name = table_name(kind),
                     .descriptor = -1,
                     .columns = columns,
                     .room = BATCH + columns * (NUMBER_ROOM + 1),
-                    .written = size};
+                    .written = kept.size,
+                    .summed = kept};
     const char **field = SEAM_NEW(pool, const char *, columns);
     SEAM_TRY(seam_pool_check(pool, error));
     for (size_t i = 0; i < columns; i++) {
@@ -43,12 +45,12 @@ seam_status table_open(table *self, results_folder *folder, table_kind kind,
     self->buffer = SEAM_NEW(pool, char, self->room);
     SEAM_TRY(seam_pool_check(pool, error));
     char *out = self->buffer;
-    for (size_t i = 0; i < columns && size == 0 && field[i]; i++) {
+    for (size_t i = 0; i < columns && kept.size == 0 && field[i]; i++) {
         out = stpcpy(out, field[i]);
         *out++ = i + 1 < columns ? ',' : '\n';
     }
     self->waiting = (size_t)(out - self->buffer);
-    return folder_open(folder, self->name, size, &self->descriptor, error);
+    return folder_open(folder, self->name, kept.size, &self->descriptor, error);
 }
 
 void table_close(table *self)
@@ -75,6 +77,7 @@ seam_status table_add(table *self, const double *row, seam_error *error)
 
 seam_status table_flush(table *self, seam_error *error)
 {
+    table_measure(self);
     const seam_bytes rows = {self->buffer, self->waiting};
     const seam_status status =
         folder_append(self->folder, self->name, self->descriptor, rows, error);
@@ -89,7 +92,11 @@ seam_status table_flush(table *self, seam_error *error)
     return status;
 }
 
-size_t table_size(const table *self)
+table_extent table_measure(table *self)
 {
-    return self->written + self->waiting;
+    const size_t done = self->summed.size - self->written;
+    self->summed.checksum =
+        libdeflate_crc32(self->summed.checksum, self->buffer + done, self->waiting - done);
+    self->summed.size = self->written + self->waiting;
+    return self->summed;
 }

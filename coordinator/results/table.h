@@ -15,19 +15,20 @@ typedef struct {
     char *buffer;
     size_t room;
     size_t waiting, written; /* bytes */
+    table_extent summed;     /* from `written` up to all that is waiting */
 } table;
 
-/* Goes on after the first `size` bytes of the file, or starts it when `size` is 0. A heading that
- * repeats an earlier one gets its column's number. */
+/* Goes on after the part of the file that is `kept`, or starts it when that is empty. A heading
+ * that repeats an earlier one gets its column's number. */
 seam_status table_open(table *self, results_folder *folder, table_kind kind,
-                       const char *const *heading, size_t columns, size_t size, seam_pool *pool,
-                       seam_error *error);
+                       const char *const *heading, size_t columns, table_extent kept,
+                       seam_pool *pool, seam_error *error);
 void table_close(table *self);
 
 seam_status table_add(table *self, const double *row, seam_error *error);
 seam_status table_flush(table *self, seam_error *error);
 
-/* The file's length once it is flushed. */
-size_t table_size(const table *self);
+/* Of the file once it is flushed. */
+table_extent table_measure(table *self);
 
 #endif

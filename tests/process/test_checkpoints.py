@@ -134,10 +134,10 @@ def test_a_damaged_checkpoint_falls_back_to_the_one_before(damage, finished, unb
 
 
 @pytest.mark.parametrize("pattern, message", [("checkpoint*", "checkpoint-previous.bin is damaged"),
-                                              ("probes.csv", "probes.csv has lost rows")])
+                                              ("probes.csv", "probes.csv has changed")])
 def test_with_no_sound_checkpoint_nothing_is_touched(pattern, message, finished):
     for path in (finished / "out").glob(pattern):
-        path.write_text("oops")
+        path.write_bytes(path.read_bytes().replace(b"a", b"o"))
     before = contents(finished / "out")
     assert message in resume(small_case(), finished, status=1).stderr
     assert contents(finished / "out") == before
@@ -226,6 +226,7 @@ def test_killing_any_process_at_any_moment_loses_nothing(seed, unbroken_long, tm
 def test_results_of_format_version_1_can_be_resumed_and_reported(tmp_path):
     out = shutil.copytree(FIXTURES / "results", tmp_path / "out")
     seam("report", out)
+    assert "left out" not in (out / "report.html").read_text()
     case = FIXTURES / "results" / "case.yaml"
     results = resume(case, tmp_path, "time.end=2")
     assert "checkpoint at time 1," in results.stderr

@@ -61,8 +61,8 @@ def test_the_page_of_a_run_is_whole_self_contained_and_keeps_names_as_text(tmp_p
     page = Page(results.folder)
     assert page.text.count(HOSTILE) == 3 and not page.tags & {"script", "i", "u", "link"}
     assert all(link.startswith(("data:", "#")) for link in page.links)
-    subjects = ["Materials", "streamlines", "linear scales", "logarithmic scale", "probe", "Imbalance",
-                "residual", "spent solving"]
+    subjects = ["Materials", "streamlines", "linear scales", "logarithmic scale", "probe",
+                "Imbalance", "residual", "spent solving"]
     assert len(page.captions) == len(subjects)
     assert all(subject in caption for subject, caption in zip(subjects, page.captions))
     assert f"{results.summary['mass']['final']:.6g}" in page.text
@@ -88,13 +88,16 @@ def test_unusual_runs_have_pages(settings, figures, tmp_path):
     assert len(report(run(small_case(), tmp_path, *settings).folder).captions) == figures
 
 
-def test_missing_fields_and_a_torn_row_cost_only_their_parts(tmp_path):
+def test_missing_edited_and_torn_files_cost_only_their_parts(tmp_path):
     folder = run(small_case(), tmp_path, single=True).folder
     shutil.rmtree(folder / "fields")
     with open(folder / "probes.csv", "a") as file:
         file.write("1.5,0.")
+    budget = folder / "budget.csv"
+    budget.write_text(budget.read_text().replace("time,storage", "storage,time"))
     page = report(folder)
-    assert "A part is left out" in page.text and len(page.captions) == 3
+    assert "cannot read" in page.text and "budget.csv was changed" in page.text
+    assert len(page.captions) == 2
 
 
 STUDIES = {

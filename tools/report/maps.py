@@ -138,7 +138,7 @@ def mark_probes(axes: Axes, section: Section, box: Array,
                 probes: dict[str, list[float]]) -> list[Bbox]:
     """Returns what the dots and names cover. A name that finds no room is left out."""
     spots = {name: np.array(point)[section.axes] for name, point in probes.items()}
-    spots = {name: at for name, at in spots.items() if (box[0] <= at).all() and (at <= box[1]).all()}
+    spots = {name: at for name, at in spots.items() if (np.clip(at, *box) == at).all()}
     taken = [Bbox(axes.transData.transform([at, at])).padded(4) for at in spots.values()]
     for name, at in spots.items():
         axes.plot(*at, "o", color=PROBE, markersize=5, markeredgecolor="white", zorder=6)

@@ -1,5 +1,6 @@
 """Reads a run's folder, as far as the run has come."""
 import base64
+import csv
 import xml.etree.ElementTree as ElementTree
 import zlib
 from dataclasses import dataclass
@@ -56,14 +57,23 @@ class Run:
     def time_text(self, time: float) -> str:
         return f"{time:.6g} {self.summary['unit']}".strip()
 
-    def table(self, name: str) -> Array:
-        """[column][row]. The summary has the columns' names. A row being written is left out."""
+    def table(self, name: str, headings: list[str]) -> Array:
+        """[column][row]. A row that is still being written is left out."""
         path = self.folder / name
         try:
-            rows = path.read_text(encoding="utf-8").split("\n")[1:-1]
-            return np.loadtxt(rows, delimiter=",", ndmin=2).T if rows else np.empty((0, 0))
-        except (OSError, ValueError) as error:
-            raise BadResults(f"cannot read {path}: {error}") from error
+            top, *rows = path.read_text(encoding="utf-8").split("\n")
+            found = next(csv.reader([top]))
+            if len(found) != len(headings) and top or any(
+                    given not in (wanted, f"'{wanted}", f"{wanted} ({place})",
+                                  f"'{wanted} ({place})")
+                    for place, (given, wanted) in enumerate(zip(found, headings), 1)):
+                raise ValueError("other headings")
+            return np.loadtxt(rows[:-1], delimiter=",", ndmin=2).T if rows[:-1] else np.empty(0)
+        except OSError as error:
+            raise BadResults(f"cannot read {path}: {error.strerror}") from error
+        except (ValueError, csv.Error) as error:
+            raise BadResults(f"{path} was changed after Seam wrote it; run the case again"
+                             ) from error
 
     def snapshots(self) -> dict[float, dict[int, Path]]:
         """{time: {subdomain: file}}"""

@@ -78,7 +78,8 @@ def add_maps(page: Page, run: Run) -> None:
 
 
 def add_probes(page: Page, run: Run) -> None:
-    points, table = run.summary["probe_points"], run.table("probes.csv")
+    points = run.summary["probe_points"]
+    table = run.table("probes.csv", ["time", *points])
     if not points or table.size == 0:
         return
     time, *curves = table
@@ -101,11 +102,12 @@ def add_probes(page: Page, run: Run) -> None:
 
 
 def add_budget(page: Page, run: Run) -> None:
-    table = run.table("budget.csv")
+    terms = list(run.summary["mass"]["terms"])
+    interfaces = [f"{each['from']} -> {each['to']}" for each in run.summary["interfaces"]]
+    table = run.table("budget.csv", ["time", "storage", *terms, *interfaces, "returned",
+                                     "outstanding", "error"])
     if table.size == 0 or not run.summary["sweeps"]:
         return
-    terms = list(run.summary["mass"]["terms"])
-    interfaces = [f"{each['from']} → {each['to']}" for each in run.summary["interfaces"]]
     time, storage, *columns, returned, outstanding, error = table
     entered, crossed = columns[:len(terms)], columns[len(columns) - len(interfaces):]
     figure, row = charts(3 if interfaces else 2)
@@ -120,7 +122,7 @@ def add_budget(page: Page, run: Run) -> None:
         row[0].set_ylim(-least, least)
     largest = sorted(zip(interfaces, crossed), key=lambda each: -np.abs(each[1]).max())
     for name, column in largest[:6]:
-        row[1].plot(time, column, label=label(name), **dots)
+        row[1].plot(time, column, label=label(name.replace(" -> ", " → ")), **dots)
         row[1].set_title("Across " + ("interfaces" if len(largest) <= 6 else "6 main interfaces"))
     for name, column in ("returned", returned), ("outstanding", outstanding), ("error", error):
         if column.any():
@@ -133,17 +135,19 @@ def add_budget(page: Page, run: Run) -> None:
         axes.set_xlabel(time_axis(run))
         legend(axes)
     page.heading("Mass budget")
-    page.figure(figure, "Imbalance at an interface is returned to the cells beside it. Mass that is "
-                "between subdomains is outstanding.")
+    page.figure(figure, "Imbalance at an interface is returned to the cells beside it. Mass that "
+                "is between subdomains is outstanding.")
     page.table(["Entry", "Mass"], [
         ["stored at the start", storage[0]],
         *([f"+ {name}", column[-1]] for name, column in zip(terms, entered) if column.any()),
         [f"stored at time {run.time_text(time[-1])}", storage[-1]],
-        ["outstanding", outstanding[-1]], ["error", error[-1]], ["returned", returned[-1]]])
+        ["outstanding", outstanding[-1]], ["error", error[-1]],
+        ["returned", returned[-1]]])
 
 
 def add_convergence(page: Page, run: Run) -> None:
-    table, sweeps = run.table("convergence.csv"), run.summary["sweeps"]
+    table = run.table("convergence.csv", ["window", "time", "sweep", "residual"])
+    sweeps = run.summary["sweeps"]
     if table.size == 0 or not run.summary["interfaces"]:
         return
     window, _, sweep, residual = table
