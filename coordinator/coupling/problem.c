@@ -1,10 +1,10 @@
 #include "coupling/problem.h"
 
-#include <cblas.h>
 #include <math.h>
 #include <string.h>
 
 #include "interface/water.h"
+#include "iteration/vector.h"
 
 /* An error in the inflow counts by the mass that it carries, next to what diffusion would carry,
  * but never for less than this. */
@@ -64,11 +64,6 @@ static void clear(double *array, size_t count)
     memset(array, 0, count * sizeof *array);
 }
 
-static double norm_of(const problem *self, const double *x)
-{
-    return cblas_dnrm2((int)self->size, x, 1);
-}
-
 static seam_status sweep(problem *self, const transfer *to_data, const double *x, sweep_order order,
                          seam_error *error)
 {
@@ -77,7 +72,7 @@ static seam_status sweep(problem *self, const transfer *to_data, const double *x
     clear(sweeps->inflow, sweeps->entering.size);
     transfer_add(to_data, x, sweeps->data);
     transfer_add(self->to_inflow, x + self->unknowns.size, sweeps->inflow);
-    const double boost = order.homogeneous ? self->level / norm_of(self, x) : 1;
+    const double boost = order.homogeneous ? self->level / vector_norm(self->size, x) : 1;
     order.boost = isnormal(boost) ? boost : 1;
     return sweeper_run(sweeps, order, error);
 }
@@ -112,7 +107,7 @@ static seam_status residual(void *context, const double *x, double *r, double *p
     SEAM_TRY(problem_sweep(self, x, error));
     mismatch(self, x, r);
     *peak = self->sweeper->peak;
-    self->level = *peak > 0 ? *peak : fmax(norm_of(self, x), norm_of(self, r));
+    self->level = *peak > 0 ? *peak : fmax(vector_norm(self->size, x), vector_norm(self->size, r));
     return SEAM_OK;
 }
 
@@ -124,7 +119,7 @@ static seam_status apply(void *context, const double *z, double accuracy, double
         .condition = self->condition, .homogeneous = true, .accuracy = accuracy};
     SEAM_TRY(sweep(self, self->to_data, z, order, error));
     mismatch(self, z, image);
-    cblas_dscal((int)self->size, -1, image, 1);
+    vector_scale(self->size, image, -1);
     return SEAM_OK;
 }
 

@@ -8,13 +8,26 @@ enum { FREQUENCIES = 12, WAVENUMBERS = 8, MODES = FREQUENCIES * WAVENUMBERS };
 
 /* A parameter far below the other gains nothing, and amplifies round-off by their ratio. */
 static const double LEAST_RATIO = 1e-3;
+/* Below this diffusion number a side counts as having none, so that nothing overflows. */
+static const double NEGLIGIBLE = 1e-100;
+
+/* Water that flows towards the interface steepens the layer beside it, and water that flows away
+ * flattens it, by u / 2d. The split scheme feels that only from one step to the next, so it fades
+ * once a step carries the water further than it diffuses. Upstream it then tends to the rate of a
+ * step that starts from nothing. */
+static double drift_of(const half_space *side)
+{
+    const double rate = side->speed / side->diffusion;
+    const double fading = 1 + rate * side->speed * side->step / side->porosity;
+    return rate / 2 / (rate > 0 ? sqrt(fading) : fading);
+}
 
 /* The Dirichlet-to-Neumann symbol of implicit Euler with RT0:
- *     sigma = d sqrt(mu / (1 + mu across^2 / 12)),
+ *     sigma = d rate / sqrt(1 + rate^2 across^2 / 12),   rate = drift + sqrt(drift^2 + mu),
  *     mu = phi (1 - exp(-i omega dt)) / (d dt) + 6 (1 - cos kh) / ((2 + cos kh) h^2). */
 static double complex symbol(const half_space *side, double omega, double k)
 {
-    if (side->diffusion == 0) {
+    if (side->diffusion <= NEGLIGIBLE * side->porosity * side->across * side->across / side->step) {
         return 0;
     }
     const double half = sin(k * side->along / 2);
@@ -22,7 +35,10 @@ static double complex symbol(const half_space *side, double omega, double k)
     const double complex mu =
         side->porosity * (1 - cexp(-I * omega * side->step)) / (side->diffusion * side->step) +
         6 * bend / ((3 - bend) * side->along * side->along);
-    return side->diffusion * csqrt(mu / (1 + mu * side->across * side->across / 12));
+    const double drift = drift_of(side);
+    const double complex root = csqrt(drift * drift + mu);
+    const double complex rate = drift >= 0 ? root + drift : mu / (root - drift);
+    return side->diffusion * rate / csqrt(1 + rate * rate * side->across * side->across / 12);
 }
 
 /* Both symbols at a point of the unit square, which stands for the frequencies from pi/window to
@@ -88,6 +104,10 @@ seam_status symbol_optimise(const meeting *at, double alpha[2], seam_error *erro
     double typical[2];
     symbol_typical(at, typical);
     const double unit = fmax(typical[0], typical[1]);
+    alpha[0] = alpha[1] = unit;
+    if (unit == 0) {
+        return SEAM_OK;
+    }
     spectrum all;
     for (size_t m = 0; m < MODES; m++) {
         const size_t frequency = m / WAVENUMBERS;
@@ -110,7 +130,6 @@ seam_status symbol_optimise(const meeting *at, double alpha[2], seam_error *erro
      * Equal sides make those two tie, and round-off must not choose between them. */
     const size_t start[3][2] = {{0, MODES - 1}, {MODES - 1, 0}, {MODES / 2, MODES / 2}};
     double best = INFINITY;
-    alpha[0] = alpha[1] = unit;
     for (size_t k = 0; k < 3; k++) {
         double logarithm[2] = {log(fmax(cabs(all.sigma[start[k][0]][1]), 1e-9)),
                                log(fmax(cabs(all.sigma[start[k][1]][0]), 1e-9))};

@@ -7,6 +7,7 @@
 
 typedef struct {
     double porosity, diffusion;
+    double speed; /* of the water, towards the interface */
     double step;
     double across, along; /* the cell's size across the interface, and along it */
 } half_space;
@@ -20,8 +21,8 @@ typedef struct {
 /* The flux with which each side answers a unit concentration, at a typical frequency. */
 void symbol_typical(const meeting *at, double sigma[2]);
 
-/* The parameters, each for its own side, that minimise the worst convergence factor. At least one
- * side must have diffusion. */
+/* The parameters, each for its own side, that minimise the worst convergence factor. Both are 0
+ * if neither side has diffusion. */
 seam_status symbol_optimise(const meeting *at, double alpha[2], seam_error *error);
 
 #endif

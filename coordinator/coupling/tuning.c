@@ -19,6 +19,7 @@ static meeting meeting_at(const tuning *self, const overlap *at)
         const coupled_face *face = &faces->face[at->face[k]];
         both.side[k] = (half_space){.porosity = face->porosity,
                                     .diffusion = face->diffusion,
+                                    .speed = face->flow / face->area,
                                     .step = self->window / (double)self->steps[face->subdomain],
                                     .across = face->width,
                                     .along = side_length(faces, face->area)};
@@ -59,7 +60,9 @@ static bool alike(const meeting *a, const meeting *b)
     for (size_t k = 0; k < 2 && same; k++) {
         const half_space *p = &a->side[k];
         const half_space *q = &b->side[k];
-        same = near(p->diffusion, q->diffusion) && near(p->porosity, q->porosity) &&
+        const double slow = sqrt(p->porosity * p->diffusion / a->window);
+        same = fabs(p->speed - q->speed) <= 0.21 * fmax(fabs(p->speed), slow) &&
+               near(p->diffusion, q->diffusion) && near(p->porosity, q->porosity) &&
                near(p->step, q->step) && near(p->across, q->across) && near(p->along, q->along);
     }
     return same;
@@ -135,7 +138,7 @@ static seam_status assign(const tuning *self, const double given[2], double *alp
     for (size_t o = 0; o < faces->overlaps; o++) {
         const meeting at = meeting_at(self, &faces->overlap[o]);
         double best[2] = {given[0], given[1]};
-        if (given[0] == 0 && at.side[0].diffusion + at.side[1].diffusion > 0) {
+        if (given[0] == 0) {
             SEAM_TRY(optimised(past, &at, best, error));
         }
         for (size_t k = 0; k < 2 && best[0] > 0; k++) {

@@ -4,12 +4,12 @@
  * until that last step should be enough. */
 #include "iteration/iteration.h"
 
-#include <cblas.h>
 #include <float.h>
 #include <math.h>
 #include <string.h>
 
 #include "iteration/subspace.h"
+#include "iteration/vector.h"
 
 static const double ROUND_OFF = 45 * DBL_EPSILON;
 /* Unknowns smaller than this share of the peak are judged against that share. */
@@ -49,16 +49,6 @@ seam_status iteration_create(const iteration_operator *system, const iteration_o
     return subspace_create(system->size, room, pool, &self->known, error);
 }
 
-static double norm_of(const iteration *self, const double *vector)
-{
-    return cblas_dnrm2((int)self->system.size, vector, 1);
-}
-
-static void add_to(const iteration *self, double *target, double factor, const double *vector)
-{
-    cblas_daxpy((int)self->system.size, factor, vector, 1, target, 1);
-}
-
 static void report(iteration *self)
 {
     self->outcome.residual = self->norm == 0 ? 0 : self->norm / self->scale;
@@ -80,7 +70,7 @@ static seam_status show(iteration *self, const double *x, bool *done, seam_error
 static bool judge(iteration *self, const double *x)
 {
     const double tolerance = self->options.tolerance;
-    const double size = norm_of(self, x);
+    const double size = vector_norm(self->system.size, x);
     if (self->outcome.iterations == 0) {
         self->first_size = size;
         self->first_norm = self->norm;
@@ -153,21 +143,21 @@ static seam_status expand(iteration *self, double *x, bool *done, seam_error *er
     const double accuracy = tolerance >= 1e-11 ? fmin(1e-2 * tolerance, 1e-8) : 0;
     const double reachable = ROUND_OFF * self->norm;
     bool stagnant = false;
-    self->norm = norm_of(self, self->residual);
+    self->norm = vector_norm(self->system.size, self->residual);
     while (!*done && self->norm > reachable &&
            self->outcome.iterations + steps_pay(self) < self->options.max_iterations &&
            self->norm * (steps_pay(self) ? self->gain : 1.1) > tolerance * self->scale) {
         /* Where the residual has not moved, Arnoldi's next vector is new and the residual not. */
         SEAM_TRY(precondition(self, stagnant ? subspace_newest_image(self->known) : self->residual,
                               error));
-        const double length = norm_of(self, self->step);
+        const double length = vector_norm(self->system.size, self->step);
         SEAM_TRY(
             self->system.apply(self->system.context, self->step, accuracy, self->image, error));
         self->outcome.iterations++;
-        const double image_length = norm_of(self, self->image);
+        const double image_length = vector_norm(self->system.size, self->image);
         if (self->system.contracts) {
             const double cosine =
-                cblas_ddot((int)self->system.size, self->step, 1, self->image, 1) / length / length;
+                vector_dot(self->system.size, self->step, self->image) / length / length;
             note_gain(self, sqrt(fmax(1 - 2 * cosine + pow(image_length / length, 2), 0)));
         }
         if (subspace_count(self->known) == self->options.room) {
@@ -183,7 +173,7 @@ static seam_status expand(iteration *self, double *x, bool *done, seam_error *er
         }
         subspace_reduce(self->known, subspace_count(self->known) - 1, self->residual);
         const double before = self->norm;
-        self->norm = norm_of(self, self->residual);
+        self->norm = vector_norm(self->system.size, self->residual);
         stagnant = self->norm > 0.9 * before;
         report(self);
         if (self->options.watch) {
@@ -204,10 +194,10 @@ static seam_status evaluate(iteration *self, const double *x, bool stepped, seam
         self->image = expected;
     }
     SEAM_TRY(self->system.residual(self->system.context, x, self->residual, &self->peak, error));
-    self->norm = norm_of(self, self->residual);
+    self->norm = vector_norm(self->system.size, self->residual);
     if (stepped && self->options.method != ITERATE_JACOBI) {
         note_gain(self, self->norm / before);
-        add_to(self, self->image, -1, self->residual);
+        vector_add(self->system.size, self->image, -1, self->residual);
         const double uncertainty = ROUND_OFF * self->scale + subspace_doubt(self->known);
         if (!learn(self, uncertainty) && self->options.method == ITERATE_ANDERSON) {
             subspace_shrink(self->known, 0);
@@ -234,7 +224,7 @@ static seam_status iterate(iteration *self, double *x, seam_error *error)
         self->outcome.iterations += stepped || self->outcome.iterations == before;
         if (stepped) {
             SEAM_TRY(precondition(self, self->residual, error));
-            add_to(self, x, 1, self->step);
+            vector_add(self->system.size, x, 1, self->step);
             SEAM_TRY(show(self, x, &done, error));
         }
     }
@@ -258,6 +248,6 @@ seam_status iteration_solve(iteration *self, double *x, iteration_outcome *outco
 void iteration_polish(iteration *self, double *x)
 {
     if (self->system.contracts && self->gain < 0.7) {
-        add_to(self, x, 1, self->residual);
+        vector_add(self->system.size, x, 1, self->residual);
     }
 }

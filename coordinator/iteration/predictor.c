@@ -1,8 +1,9 @@
 #include "iteration/predictor.h"
 
-#include <cblas.h>
 #include <math.h>
 #include <string.h>
+
+#include "iteration/vector.h"
 
 seam_status predictor_create(size_t size, seam_pool *pool, predictor *self, seam_error *error)
 {
@@ -27,12 +28,12 @@ void predictor_advance(predictor *self, double *vector)
             vector[i] -= stored[i];
             stored[i] = newest;
         }
-        const double miss = cblas_dnrm2((int)self->size, stored, 1);
+        const double miss = vector_norm(self->size, stored);
         order = miss < least ? k : order;
         least = fmin(least, miss);
     }
     memset(vector, 0, self->size * sizeof *vector);
     for (size_t k = 0; k < order; k++) {
-        cblas_daxpy((int)self->size, 1, self->difference[k], 1, vector, 1);
+        vector_add(self->size, vector, 1, self->difference[k]);
     }
 }

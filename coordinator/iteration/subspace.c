@@ -6,6 +6,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "iteration/vector.h"
+
 /* The largest relative error that a pair may have. Errors grow as nearly dependent pairs are
  * subtracted from one another, so each pair carries an estimate of its own. */
 static const double WORST_ERROR = 1e-3;
@@ -88,11 +90,11 @@ static void take_out(subspace *self, size_t first, double *target)
 
 bool subspace_add(subspace *self, const double *direction, const double *image, double error)
 {
-    const int size = (int)self->size;
+    const size_t size = self->size;
     const size_t at = self->count;
     double *u = memcpy(self->direction + at * self->size, direction, self->size * sizeof *u);
     double *c = memcpy(self->image + at * self->size, image, self->size * sizeof *c);
-    double length = cblas_dnrm2(size, c, 1);
+    double length = vector_norm(size, c);
     if (!(error < WORST_ERROR * length)) {
         return false;
     }
@@ -105,13 +107,13 @@ bool subspace_add(subspace *self, const double *direction, const double *image, 
             error = hypot(error, self->vector[k] * self->error[k]);
         }
         before = length;
-        length = cblas_dnrm2(size, c, 1);
+        length = vector_norm(size, c);
     }
     if (!(error < WORST_ERROR * length) || !isfinite(1 / length)) {
         return false;
     }
-    cblas_dscal(size, 1 / length, u, 1);
-    cblas_dscal(size, 1 / length, c, 1);
+    vector_scale(size, u, 1 / length);
+    vector_scale(size, c, 1 / length);
     self->error[at] = error / length;
     self->pending[at] = self->served[at] = 0;
     for (size_t k = 0; k < at; k++) {
@@ -148,7 +150,7 @@ double subspace_doubt(const subspace *self)
 
 void subspace_settle(subspace *self)
 {
-    const double length = cblas_dnrm2((int)self->count, self->served, 1);
+    const double length = vector_norm(self->count, self->served);
     for (size_t i = 0; length > 0 && i < self->count; i++) {
         for (size_t j = 0; j < self->count; j++) {
             double *use = &self->use[i * self->room + j];

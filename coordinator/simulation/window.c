@@ -1,7 +1,7 @@
 /* One window: iterate, commit, and guess the next. */
-#include <cblas.h>
 #include <math.h>
 
+#include "iteration/vector.h"
 #include "simulation/state.h"
 
 void simulation_progress(void *self, double residual)
@@ -135,17 +135,18 @@ static seam_status send_commits(simulation *self, bool checkpoint, seam_error *e
  * depart from those values is extrapolated from window to window. */
 static void guess_next(simulation *self)
 {
-    const int size = (int)self->problem.size;
+    const size_t size = self->problem.size;
     iteration_polish(self->iteration, self->guess);
     if (!self->config->coupling.reuse) {
         problem_hold(&self->problem, self->guess);
         return;
     }
     double *departure = self->held;
-    cblas_daxpby(size, 1, self->guess, 1, -1, departure, 1);
+    vector_scale(size, departure, -1);
+    vector_add(size, departure, 1, self->guess);
     predictor_advance(&self->predictor, departure);
     problem_hold(&self->problem, self->guess);
-    cblas_daxpy(size, 1, self->guess, 1, departure, 1);
+    vector_add(size, departure, 1, self->guess);
     self->held = self->guess;
     self->guess = departure;
 }

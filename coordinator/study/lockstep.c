@@ -33,8 +33,8 @@ static seam_status add_window(const simulation *reference, const window_record *
         const size_t row = (1 + mesh->dimension) * mesh->cells;
         const time_grid *fine = &reference->info.subdomain[s].grid;
         time_projection pieces = {0};
-        status = time_projection_create(fine, &trial->info.subdomain[s].grid,
-                                        &scratch, &pieces, error);
+        status =
+            time_projection_create(fine, &trial->info.subdomain[s].grid, &scratch, &pieces, error);
         for (const time_overlap *at = pieces.overlap; at < pieces.overlap + pieces.count; at++) {
             add_squares(mesh, exact->committed[s].history.at + at->to * row,
                         found->committed[s].history.at + at->from * row,
@@ -70,7 +70,8 @@ static seam_status march(batch *runs, error_norms *distance, seam_error *error)
                                 runs->done + runs->share * (double)(window + 1) / (double)windows);
     }
     for (size_t k = 0; k < runs->trials; k++) {
-        distance[k] = (error_norms){sqrt(distance[k].c / (double)windows), sqrt(distance[k].flux / (double)windows)};
+        distance[k] = (error_norms){sqrt(distance[k].c / (double)windows),
+                                    sqrt(distance[k].flux / (double)windows)};
     }
     return SEAM_OK;
 }

@@ -164,7 +164,8 @@ def test_reuse_survives_a_steady_state_and_a_source_that_starts_late(tmp_path):
 @pytest.mark.parametrize("robin", [1e-5, 1e4])
 def test_poor_robin_parameters_do_not_end_the_iteration_early(tmp_path, robin):
     case = plume(halves(substeps=3), tolerance=1e-5)
-    assert_same_field(run(case, tmp_path / "coupled", f"coupling.robin=[{robin}, {robin}]"),
+    assert_same_field(run(case, tmp_path / "coupled", f"coupling.robin=[{robin}, {robin}]",
+                          "coupling.max_iterations=2000"),
                       run(case, tmp_path / "single", single=True), 1e-4)
 
 

@@ -54,10 +54,10 @@ def overhead() -> None:
 
 def bare_umfpack() -> float:
     """With a second copy running, as in a coupled run: the two share the memory bus."""
-    command = [str(BUILD / "bin" / "seam-bench-kernels"), "--json"]
+    command = [str(BUILD / "bin" / "seam-bench-kernels"), "--json", "umfpack bare"]
     copies = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(2)]
-    return float(np.mean([json.loads(copy.communicate()[0])["200x400"]["umfpack bare solve"]
-                          for copy in copies]))
+    return float(np.mean([row["ns"] for copy in copies for row in json.loads(copy.communicate()[0])
+                          if row["mesh"] == "200x400"]))
 
 
 def two_domain() -> None:
