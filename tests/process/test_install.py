@@ -100,7 +100,7 @@ def test_a_clone_its_package_and_its_tarball_need_no_checkout(tmp_path, monkeypa
 
     call("tar", "-xzf", tarball, "-C", work)
     source = next(work.glob("seam-*"))
-    again = call("make", "-C", source, "dist").strip()
+    again = call("make", "dist", cwd=source).strip()
     assert {name.split("/", 1)[1]
             for name in call("tar", "-tzf", source / again).splitlines()} == tracked
 
