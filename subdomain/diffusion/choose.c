@@ -69,10 +69,10 @@ static void plan_sparse(const tensor_mesh *mesh, diffusion_method method, const 
     const double fill = order_fill(mesh);
     const double cells = (double)mesh->cells;
     const double dimension = (double)mesh->dimension;
-    /* The peak is while factoring: the matrix twice, and the factor twice or as L and U. */
+    /* The peak is while factoring: the matrix, and the factor twice or as L and U. */
     *plan =
         (diffusion_plan){.method = method,
-                         .memory = (umfpack ? 28 : 20) * fill + 280 * dimension * dimension * cells,
+                         .memory = (umfpack ? 28 : 20) * fill + 170 * dimension * dimension * cells,
                          .cost = (umfpack ? 1.5 : 0.17) * fill + dimension * cells};
     snprintf(plan->reason, sizeof plan->reason, "%s: %s", umfpack ? "umfpack" : "cholmod", why);
 }

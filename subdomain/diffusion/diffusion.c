@@ -51,7 +51,9 @@ static seam_status build(diffusion_solver *solver, const diffusion_problem *prob
     if (plan.method == DIFFUSION_SEPARABLE) {
         return separable_create(problem, &solver->pool, &solver->separable, error);
     }
-    SEAM_TRY(system_build(problem, plan.method, &solver->pool, &solver->system, error));
+    factor_method *factorise =
+        plan.method == DIFFUSION_UMFPACK ? factor_by_umfpack : factor_by_cholmod;
+    SEAM_TRY(system_build(problem, factorise, &solver->pool, &solver->system, error));
     return hybrid_create(problem, &solver->system, &solver->pool, &solver->hybrid, error);
 }
 

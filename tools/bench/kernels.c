@@ -128,7 +128,7 @@ static seam_status prepare(bench *b, kernel which, seam_error *error)
                                                [CHOLMOD] = DIFFUSION_CHOLMOD,
                                                [SEPARABLE] = DIFFUSION_SEPARABLE};
     if (which == BARE_UMFPACK) {
-        SEAM_TRY(system_build(&b->diffusion, DIFFUSION_UMFPACK, &b->pool, &b->system, error));
+        SEAM_TRY(system_build(&b->diffusion, factor_by_umfpack, &b->pool, &b->system, error));
         /* UMFPACK skips zeros, so the right side that is repeated must have none. */
         for (size_t i = 0; i < b->mesh->dimension * b->system.layout.places; i++) {
             b->system.faces[i] = 1;

@@ -168,11 +168,11 @@ static void start(refinement *r, const double *data)
 static seam_status refine(refinement *r, const double *data, seam_pool *pool, seam_error *error)
 {
     const tensor_mesh *mesh = r->problem.mesh;
-    diffusion_method method = r->problem.method;
-    if (method != DIFFUSION_UMFPACK && method != DIFFUSION_CHOLMOD) {
-        method = order_fill(mesh) > LARGE_FILL ? DIFFUSION_CHOLMOD : DIFFUSION_UMFPACK;
-    }
-    SEAM_TRY(system_build(&r->problem, method, pool, &r->system, error));
+    const diffusion_method method = r->problem.method;
+    const bool cholmod = method == DIFFUSION_CHOLMOD ||
+                         (method != DIFFUSION_UMFPACK && order_fill(mesh) > LARGE_FILL);
+    SEAM_TRY(system_build(&r->problem, cholmod ? factor_by_cholmod_unpacked : factor_by_umfpack,
+                          pool, &r->system, error));
     r->data = SEAM_NEW(pool, double, mesh->boundary_faces);
     r->outflow = SEAM_NEW(pool, double, 2 * mesh->dimension * mesh->cells);
     SEAM_TRY(seam_pool_check(pool, error));

@@ -1,6 +1,6 @@
 #include "diffusion/hybrid/system.h"
 
-#include <umfpack.h>
+#include <string.h>
 
 #include "diffusion/hybrid/element.h"
 
@@ -10,10 +10,9 @@ typedef struct {
     bool *unknown;    /* [position] */
     uint32_t *number; /* [position] of the unknown there */
     face_order order;
-    size_t entries; /* repeated ones add up */
-    sparse_index *row;
-    sparse_index *column;
-    double *value;
+    /* While it is assembled, each column has room for `depth` entries, and its count in `start`. */
+    sparse_matrix matrix;
+    size_t depth;
 } assembly;
 
 static size_t side_of(const boundary_face *face)
@@ -42,11 +41,41 @@ static void mark_unknowns(assembly *a)
 
 static void add_entry(assembly *a, size_t position, size_t other, double value)
 {
-    if (a->unknown[position] && a->unknown[other]) {
-        a->row[a->entries] = a->number[position];
-        a->column[a->entries] = a->number[other];
-        a->value[a->entries++] = value;
+    if (!a->unknown[position] || !a->unknown[other]) {
+        return;
     }
+    const sparse_index row = a->number[position];
+    sparse_index *count = &a->matrix.start[a->number[other]];
+    sparse_index *rows = a->matrix.row + a->number[other] * a->depth;
+    double *values = a->matrix.value + a->number[other] * a->depth;
+    sparse_index at = 0;
+    while (at < *count && rows[at] < row) {
+        at++;
+    }
+    if (at == *count || rows[at] != row) {
+        for (sparse_index i = (*count)++; i > at; i--) {
+            rows[i] = rows[i - 1];
+            values[i] = values[i - 1];
+        }
+        rows[at] = row;
+        values[at] = 0;
+    }
+    values[at] += value;
+}
+
+static void close_gaps(const assembly *a)
+{
+    const sparse_matrix *matrix = &a->matrix;
+    size_t end = 0;
+    for (size_t column = 0; column < a->order.unknowns; column++) {
+        const size_t count = (size_t)matrix->start[column];
+        memmove(matrix->row + end, matrix->row + column * a->depth, count * sizeof *matrix->row);
+        memmove(matrix->value + end, matrix->value + column * a->depth,
+                count * sizeof *matrix->value);
+        matrix->start[column] = (sparse_index)end;
+        end += count;
+    }
+    matrix->start[matrix->size] = (sparse_index)end;
 }
 
 static void add_cell(assembly *a, size_t cell)
@@ -106,16 +135,19 @@ static seam_status assemble(assembly *a, seam_pool *scratch, seam_error *error)
 {
     const tensor_mesh *mesh = a->problem->mesh;
     const size_t positions = mesh->dimension * a->system->layout.places;
-    const size_t most = 4 * mesh->dimension * mesh->dimension * mesh->cells + mesh->boundary_faces;
     a->unknown = SEAM_NEW(scratch, bool, positions);
     a->number = SEAM_NEW(scratch, uint32_t, positions);
-    a->row = SEAM_NEW(scratch, sparse_index, most);
-    a->column = SEAM_NEW(scratch, sparse_index, most);
-    a->value = SEAM_NEW(scratch, double, most);
     SEAM_TRY(seam_pool_check(scratch, error));
-
     mark_unknowns(a);
     SEAM_TRY(order_faces(mesh, a->unknown, scratch, &a->order, error));
+
+    const size_t size = a->order.unknowns;
+    a->depth = 4 * mesh->dimension - 1;
+    a->matrix = (sparse_matrix){.size = (sparse_index)size,
+                                .start = SEAM_NEW(scratch, sparse_index, size + 1),
+                                .row = SEAM_NEW(scratch, sparse_index, size * a->depth),
+                                .value = SEAM_NEW(scratch, double, size * a->depth)};
+    SEAM_TRY(seam_pool_check(scratch, error));
     for (size_t i = 0; i < a->order.unknowns; i++) {
         a->number[a->order.position[i]] = (uint32_t)i;
     }
@@ -127,30 +159,12 @@ static seam_status assemble(assembly *a, seam_pool *scratch, seam_error *error)
     for (size_t index = 0; index < mesh->boundary_faces; index++) {
         add_boundary(a, index);
     }
+    close_gaps(a);
     return SEAM_OK;
 }
 
-static seam_status factor(const assembly *a, diffusion_method method, seam_pool *pool,
-                          seam_pool *scratch, seam_error *error)
-{
-    const sparse_matrix matrix = {.size = (sparse_index)a->order.unknowns,
-                                  .start = SEAM_NEW(scratch, sparse_index, a->order.unknowns + 1),
-                                  .row = SEAM_NEW(scratch, sparse_index, a->entries),
-                                  .value = SEAM_NEW(scratch, double, a->entries)};
-    SEAM_TRY(seam_pool_check(scratch, error));
-    const sparse_index status = umfpack_dl_triplet_to_col(
-        matrix.size, matrix.size, (sparse_index)a->entries, a->row, a->column, a->value,
-        matrix.start, matrix.row, matrix.value, NULL);
-    if (status != UMFPACK_OK) {
-        return factor_failed("UMFPACK", status, true, &matrix, error);
-    }
-    return method == DIFFUSION_UMFPACK
-               ? factor_by_umfpack(&matrix, &a->order, pool, &a->system->factor, error)
-               : factor_by_cholmod(&matrix, &a->order, pool, &a->system->factor, error);
-}
-
-seam_status system_build(const diffusion_problem *problem, diffusion_method method, seam_pool *pool,
-                         hybrid_system *system, seam_error *error)
+seam_status system_build(const diffusion_problem *problem, factor_method *factorise,
+                         seam_pool *pool, hybrid_system *system, seam_error *error)
 {
     const tensor_mesh *mesh = problem->mesh;
     system->layout = layout_faces(mesh);
@@ -163,7 +177,7 @@ seam_status system_build(const diffusion_problem *problem, diffusion_method meth
     assembly a = {.problem = problem, .system = system};
     seam_status status = assemble(&a, &scratch, error);
     if (status == SEAM_OK && a.order.unknowns > 0) {
-        status = factor(&a, method, pool, &scratch, error);
+        status = factorise(&a.matrix, &a.order, pool, &system->factor, error);
     }
     seam_pool_release(&scratch);
     return status;

@@ -23,10 +23,10 @@ typedef struct {
     sparse_factor factor;
 } hybrid_system;
 
-/* `method` is DIFFUSION_UMFPACK or DIFFUSION_CHOLMOD. The system starts zeroed. Release it before
- * `pool`, even after a failure. A face with no diffusion across it has no unknown. */
-seam_status system_build(const diffusion_problem *problem, diffusion_method method, seam_pool *pool,
-                         hybrid_system *system, seam_error *error);
+/* The system starts zeroed. Release it before `pool`, even after a failure. A face with no
+ * diffusion across it has no unknown. */
+seam_status system_build(const diffusion_problem *problem, factor_method *factorise,
+                         seam_pool *pool, hybrid_system *system, seam_error *error);
 void system_release(hybrid_system *system);
 
 /* `system->faces` holds the flow that the cells would send to each face if all faces were at 0.

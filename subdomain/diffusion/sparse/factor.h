@@ -25,10 +25,12 @@ typedef struct {
 } sparse_factor;
 
 /* A factor keeps nothing of `matrix` or `order`. Release it before `pool`, even after a failure. */
-seam_status factor_by_umfpack(const sparse_matrix *matrix, const face_order *order, seam_pool *pool,
-                              sparse_factor *factor, seam_error *error);
-seam_status factor_by_cholmod(const sparse_matrix *matrix, const face_order *order, seam_pool *pool,
-                              sparse_factor *factor, seam_error *error);
+typedef seam_status factor_method(const sparse_matrix *matrix, const face_order *order,
+                                  seam_pool *pool, sparse_factor *factor, seam_error *error);
+factor_method factor_by_umfpack;
+factor_method factor_by_cholmod;
+/* For a few solves. It leaves the factor as CHOLMOD made it, and so needs half the memory. */
+factor_method factor_by_cholmod_unpacked;
 
 /* UMFPACK's solve alone, on the last right side again. The benchmark compares a step with it. */
 void factor_repeat_umfpack(const sparse_factor *factor);
