@@ -13,12 +13,11 @@ static const double NEGLIGIBLE = 1e-100;
 
 /* Water that flows towards the interface steepens the layer beside it, and water that flows away
  * flattens it, by u / 2d. The split scheme feels that only from one step to the next, so it fades
- * once a step carries the water further than it diffuses. Upstream it then tends to the rate of a
- * step that starts from nothing. */
+ * once a step carries the water further than it diffuses. */
 static double drift_of(const half_space *side)
 {
     const double rate = side->speed / side->diffusion;
-    const double fading = 1 + rate * side->speed * side->step / side->porosity;
+    const double fading = 1 + rate * side->speed * side->step / (4 * side->porosity);
     return rate / 2 / (rate > 0 ? sqrt(fading) : fading);
 }
 

@@ -220,7 +220,8 @@ static seam_status iterate(iteration *self, double *x, seam_error *error)
             SEAM_TRY(expand(self, x, &done, error));
         }
         subspace_correct(self->known, x);
-        stepped = !done && steps_pay(self);
+        stepped =
+            !done && steps_pay(self) && self->outcome.iterations < self->options.max_iterations;
         self->outcome.iterations += stepped || self->outcome.iterations == before;
         if (stepped) {
             SEAM_TRY(precondition(self, self->residual, error));

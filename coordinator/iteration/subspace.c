@@ -4,12 +4,15 @@
 #include <lapacke.h>
 #include <limits.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "iteration/vector.h"
 
 /* The largest relative error that a pair may have. Errors grow as nearly dependent pairs are
- * subtracted from one another, so each pair carries an estimate of its own. */
+ * subtracted from one another. Each pair carries a short random stand-in for its error, which goes
+ * through the same sums and so cancels where the error does. */
+enum { SKETCH = 8 };
 static const double WORST_ERROR = 1e-3;
 /* How much a right-hand side counts, against the one after it. */
 static const double FADING = 0.8;
@@ -20,9 +23,10 @@ enum { BLOCK = 256 }; /* entries of each vector that a change of basis takes at 
 struct subspace {
     size_t size, room, count;
     double doubt;
+    unsigned short seed[3];
     double *direction; /* [room][size] */
     double *image;     /* [room][size] */
-    double *error;     /* [room] */
+    double *error;     /* [room][SKETCH] */
     double *pending;   /* [room] the coefficients of the noted correction */
     double *served;    /* [room] the same, summed over this right-hand side */
     double *use;       /* [room][room] the fading sum of served served' */
@@ -46,7 +50,7 @@ seam_status subspace_create(size_t size, size_t room, seam_pool *pool, subspace 
                        .room = room,
                        .direction = SEAM_NEW(pool, double, (size * room)),
                        .image = SEAM_NEW(pool, double, (size * room)),
-                       .error = SEAM_NEW(pool, double, room),
+                       .error = SEAM_NEW(pool, double, (room * SKETCH)),
                        .pending = SEAM_NEW(pool, double, room),
                        .served = SEAM_NEW(pool, double, room),
                        .use = SEAM_NEW(pool, double, (room * room)),
@@ -68,12 +72,12 @@ const double *subspace_newest_image(const subspace *self)
 }
 
 /* target += factor * (the combination of `count` rows with these coefficients) */
-static void combine(const subspace *self, const double *rows, size_t count,
-                    const double *coefficient, double factor, double *target)
+static void combine(const double *rows, size_t size, size_t count, const double *coefficient,
+                    double factor, double *target)
 {
     if (count > 0) {
-        cblas_dgemv(CblasColMajor, CblasNoTrans, (int)self->size, (int)count, factor, rows,
-                    (int)self->size, coefficient, 1, 1, target, 1);
+        cblas_dgemv(CblasColMajor, CblasNoTrans, (int)size, (int)count, factor, rows, (int)size,
+                    coefficient, 1, 1, target, 1);
     }
 }
 
@@ -84,7 +88,7 @@ static void take_out(subspace *self, size_t first, double *target)
         const double *rows = self->image + first * self->size;
         cblas_dgemv(CblasColMajor, CblasTrans, (int)self->size, (int)(self->count - first), 1, rows,
                     (int)self->size, target, 1, 0, self->vector + first, 1);
-        combine(self, rows, self->count - first, self->vector + first, -1, target);
+        combine(rows, self->size, self->count - first, self->vector + first, -1, target);
     }
 }
 
@@ -98,23 +102,25 @@ bool subspace_add(subspace *self, const double *direction, const double *image, 
     if (!(error < WORST_ERROR * length)) {
         return false;
     }
+    double *e = self->error + at * SKETCH;
+    for (size_t k = 0; k < SKETCH; k++) {
+        e[k] = error * (2 * erand48(self->seed) - 1) * sqrt(3.0 / SKETCH);
+    }
     /* A second round restores orthogonality when the first cancels much. */
     double before = INFINITY;
     for (size_t round = 0; round < 2 && length < 0.7 * before; round++) {
         take_out(self, 0, c);
-        combine(self, self->direction, at, self->vector, -1, u);
-        for (size_t k = 0; k < at; k++) {
-            error = hypot(error, self->vector[k] * self->error[k]);
-        }
+        combine(self->direction, self->size, at, self->vector, -1, u);
+        combine(self->error, SKETCH, at, self->vector, -1, e);
         before = length;
         length = vector_norm(size, c);
     }
-    if (!(error < WORST_ERROR * length) || !isfinite(1 / length)) {
+    if (!(vector_norm(SKETCH, e) < WORST_ERROR * length) || !isfinite(1 / length)) {
         return false;
     }
     vector_scale(size, u, 1 / length);
     vector_scale(size, c, 1 / length);
-    self->error[at] = error / length;
+    vector_scale(SKETCH, e, 1 / length);
     self->pending[at] = self->served[at] = 0;
     for (size_t k = 0; k < at; k++) {
         self->use[at * self->room + k] = self->use[k * self->room + at] = 0;
@@ -134,10 +140,11 @@ void subspace_reduce(subspace *self, size_t first, double *residual)
 
 void subspace_correct(subspace *self, double *x)
 {
-    combine(self, self->direction, self->count, self->pending, 1, x);
-    self->doubt = 0;
+    combine(self->direction, self->size, self->count, self->pending, 1, x);
+    double doubt[SKETCH] = {0};
+    combine(self->error, SKETCH, self->count, self->pending, 1, doubt);
+    self->doubt = vector_norm(SKETCH, doubt);
     for (size_t k = 0; k < self->count; k++) {
-        self->doubt = hypot(self->doubt, self->pending[k] * self->error[k]);
         self->served[k] += self->pending[k];
         self->pending[k] = 0;
     }
@@ -161,15 +168,16 @@ void subspace_settle(subspace *self)
 }
 
 /* Replaces the rows by `count` combinations of them, in place. */
-static void change_basis(subspace *self, double *rows, const double *combination, size_t count)
+static void change_basis(subspace *self, double *rows, size_t size, const double *combination,
+                         size_t count)
 {
-    for (size_t start = 0; start < self->size; start += BLOCK) {
-        const size_t width = self->size - start < BLOCK ? self->size - start : BLOCK;
+    for (size_t start = 0; start < size; start += BLOCK) {
+        const size_t width = size - start < BLOCK ? size - start : BLOCK;
         cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)width, (int)count,
-                    (int)self->count, 1, rows + start, (int)self->size, combination,
-                    (int)self->room, 0, self->block, BLOCK);
+                    (int)self->count, 1, rows + start, (int)size, combination, (int)self->room, 0,
+                    self->block, BLOCK);
         for (size_t k = 0; k < count; k++) {
-            memcpy(rows + k * self->size + start, self->block + k * BLOCK, width * sizeof *rows);
+            memcpy(rows + k * size + start, self->block + k * BLOCK, width * sizeof *rows);
         }
     }
 }
@@ -192,16 +200,12 @@ void subspace_shrink(subspace *self, size_t count)
         return;
     }
     const double *kept = self->basis + dropped * room;
-    change_basis(self, self->direction, kept, count);
-    change_basis(self, self->image, kept, count);
+    change_basis(self, self->direction, self->size, kept, count);
+    change_basis(self, self->image, self->size, kept, count);
+    change_basis(self, self->error, SKETCH, kept, count);
     for (size_t i = 0; i < count; i++) {
-        self->block[i] = 0;
-        for (size_t k = 0; k < self->count; k++) {
-            self->block[i] = hypot(self->block[i], kept[i * room + k] * self->error[k]);
-        }
         memset(self->use + i * room, 0, count * sizeof *self->use);
         self->use[i * room + i] = self->vector[dropped + i];
     }
-    memcpy(self->error, self->block, count * sizeof *self->error);
     self->count = count;
 }
