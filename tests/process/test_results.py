@@ -28,11 +28,21 @@ def measures(mesh):
     return (x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)).sum(axis=1) / 2
 
 
+def capacity(mesh, results):
+    """The example codes that give no such array are used with one uniform porosity."""
+    for name in "capacity", "porosity":
+        if name in mesh.cell_data:
+            return mesh.cell_data[name][0]
+    materials = yaml.safe_load((results.folder / "case.yaml").read_text())["materials"].values()
+    porosity, = {material.get("porosity", 1) for material in materials}
+    return porosity
+
+
 def assert_budget_matches_fields(results):
     budget = results.table("budget")
     scale = max(np.abs(budget["storage"]).max(), 1e-300)
     for time, files in results.snapshots().items():
-        mass = sum((np.abs(measures(mesh)) * mesh.cell_data["capacity"][0]
+        mass = sum((np.abs(measures(mesh)) * capacity(mesh, results)
                     * mesh.cell_data["concentration"][0]).sum() for mesh in map(meshio.read, files))
         (row,), = np.nonzero(np.isclose(budget["time"], time, rtol=1e-11, atol=0))
         assert mass == pytest.approx(budget["storage"][row], abs=1e-11 * scale)
@@ -214,11 +224,9 @@ def test_two_runs_cannot_share_a_folder_and_ctrl_c_keeps_the_finished_windows(tm
 
 
 def examples():
-    """Those that the built-in solver runs quickly are in `make test`."""
-    quick = {"two-domain.yaml"}
+    quick = {"two-domain.yaml", "injection-well.yaml", "three-codes.yaml"}
     return [pytest.param(path.name, marks=[] if path.name in quick else pytest.mark.slow)
-            for path in sorted(CONFIGS.glob("*.yaml"))
-            if "subdomains" in yaml.safe_load(path.read_text())]
+            for path in sorted(CONFIGS.glob("*.yaml"))]
 
 
 @pytest.mark.parametrize("name", examples())

@@ -37,7 +37,7 @@ def panels(section: Section, boxes: list[Array], tallest: float,
     """A map of each box, with the subdomains outlined, in as many columns as suit their shapes."""
     shapes = [shape(box) for box in boxes]
     flattest = min(shapes)
-    columns = min(len(boxes), 1 if flattest < 0.3 and len(boxes) < 4 else 2 if flattest < 0.7 else
+    columns = min(len(boxes), 1 if flattest < 0.3 and len(boxes) < 4 else 2 if flattest < 0.6 else
                   3 if flattest < 2.5 else 6)
     columns = 2 if (len(boxes), columns) == (4, 3) else columns
     gap = 1.3  # inches between maps, for labels and a colour bar
@@ -54,8 +54,8 @@ def panels(section: Section, boxes: list[Array], tallest: float,
         axes.locator_params(nbins=5)
         axes.set_xlabel("xyz"[section.axes[0]] if place + columns >= len(boxes) else "")
         axes.set_ylabel("xyz"[section.axes[1]] if place % columns == 0 else "", rotation=0)
-        axes.add_collection(LineCollection(outline, colors=INK, linewidths=0.6, zorder=3),
-                            autolim=False)
+        axes.add_collection(LineCollection(outline, colors=INK, linewidths=0.6, zorder=3,
+                                           snap=False, capstyle="projecting"), autolim=False)
     return figure, maps
 
 
@@ -178,7 +178,9 @@ def domain(section: Section, materials: list[str],
         taken = mark_probes(axes, section, box, probes) if axes is maps[-1] else []
         name_subdomains(axes, section, box, taken)
     dots = "" if not probes else " Dots are probes" + (", projected." if section.plane else ".")
-    return figure, "Materials, and subdomains with their steps." + dots + view_text(section, boxes)
+    grey = " Grey is a subdomain whose program names no materials." * (-1 in present)
+    return figure, ("Materials, and subdomains with their steps." + grey + dots
+                    + view_text(section, boxes))
 
 
 def streamlines(axes: Axes, section: Section, velocity: list[Array], box: Array) -> None:
@@ -189,7 +191,7 @@ def streamlines(axes: Axes, section: Section, velocity: list[Array], box: Array)
         along = np.ma.masked_invalid(grid / np.where(speed > 0, speed, np.nan)[..., None])
         density = 0.7 * np.array([shape(box)**-0.5, shape(box)**0.5])
         axes.streamplot(x, y, along[..., 0], along[..., 1], density=density, color="#33404f",
-                        linewidth=0.6, arrowsize=0.7)
+                        linewidth=0.6, arrowsize=0.7, minlength=0.2)
         axes.set(xlim=box[:, 0], ylim=box[:, 1])
 
 
@@ -212,13 +214,17 @@ def flow(section: Section) -> Optional[tuple[Figure, str]]:
     for axes, box in zip(maps, boxes):
         paint(axes, section, [np.maximum(each, least) for each in speed], scale)
         streamlines(axes, section, velocity, box)
-    colour_bar(maps[len(boxes) - 1], scale, "Darcy speed")
+    colour_bar(maps[len(boxes) - 1], scale)
+    maps[0].set_title("Darcy speed")
     frame(maps, boxes)
     if head is not None:
         heads = linear_scale(section.values(head), "cividis")
         paint(maps[-1], section, head, heads)
-        colour_bar(maps[-1], heads, "head")
+        colour_bar(maps[-1], heads)
+        maps[-1].set_title("Head")
     caption = "Darcy speed with streamlines" + (", and the head." if head is not None else ".")
+    if np.isnan(shown).any():
+        caption += " White is a subdomain whose program gives no velocity."
     return figure, caption + view_text(section, boxes)
 
 
@@ -245,7 +251,7 @@ def snapshots(section: Section, fields: dict[str, list[Array]],
     top = values.max()
     if logarithmic and not top > 1e-300:
         return None
-    floor = top * 10.0**-DECADES
+    floor = max(top * 10.0**-DECADES, min(0.99 * values.min(), top / 10))
     peaks = np.abs(values).max(axis=1, keepdims=True)
     plume = values > floor if logarithmic else np.abs(values) > 0.01 * peaks
     boxes = plume_boxes(section, plume)
@@ -259,7 +265,9 @@ def snapshots(section: Section, fields: dict[str, list[Array]],
         paint(axes, section, field, scale)
         colour_bar(axes, scale)
         axes.set_title(label(title))
-    caption = (f"Concentration on one logarithmic scale; white is below {floor:.1e}." if logarithmic
-               else "Concentration on linear scales, one for each time.")
+    caption = "Concentration on linear scales, one for each time."
+    if logarithmic:
+        white = f"; white is below {floor:.1e}" * (not plume.all())
+        caption = f"Concentration on one logarithmic scale{white}."
     zoom = " Zoomed in on the plume." if any(box is not section.box for box in boxes) else ""
     return figure, caption + zoom + view_text(section, boxes)

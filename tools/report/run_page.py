@@ -112,7 +112,7 @@ def add_budget(page: Page, run: Run) -> None:
     entered, crossed = columns[:len(terms)], columns[len(columns) - len(interfaces):]
     figure, row = charts(3 if interfaces else 2)
     dots = {"marker": "o", "markersize": 3} if len(time) < 30 else {}
-    row[0].plot(time, storage - storage[0], label="change in storage", linewidth=2.2, **dots)
+    row[0].plot(time, storage - storage[0], label="change in storage", linewidth=3.5, **dots)
     for name, column in zip(terms, entered):
         if column.any():
             row[0].plot(time, column, label=label(name), **dots)
@@ -190,7 +190,7 @@ def add_subdomains(page: Page, run: Run) -> None:
     page.table(["Subdomain", "Cells", "Steps", "Sub-steps", "Courant", "Péclet", "Seconds",
                 "Solver"],
                ([each["name"], each["cells"], each["steps"], each["substeps"] or None,
-                 *(each[key] and float(f"{each[key]:.3g}")
+                 *(float(f"{each[key]:.3g}") if each[key] else None
                    for key in ("courant", "peclet", "seconds")), each["solver"]]
                 for each in subdomains))
 
