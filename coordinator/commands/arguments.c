@@ -5,7 +5,7 @@
 #include "core/tree.h"
 
 const command_option option_output = {
-    "--output", "-o", "DIR", "write the results here (default: results/NAME for NAME.yaml)"};
+    "--output", "-o", "DIR", "write here, not to a folder in results/ named after the case"};
 const command_option option_set = {"--set", NULL, "KEY=VALUE",
                                    "override one key of the case with a YAML value; repeatable"};
 const command_option option_single = {"--single", NULL, NULL,
