@@ -30,7 +30,6 @@ typedef struct {
     const double *alpha;             /* [boundary face] above 0 where Robin; else may be NULL */
 
     diffusion_method method;
-    size_t threads; /* that a step may use, the caller's included; 0 means 1 */
 } diffusion_problem;
 
 typedef struct {

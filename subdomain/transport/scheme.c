@@ -31,7 +31,6 @@ scheme scheme_read(const seam_tree *entry)
                   : says(entry, "linear_solver", "cholmod")   ? DIFFUSION_CHOLMOD
                   : says(entry, "linear_solver", "separable") ? DIFFUSION_SEPARABLE
                                                               : DIFFUSION_AUTO,
-        .threads = (size_t)fmax(1, seam_tree_number(seam_tree_get(entry, "threads"), 1)),
         .substeps = 1,
         .slots = 1,
         .pieces = 1,

@@ -11,7 +11,6 @@ typedef struct {
     bool lumped;
     advection_scheme advection;
     diffusion_method method;
-    size_t threads;
 
     /* Set by scheme_fit. */
     double dt;

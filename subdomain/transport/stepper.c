@@ -151,7 +151,6 @@ static diffusion_problem diffusion_with(stepper *self, seam_condition condition)
         .condition = self->condition,
         .alpha = self->alpha,
         .method = timing->method,
-        .threads = timing->threads,
     };
 }
 

@@ -104,11 +104,12 @@ static void a_step_solves_the_mixed_system_with_full_tensors(void **state)
                                     ? (t.data[i] + expected.flux[i]) / t.alpha[i]
                                     : t.data[i];
         }
-        for (size_t i = 0; i < mesh->cells * mesh->dimension; i++) {
-            const size_t axis = i / mesh->cells;
-            const double *lower = s.right + flow_index(&s, mesh, i % mesh->cells, 2 * axis);
-            expected.mean_flux[i] =
-                (lower[0] + lower[mesh->stride[axis]]) / 2 / mesh_area(mesh, i % mesh->cells, axis);
+        for (size_t axis = 0; axis < mesh->dimension; axis++) {
+            for (size_t cell = 0; cell < mesh->cells; cell++) {
+                const double *lower = s.right + flow_index(&s, mesh, cell, 2 * axis);
+                expected.mean_flux[axis * mesh->cells + cell] =
+                    (lower[0] + lower[mesh->stride[axis]]) / 2 / mesh_area(mesh, cell, axis);
+            }
         }
         assert_fields_agree(mesh, actual, expected);
         trial_end(&t);
