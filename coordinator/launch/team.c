@@ -1,5 +1,4 @@
 /* Starts a team's processes, and ends them. */
-#include <malloc.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -18,15 +17,9 @@
  * after SIGTERM, when a launcher has its own processes to end. */
 static const double idle_grace = 3, busy_grace = 0.25, launcher_grace = 2;
 
-/* Every sweep allocates and frees the same large frames. Left alone, glibc gives them back to the
- * system each time, and the page faults cost more than the copying does. Each member also needs
- * three descriptors, and the usual soft limit is 1024. */
-static void prepare_process(size_t members)
+/* Each member needs up to three descriptors, and the usual soft limit is 1024. */
+static void allow_descriptors(size_t members)
 {
-#ifdef M_TRIM_THRESHOLD
-    mallopt(M_MMAP_THRESHOLD, 4 << 20);
-    mallopt(M_TRIM_THRESHOLD, 16 << 20);
-#endif
     struct rlimit files;
     const rlim_t needed = 256 + 3 * members;
     if (getrlimit(RLIMIT_NOFILE, &files) == 0 && files.rlim_cur < needed) {
@@ -148,7 +141,7 @@ seam_status team_create(const team_member *member, size_t members, const team_op
         return SEAM_FAIL(error, SEAM_FAILED, "out of memory");
     }
     *self = (team){.options = *options, .guard = PROCESS_NONE, .next_ping = INFINITY};
-    prepare_process(members);
+    allow_descriptors(members);
     const seam_status status = assemble(self, member, members, error);
     if (status != SEAM_OK) {
         team_destroy(created);

@@ -5,6 +5,7 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "wire/codec.h"
@@ -52,8 +53,18 @@ static seam_status set_options(seam_link *self, double timeout, seam_error *erro
     return seam_link_set(self, ZMQ_MAXMSGSIZE, &largest, sizeof largest, error);
 }
 
+/* Every sweep allocates and frees the same large frames. glibc would hand them back to the system
+ * each time, and the page faults would cost more than the copying. It keeps up to twice the largest
+ * block that it has seen freed, so we show it one; unlike mallopt, that overrides no settings. */
+static void keep_freed_frames(void)
+{
+    void *volatile block = malloc(4 << 20);
+    free(block);
+}
+
 seam_status seam_link_open(seam_link *self, int socket_type, double timeout, seam_error *error)
 {
+    keep_freed_frames();
     *self = (seam_link){.context = zmq_ctx_new()};
     if (!self->context) {
         return zmq_failure(error);
