@@ -55,9 +55,10 @@ typedef struct {
     bool single;
     bool has_flow;
     case_coupling coupling;
-    const char *listen; /* or NULL */
-    double timeout;     /* seconds; default 30 */
-    size_t restarts;    /* of lost subdomains, over the whole run; default 3 */
+    const char *listen;    /* or NULL */
+    double timeout;        /* seconds; default 30 */
+    double manual_timeout; /* for a person to start a subdomain: the same, but by default 600 */
+    size_t restarts;       /* of lost subdomains, over the whole run; default 3 */
 
     size_t subdomains;
     case_subdomain *subdomain;

@@ -98,6 +98,7 @@ seam_status read_settings(case_file *self, seam_error *error)
     self->coupling = read_coupling(self);
     self->listen = text(self, "network.listen", NULL);
     self->timeout = number(self, "network.timeout", 30);
+    self->manual_timeout = number(self, "network.timeout", 600);
     self->restarts = (size_t)number(self, "network.restarts", 3);
     SEAM_TRY(read_probes(self, error));
     return read_outputs(self, error);

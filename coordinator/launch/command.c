@@ -16,7 +16,7 @@ static const char remote_script[] =
     " port=$4; shift 4; [ -x \"$program\" ] || program=${program##*/};"
     " [ -n \"$host\" ] || host=${SSH_CONNECTION%% *}; case $host in [0-9a-f:]*:*) host=[$host];; "
     "esac;"
-    " exec 3<&0; { read -r _ <&3; kill -s KILL 0; } >/dev/null 2>&1 &"
+    " exec 3<&0; { read -r _ <&3; kill -s KILL -- -$$ $$; } >/dev/null 2>&1 &"
     " exec \"$program\" \"$@\" --connect \"tcp://$host:$port\" --name \"$0\" </dev/null 3<&-";
 
 typedef struct {
@@ -109,7 +109,7 @@ static const char *remote_line(const command_order *order, seam_pool *pool)
 {
     const listener *where = order->listener;
     const char *host = where->tcp + strlen("tcp://");
-    const size_t length = where->everywhere ? 0 : (size_t)(strrchr(host, ':') - host);
+    const size_t length = where->guessed ? 0 : (size_t)(strrchr(host, ':') - host);
     word_list list = {.pool = pool};
     add_all(&list, (const char *[]){"exec", "env", NULL});
     add_settings(&list, order);

@@ -70,6 +70,11 @@ static seam_status read_hellos(team *self, suspicions *doubt, seam_error *error)
     return status;
 }
 
+static double patience(const team *self, const roster_entry *member)
+{
+    return member->kind == LAUNCH_MANUAL ? self->options.manual_timeout : self->options.timeout;
+}
+
 static seam_status blame_silence(team *self, roster_entry *member, size_t silent,
                                  const suspicions *doubt, seam_error *error)
 {
@@ -82,7 +87,7 @@ static seam_status blame_silence(team *self, roster_entry *member, size_t silent
         }
         seam_error_set(error, NULL,
                        "did not say hello within %g s%s; check %s, or raise network.timeout",
-                       self->options.timeout, others,
+                       patience(self, member), others,
                        member->kind == LAUNCH_LOCAL
                            ? "its command"
                            : "its command and that its host can reach network.listen");
@@ -107,7 +112,7 @@ static bool has_left(roster_entry *member, double now)
 
 seam_status roster_greet(team *self, seam_error *error)
 {
-    const double deadline = seam_clock() + self->options.timeout;
+    const double started = seam_clock();
     suspicions doubt = {0};
     for (;;) {
         const double now = seam_clock();
@@ -115,6 +120,7 @@ seam_status roster_greet(team *self, seam_error *error)
         size_t silent = 0;
         roster_entry *first = NULL;
         roster_entry *left = NULL;
+        roster_entry *late = NULL;
         for (size_t i = self->members; i-- > 0;) {
             roster_entry *member = &self->member[i];
             if (member->gone) {
@@ -124,6 +130,7 @@ seam_status roster_greet(team *self, seam_error *error)
                 silent++;
                 first = member;
                 left = has_left(member, now) ? member : left;
+                late = now >= started + patience(self, member) ? member : late;
             }
         }
         if (doubt.strangers >= silent && doubt.strangers > 0 && (first || doubt.taken)) {
@@ -133,8 +140,8 @@ seam_status roster_greet(team *self, seam_error *error)
         if (!first) {
             return SEAM_OK;
         }
-        if (left || now >= deadline) {
-            return blame_silence(self, left ? left : first, silent, &doubt, error);
+        if (left || late) {
+            return blame_silence(self, left ? left : late, silent, &doubt, error);
         }
         SEAM_TRY(roster_wait(self, error));
     }

@@ -100,44 +100,50 @@ static seam_status bad_listen(const char *listen, const char *problem, seam_erro
     return SEAM_BAD_INPUT;
 }
 
-/* Finds what was bound, as others must name it. */
-static void advertise(listener *self)
+/* Finds what was bound, as others must name it. `name` is NULL when the case gave none. */
+static void advertise(listener *self, const char *name)
 {
     size_t size = sizeof self->tcp;
     zmq_getsockopt(self->link.socket, ZMQ_LAST_ENDPOINT, self->tcp, &size);
     address bound = {0};
     parse(self->tcp, &bound);
     self->port = (unsigned)bound.port;
-    self->everywhere = strcmp(bound.host, "0.0.0.0") == 0 || strcmp(bound.host, "::") == 0;
-    if (self->everywhere) {
-        char name[256] = "";
-        gethostname(name, sizeof name - 1);
-        snprintf(self->tcp, sizeof self->tcp, "%s%s:%u", tcp_scheme, name, self->port);
+    self->guessed = !name && (strcmp(bound.host, "0.0.0.0") == 0 || strcmp(bound.host, "::") == 0);
+    char own[256] = "";
+    gethostname(own, sizeof own - 1);
+    if (name || self->guessed) {
+        snprintf(self->tcp, sizeof self->tcp, "%s%s:%u", tcp_scheme, name ? name : own, self->port);
     }
 }
 
 seam_status listener_add_tcp(listener *self, const char *listen, seam_error *error)
 {
     listen = listen ? listen : "*";
-    address wanted;
-    if (!parse(listen, &wanted)) {
+    address given;
+    if (!parse(listen, &given)) {
         return bad_listen(listen, "it is not HOST or HOST:PORT", error);
     }
+    address wanted = given;
     if (!resolve(wanted.host, sizeof wanted.host)) {
         return bad_listen(listen, "there is no such host or interface", error);
     }
+    /* Debian resolves a machine's own name to this, where no other machine could reach us. */
+    const bool own_name =
+        strcmp(wanted.host, "127.0.1.1") == 0 && strcmp(given.host, wanted.host) != 0;
+    const char *host = own_name ? "*" : wanted.host;
+
     SEAM_TRY(keys_create(&self->keys, &self->link, error));
-    const bool bracketed = strchr(wanted.host, ':');
-    const int ipv6 = bracketed || strcmp(wanted.host, "*") == 0;
+    const bool bracketed = strchr(host, ':');
+    const int ipv6 = bracketed || strcmp(host, "*") == 0;
     SEAM_TRY(seam_link_set(&self->link, ZMQ_IPV6, &ipv6, sizeof ipv6, error));
     char endpoint[sizeof self->tcp];
-    snprintf(endpoint, sizeof endpoint, bracketed ? "%s[%s]:%lu" : "%s%s:%lu", tcp_scheme,
-             wanted.host, wanted.port);
+    snprintf(endpoint, sizeof endpoint, bracketed ? "%s[%s]:%lu" : "%s%s:%lu", tcp_scheme, host,
+             wanted.port);
     if (zmq_bind(self->link.socket, endpoint) != 0) {
         return bad_listen(listen, errno == ENODEV ? "it is not this machine" : zmq_strerror(errno),
                           error);
     }
-    advertise(self);
+    advertise(self, own_name ? given.host : NULL);
     return SEAM_OK;
 }
 

@@ -13,7 +13,7 @@ typedef struct {
     char key_file[128]; /* the place for one */
     char tcp[320];      /* an endpoint that others can connect to, or empty */
     unsigned port;
-    bool everywhere; /* it listens on every address, and `tcp` has this machine's name */
+    bool guessed; /* the case named no address, so `tcp` has this machine's name */
 } listener;
 
 /* Close it on failure too. */

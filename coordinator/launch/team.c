@@ -119,7 +119,7 @@ static seam_status assemble(team *self, const team_member *member, size_t member
         say(self, seam_pool_format(&self->pool,
                                    "Waiting up to %g s for you to run what follows. On another "
                                    "machine, first copy the key file there and change its path.",
-                                   self->options.timeout));
+                                   self->options.manual_timeout));
     }
     for (size_t i = 0; i < members; i++) {
         const bool local = member[i].launch.kind == LAUNCH_LOCAL;

@@ -23,6 +23,7 @@ typedef struct {
     const char *logs;   /* the folder where NAME.log is appended to; NULL keeps no logs */
     const char *listen;
     double timeout;
+    double manual_timeout; /* for the hello of a member that is started by hand */
     /* Set by a signal handler to end any wait with SEAM_INTERRUPTED. May be NULL. */
     const volatile sig_atomic_t *interrupt;
     /* Takes a line that the user must see, such as what to run by hand. May be NULL. */

@@ -10,6 +10,7 @@ static team_options options_for(const simulation *self)
                           .logs = self->options.logs,
                           .listen = self->config->listen,
                           .timeout = self->config->timeout,
+                          .manual_timeout = self->config->manual_timeout,
                           .interrupt = self->options.interrupt,
                           .say = self->options.say,
                           .listener = self->options.listener};

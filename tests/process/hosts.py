@@ -15,7 +15,7 @@ ADDRESSES = {"head": "10.77.0.1", "east": "10.77.0.2", "west": "10.77.0.3"}
 INHERITED = {name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")}
 
 BOOT = """set -e; hostname "$1"; ip link set lo up
-mount --bind "$2/hosts" /etc/hosts; mount --bind "$2/nsswitch.conf" /etc/nsswitch.conf
+mount --bind "$2/hosts-$1" /etc/hosts; mount --bind "$2/nsswitch.conf" /etc/nsswitch.conf
 mount -t tmpfs -o mode=755 none /run; mount -t tmpfs none /sys/fs/cgroup
 echo up; read -r _"""
 
@@ -57,8 +57,10 @@ class Cluster:
         self.folder = folder
         self.hosts = []
         (folder / "nsswitch.conf").write_text("passwd: files\ngroup: files\nhosts: files\n")
-        (folder / "hosts").write_text("127.0.0.1 localhost\n" + "".join(
-            f"{address} {name}\n" for name, address in ADDRESSES.items()))
+        for own in ADDRESSES:
+            known = {"localhost": "127.0.0.1", **ADDRESSES, own: "127.0.1.1"}  # as on Debian
+            (folder / f"hosts-{own}").write_text("".join(
+                f"{address} {name}\n" for name, address in known.items()))
 
     def boot(self):
         for name in ADDRESSES:

@@ -87,7 +87,8 @@ def test_ssh_gives_the_local_answer_despite_a_wrong_key(cluster, over_ssh, local
 
 
 def test_a_cut_shorter_than_the_timeout_does_no_harm(cluster, over_ssh, local, tmp_path):
-    with on_head(cluster, tmp_path, *over_ssh, "network={timeout: 15, restarts: 0}") as process:
+    network = "network={listen: 'head:5555', timeout: 15, restarts: 0}"
+    with on_head(cluster, tmp_path, *over_ssh, network) as process:
         wait_for_checkpoint(tmp_path)
         cluster.cut(cluster.east)
         time.sleep(5)

@@ -216,6 +216,11 @@ def test_a_manual_launch_admits_only_the_keys_of_this_run(tmp_path, answer):
     assert not key_file.exists()
 
 
+def test_a_manual_launch_that_never_comes_is_named(tmp_path):
+    said = failure(case(launch="manual", listen="127.0.0.1", timeout=1), tmp_path)
+    assert "left on an unknown host did not say hello within 1 s" in said
+
+
 def test_a_subdomain_with_no_coordinator_gives_up(tmp_path):
     done = subprocess.run([SUBDOMAIN, "--connect", f"ipc://{tmp_path}/x"[:100], "--name", "left"],
                           env={**os.environ, "SEAM_TIMEOUT": "0.2"}, capture_output=True, text=True,
