@@ -71,8 +71,9 @@ seam_status check_shapes(examination *self, seam_error *error)
 {
     subject *program = &self->first;
     trial opening = subject_prepare(program, subject_condition(program), ONE);
-    if (program->described.subdomain.volume) {
-        opening.request.measure = SEAM_MEASURE_HISTORY;
+    const seam_description *subdomain = &program->described.subdomain;
+    if (subdomain->volume && (double)subdomain->cells * (double)program->plan.steps < 1e6) {
+        opening.request.measure = SEAM_MEASURE_HISTORY; /* only while that is small */
     }
     SEAM_TRY(check_march(program, opening, (seam_commit_message){0}, &self->opening, error));
     return for_each_condition(self, shapes_under, error);

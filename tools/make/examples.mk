@@ -36,4 +36,14 @@ $(BUILD)/bin/seam-example-fenicsx: subdomain/examples/fenicsx.py
 
 .PHONY: examples
 examples: all $(addprefix $(BUILD)/bin/seam-example-,c fortran python fenicsx)
-test-programs: examples
+
+# Programs that only the tests run.
+$(BUILD)/obj/tests/process/codes/faulty.o $(BUILD)/lint/tests/process/codes/faulty.ok: \
+	PART_FLAGS += -Isubdomain
+$(BUILD)/tests/codes/faulty: $(call objects,tests/process/codes/faulty.c) $(WITH_SUBDOMAIN)
+	$(call link,$(SUBDOMAIN_LIBS))
+$(BUILD)/tests/codes/features: $(FORTRAN_BINDING) tests/process/codes/features.f90 \
+		$(BUILD)/lib/libseam.a
+	$(fortran_program)
+
+test-programs: examples $(BUILD)/tests/codes/faulty $(BUILD)/tests/codes/features

@@ -14,7 +14,7 @@ Function = Callable[..., Any]
 
 VARIABLES = ("x", "y", "z", "t")
 CONSTANTS = {"pi": math.pi, "_pi": math.pi, "_e": math.e}
-TOKEN = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|\w+|[<>=!]=|&&|\|\||\S", re.ASCII)
+TOKEN = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|\w+|[<>=!]=|&&|\|\||\S", re.ASCII)
 
 # Each operator's binding strength and function.
 BINARY: dict[str, tuple[int, Function]] = {
@@ -46,7 +46,7 @@ FUNCTIONS: dict[str, tuple[int, Function]] = {
 class Expression:
     def __init__(self, text: str, key: str = "") -> None:
         self._text, self._key = text, key
-        self._tokens = ["the end", *reversed(TOKEN.findall(text))]
+        self._tokens = ["the end", *reversed(TOKEN.findall(text.lower()))]
         # In postfix order: numbers, names of variables, and (argument count, function).
         self._program: list[float | str | tuple[int, Function]] = []
         try:

@@ -1,0 +1,128 @@
+/* The built-in solver with one fault, named by the first argument, for `seam conform` to find. */
+#include <math.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "transport/transport.h"
+
+typedef struct {
+    const char *fault;
+    transport *inner;
+    seam_description mesh;
+    seam_coupling coupling; /* the one that the solver is told of */
+    double *start, *end;    /* [state] kept behind the library's back */
+    size_t solves;
+    seam_pool pool;
+} faulty;
+
+static bool is(const faulty *self, const char *fault)
+{
+    return strcmp(self->fault, fault) == 0;
+}
+
+/* Every value becomes max(least, factor * value). */
+static double *mapped(faulty *self, const double *values, size_t count, double factor, double least)
+{
+    double *copy = SEAM_NEW(&self->pool, double, count);
+    for (size_t i = 0; copy && i < count; i++) {
+        copy[i] = fmax(least, factor * values[i]);
+    }
+    return copy;
+}
+
+static seam_status describe(void *data, const seam_tree *setup, seam_description *mesh,
+                            seam_error *error)
+{
+    faulty *self = data;
+    SEAM_TRY(TRANSPORT_CODE.describe(self->inner, setup, mesh, error));
+    if (is(self, "inward-flow")) {
+        mesh->flow = mapped(self, mesh->flow, mesh->faces, -1, -INFINITY);
+    }
+    mesh->abilities |= is(self, "clips-and-says-so") ? SEAM_IS_NONLINEAR : 0;
+    mesh->abilities &= is(self, "neumann-only") ? SEAM_CAN_NEUMANN : ~0U;
+    mesh->abilities &= is(self, "no-robin") ? ~(unsigned)SEAM_CAN_ROBIN : ~0U;
+    mesh->state_size = mesh->state_size ? mesh->state_size : mesh->cells;
+    self->start = mapped(self, mesh->state, mesh->state_size, 1, -INFINITY);
+    self->end = SEAM_NEW(&self->pool, double, mesh->state_size);
+    self->mesh = *mesh;
+    return seam_pool_check(&self->pool, error);
+}
+
+static seam_status couple(void *data, const seam_coupling *coupling, seam_plan *plan,
+                          seam_error *error)
+{
+    faulty *self = data;
+    const double *first = self->coupling.alpha;
+    self->coupling = *coupling;
+    if (is(self, "stale-alpha")) {
+        self->coupling.alpha = first ? first : mapped(self, coupling->alpha, coupling->faces, 1, 0);
+    }
+    return TRANSPORT_CODE.couple(self->inner, &self->coupling, plan, error);
+}
+
+static void spoil_answer(faulty *self, seam_window *window)
+{
+    const size_t count = window->steps * window->coupling->faces;
+    const bool dirichlet = window->condition == SEAM_DIRICHLET;
+    for (size_t i = 0; i < count; i++) {
+        window->trace[i] *= is(self, "inward-trace") ? -1 : 1;
+        window->trace[i] *=
+            is(self, "halved-neumann") && window->condition == SEAM_NEUMANN ? 0.5 : 1;
+        window->trace[i] *= is(self, "leaks") ? 1.001 : 1;
+        window->trace[i] *= is(self, "leaks-under-dirichlet") && dirichlet ? 1.001 : 1;
+        window->trace[i] += is(self, "drifts") ? 1e-4 * (double)self->solves : 0;
+    }
+    self->solves++;
+}
+
+static seam_status solve(void *data, seam_window *window, seam_error *error)
+{
+    faulty *self = data;
+    const seam_window asked = *window;
+    const size_t bytes = self->mesh.state_size * sizeof(double);
+    if (is(self, "crashes") && window->index > 0) {
+        _exit(7);
+    }
+    if (!asked.homogeneous && (is(self, "never-commits") || is(self, "own-state"))) {
+        memcpy(self->mesh.state, self->start, bytes);
+    }
+    if (is(self, "clips") || is(self, "clips-and-says-so")) {
+        window->data = mapped(self, window->data, window->steps * self->coupling.faces, 1,
+                              window->condition == SEAM_NEUMANN ? -INFINITY : 0);
+    }
+    window->coupling = &self->coupling;
+    window->homogeneous &= !is(self, "keeps-sources");
+    const seam_status status = TRANSPORT_CODE.solve(self->inner, window, error);
+    *window = asked;
+    if (!asked.homogeneous) {
+        memcpy(self->end, self->mesh.state, bytes);
+    }
+    spoil_answer(self, window);
+    return status;
+}
+
+static seam_status commit(void *data, seam_error *error)
+{
+    faulty *self = data;
+    if (is(self, "own-state")) {
+        memcpy(self->start, self->end, self->mesh.state_size * sizeof(double));
+    }
+    return TRANSPORT_CODE.commit ? TRANSPORT_CODE.commit(self->inner, error) : SEAM_OK;
+}
+
+int main(int argc, char **argv)
+{
+    const seam_code code = {sizeof code, describe, couple, solve, commit};
+    faulty self = {.fault = argc > 1 ? argv[1] : ""};
+    seam_error error;
+    seam_status status = transport_create(stderr, &self.inner, &error);
+    if (status == SEAM_OK) {
+        status = seam_serve(argc, argv, &code, &self, &error);
+    }
+    transport_destroy(&self.inner);
+    seam_pool_release(&self.pool);
+    if (is(&self, status == SEAM_OK ? "ignores-stop" : "outlives-coordinator")) {
+        sleep(60);
+    }
+    return is(&self, "exits-with-1") ? 1 : (int)status;
+}

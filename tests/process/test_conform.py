@@ -1,0 +1,122 @@
+"""`seam conform` passes sound programs, and names the fault of each that is wrong on purpose."""
+import re
+import sys
+
+import pytest
+
+from harness import CONFIGS, ROOT, overrides, seam
+from swapping import FAULTY, python_code
+
+
+def conform(command, *settings, status, options=()):
+    """{check: (verdict, text)}"""
+    done = seam("conform", *options, *overrides(settings), "--", *command, status=status)
+    found = re.findall(r"^(ok|FAILED|skipped) +([a-z ]+)(.*(?:\n {9}.*)*)", done.stdout, re.M)
+    assert len(found) == 15
+    return {check: (verdict, " ".join(text.lstrip(":").split())) for verdict, check, text in found}
+
+
+def with_verdict(outcome, wanted):
+    return [check for check, (verdict, _) in outcome.items() if verdict == wanted]
+
+
+@pytest.mark.parametrize("program, skipped", [
+    ("seam-subdomain", []),
+    ("seam-example-c", ["homogeneous solves", "dirichlet balance"]),
+    ("seam-example-fortran", []),
+    ("seam-example-python", []),
+    pytest.param("seam-example-fenicsx", ["dirichlet balance", "correction"],
+                 marks=pytest.mark.slow)])
+def test_every_shipped_program_conforms(program, skipped):
+    outcome = conform([program], status=0)
+    assert with_verdict(outcome, "skipped") == skipped
+    assert outcome["signs"] == ("ok", "against a known solution")
+
+
+@pytest.mark.parametrize("program, settings", [
+    ("seam-subdomain", ["scheme.advection=tvd"]),
+    ("seam-subdomain", ["scheme.diffusion=lumped", "subdomains.tested.x.ratio=1.2"]),
+    ("seam-subdomain", ["materials.ground.diffusion=0"]),
+    ("seam-subdomain", ["materials.ground.decay=3", "subdomains.tested.steps=auto"]),
+    ("seam-subdomain", ["materials.ground.diffusion=1+x*y", "subdomains.tested.steps=45"]),
+    ("seam-example-c", ["subdomains.tested.z={from: 0, to: 1, cells: 3, ratio: 2}",
+                        "output.probes.inside=[0.4, 0.3, 0.2]",
+                        "materials.ground={porosity: 0.4, diffusion: 0.8}"])])
+def test_sound_programs_conform_with_other_schemes_and_coefficients(program, settings):
+    conform([program], *settings, status=0)
+
+
+def test_a_program_conforms_on_a_users_case_with_flow():
+    outcome = conform(["seam-subdomain"], status=0,
+                      options=["--case", CONFIGS / "near-field.yaml", "--subdomain", "repository"])
+    assert "by direction only" in outcome["signs"][1]
+
+
+def test_a_program_with_its_own_mesh_velocity_and_steps_conforms():
+    outcome = conform(python_code("variants"), "subdomains.tested.options={angle: 0.5, "
+                      "box: [[0, 3, 4], [0, 2, 5]], stream: sin(x*y), ticks: [3, 1, 2]}", status=0)
+    assert with_verdict(outcome, "skipped") == []
+
+
+@pytest.mark.parametrize("fault, failed, explanation", [
+    ("neumann-only", ["description"], "neither `robin`"),
+    ("drifts", ["repeatable solves"], "window's start"),
+    ("clips", ["linearity"], "declare the ability `nonlinear`"),
+    ("keeps-sources", ["homogeneous solves"], "no sources"),
+    ("inward-trace", ["signs", "mass balance"], "should be negative"),
+    ("inward-flow", ["signs", "mass balance"], "positive outward"),
+    ("halved-neumann", ["signs"], "should be near 1"),
+    ("stale-alpha", ["new alpha"], "when alpha is tripled"),
+    ("leaks", ["mass balance"], "the stored mass changes by"),
+    ("leaks-under-dirichlet", ["dirichlet balance"], "In a dirichlet window"),
+    ("never-commits", ["commit"], "start of the next window"),
+    ("own-state", ["correction", "checkpoint"], "drop the ability `correct`"),
+    ("crashes", ["array shapes"], "7"),
+    ("exits-with-1", ["shutdown"], "1"),
+    ("ignores-stop", ["shutdown"], "stop"),
+    ("outlives-coordinator", ["lost coordinator"], "coordinator")])
+def test_each_fault_fails_its_own_check(fault, failed, explanation):
+    patient = fault not in ("ignores-stop", "outlives-coordinator")
+    outcome = conform([FAULTY, fault], f"network.timeout={15 if patient else 3}", status=4)
+    assert with_verdict(outcome, "FAILED") == failed
+    assert explanation in outcome[failed[0]][1]
+
+
+@pytest.mark.parametrize("fault, skipped", [
+    ("none", []), ("clips-and-says-so", ["linearity", "homogeneous solves"]),
+    ("no-robin", ["new alpha"])])
+def test_what_a_program_does_not_claim_is_not_held_against_it(fault, skipped):
+    assert with_verdict(conform([FAULTY, fault], status=0), "skipped") == skipped
+
+
+@pytest.mark.parametrize("message, key, check", [("description", "width", "handshake"),
+                                                 ("solved", "trace", "array shapes"),
+                                                 ("committed", "budget", "array shapes")])
+def test_a_short_array_is_named(message, key, check):
+    outcome = conform(python_code("tampers", message, key), status=4)
+    assert with_verdict(outcome, "FAILED") == [check]
+    assert f'"{key}"' in outcome[check][1]
+
+
+def test_a_program_that_never_says_hello_fails_the_handshake_with_its_log():
+    outcome = conform(["sh", "-c", "echo no licence found; exit 3"], status=4)
+    assert with_verdict(outcome, "FAILED") == ["handshake"]
+    assert "no licence found" in outcome["handshake"][1]
+    assert with_verdict(outcome, "ok") == []
+
+
+@pytest.mark.parametrize("options, message", [
+    (["--set", "subdomains.tested.options.order=2"], "subdomain.options: not supported"),
+    (["--set", "subdomains.tested.stpes=2"], "in the built-in case"),
+    (["--case", CONFIGS / "two-domain.yaml"], "--subdomain, such as left"),
+    (["--case", CONFIGS / "two-domain.yaml", "--subdomain", "right"], "two-domain.yaml:15: source")
+])
+def test_a_case_that_cannot_be_used_is_the_users_mistake(options, message):
+    assert message in seam("conform", *options, "--", "seam-example-c", status=2).stderr
+
+
+def test_the_manuals_python_code_conforms(tmp_path):
+    listing = re.search(r"```python\n(.*?)```", (ROOT / "docs/swapping.md").read_text(), re.S)[1]
+    (tmp_path / "tank.py").write_text(listing)
+    conform(["env", f"PYTHONPATH={ROOT}/proto/python", sys.executable, "-B", tmp_path / "tank.py"],
+            status=0)
