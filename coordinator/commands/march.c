@@ -7,8 +7,8 @@
 #include "checkpoint/store.h"
 #include "commands/closing.h"
 #include "commands/signals.h"
+#include "core/clock.h"
 #include "core/tree.h"
-#include "results/clock.h"
 #include "results/results.h"
 
 /* Half of the second that is promised, so that a window of up to half a second cannot overrun it;
@@ -101,12 +101,12 @@ static seam_status start(marcher *self, seam_error *error)
 /* The results go first: a checkpoint promises that the rows before it are on disk. */
 static seam_status save(marcher *self, bool durable, seam_error *error)
 {
-    const double began = clock_seconds();
+    const double began = seam_clock();
     SEAM_TRY(results_flush(self->output, durable, error));
     if (self->keeper) {
         SEAM_TRY(keeper_save(self->keeper, self->request->folder, durable, error));
     }
-    const double now = clock_seconds();
+    const double now = seam_clock();
     self->next_save = now + fmax(save_interval, (now - began) / save_share);
     return SEAM_OK;
 }
@@ -119,20 +119,20 @@ static seam_status solve_windows(marcher *self, seam_error *error)
         progress_begin(self->request->console, first, windows,
                        self->request->config->coupling.tolerance);
     }
-    self->next_save = clock_seconds() + save_interval;
+    self->next_save = seam_clock() + save_interval;
     double seconds = INFINITY; /* that the window before took */
     for (size_t window = first; window < windows; window++) {
         if (signals_caught()) {
             return SEAM_INTERRUPTED;
         }
-        const double began = clock_seconds();
+        const double began = seam_clock();
         const bool last = window + 1 == windows;
         const bool due = began + seconds >= self->next_save;
         const window_request wanted = {
             .checkpoint = self->keeper && (last || due || keeper_is_cheap(self->keeper, seconds))};
         window_record record;
         SEAM_TRY(simulation_advance(self->model, wanted, &record, error));
-        seconds = clock_seconds() - began;
+        seconds = seam_clock() - began;
 
         SEAM_TRY(results_add(self->output, &record, error));
         if (wanted.checkpoint) {
@@ -141,7 +141,7 @@ static seam_status solve_windows(marcher *self, seam_error *error)
         }
         /* The first window is always saved, so that the last checkpoint has one before it. A run
          * that is over in a moment does not wait for the disk. */
-        const bool overdue = clock_seconds() >= self->next_save;
+        const bool overdue = seam_clock() >= self->next_save;
         if (!last && (due || (overdue && (wanted.checkpoint || !self->keeper)))) {
             SEAM_TRY(save(self, window > 0 || overdue, error));
         }

@@ -15,7 +15,7 @@ typedef struct {
     bool quiet;
     bool resume;
     size_t restarts; /* so far */
-    double began;    /* by clock_seconds */
+    double began;    /* by seam_clock */
 } march_request;
 
 typedef struct {

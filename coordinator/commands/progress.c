@@ -7,7 +7,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "results/clock.h"
+#include "core/clock.h"
 
 short_text duration_text(double seconds)
 {
@@ -38,7 +38,7 @@ void progress_begin(progress *self, size_t first, size_t windows, double toleran
                        .first = first,
                        .windows = windows,
                        .tolerance = tolerance,
-                       .began = clock_seconds()};
+                       .began = seam_clock()};
 }
 
 /* Residuals fall about geometrically, which tells how far a window has come. NAN until they do. */
@@ -59,7 +59,7 @@ static int columns(void)
 
 void progress_sweep(progress *self, size_t window, size_t sweep, double residual)
 {
-    const double now = clock_seconds();
+    const double now = seam_clock();
     if (!self->shown || now < self->next) {
         return;
     }

@@ -12,7 +12,7 @@ typedef struct {
     bool drawn; /* the cursor is at the end of a progress line */
     size_t first, windows;
     double tolerance;
-    double began, next; /* by clock_seconds */
+    double began, next; /* by seam_clock */
 } progress;
 
 /* Starts to show the march from window `first`. */
@@ -21,7 +21,8 @@ void progress_sweep(progress *self, size_t window, size_t sweep, double residual
 /* Takes the line off the terminal. */
 void progress_clear(progress *self);
 
-/* Prints a line as it is, since it may be a command to copy. It fits simulation_options.say, with a progress as the listener. */
+/* Prints a line as it is, since it may be a command to copy. It fits simulation_options.say, with a
+ * progress as the listener. */
 void progress_say(void *self, const char *line);
 
 typedef struct {

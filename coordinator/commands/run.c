@@ -1,7 +1,7 @@
 /* `seam run`: claims the folder and marches, starting again when a subdomain is lost. */
 #include "commands/command.h"
 #include "commands/march.h"
-#include "results/clock.h"
+#include "core/clock.h"
 
 static seam_status march_to_the_end(march_request *request, seam_error *error)
 {
@@ -10,12 +10,12 @@ static seam_status march_to_the_end(march_request *request, seam_error *error)
     seam_status status = march(request, &outcome, error);
     while (status == SEAM_LOST && outcome.started && request->restarts < most) {
         request->restarts++;
-        seam_error_set(error, NULL, "%s\nStarting again (restart %zu of at most %zu)",
-                       error->text, request->restarts, most);
+        seam_error_set(error, NULL, "%s\nStarting again (restart %zu of at most %zu)", error->text,
+                       request->restarts, most);
         progress_say(request->console, error->text);
         *error = (seam_error){0};
         request->resume = true;
-        request->began = clock_seconds();
+        request->began = seam_clock();
         status = march(request, &outcome, error);
     }
     if (status != SEAM_OK && outcome.time > 0) {
@@ -32,7 +32,7 @@ static seam_status run(const command_arguments *arguments, seam_error *error)
     march_request request = {.console = &console,
                              .quiet = arguments_find(arguments, &option_quiet) != NULL,
                              .resume = arguments_find(arguments, &option_resume) != NULL,
-                             .began = clock_seconds()};
+                             .began = seam_clock()};
     SEAM_TRY(arguments_read_case(arguments, arguments->operand[0], &request.config, error));
     seam_pool pool = {0};
     const char *path = arguments_folder(arguments, request.config, "", &pool);

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "results/clock.h"
+#include "core/clock.h"
 #include "results/fields.h"
 #include "results/probes.h"
 #include "results/summary.h"
@@ -35,7 +35,7 @@ static seam_status write_summary(results *self, const char *status, const char *
                                  seam_error *error)
 {
     const results_request *request = &self->request;
-    self->mark.seconds = self->earlier_seconds + clock_seconds() - request->began;
+    self->mark.seconds = self->earlier_seconds + seam_clock() - request->began;
     const summary outcome = {request->config,   request->info, &self->mark, &self->budget,
                              request->restarts, status,        message};
     return summary_write(&outcome, request->folder, error);
@@ -189,7 +189,7 @@ seam_status results_add(results *self, const window_record *record, seam_error *
     self->sweeps[record->window] = (double)record->sweeps;
     mark->windows = mark->sweeps.count = record->window + 1;
     mark->time = record->end;
-    mark->seconds = self->earlier_seconds + clock_seconds() - self->request.began;
+    mark->seconds = self->earlier_seconds + seam_clock() - self->request.began;
     mark->snapshots.count = self->fields.written;
     mark->min = INFINITY;
     mark->max = -INFINITY;

@@ -16,7 +16,7 @@ typedef struct {
     /* The files are cut back to this mark and go on from it. NULL clears the folder instead. */
     const results_mark *from;
     size_t restarts;
-    double began; /* by clock_seconds */
+    double began; /* by seam_clock */
 } results_request;
 
 seam_status results_create(const results_request *request, results **created, seam_error *error);

@@ -33,6 +33,7 @@ typedef struct {
     seam_coupling coupling; /* from the first `couple`, without `alpha` */
     size_t entering, leaving;
     size_t steps, slots; /* from `ready` */
+    const double *ticks; /* [step] or NULL */
 
     size_t window;           /* the next one to commit */
     bool homogeneous, norms; /* of the last solve */

@@ -67,6 +67,15 @@ static seam_status answer_flow(seam_conversation *self, const seam_tree *boxes, 
     return SEAM_OK;
 }
 
+static bool same_steps(const seam_conversation *self, const seam_plan *plan)
+{
+    bool same = plan->steps == self->steps && plan->slots == self->slots;
+    for (size_t step = 0; same && step < plan->steps && (plan->ticks || self->ticks); step++) {
+        same = plan->ticks && self->ticks && plan->ticks[step] == self->ticks[step];
+    }
+    return same;
+}
+
 static seam_status answer_couple(seam_conversation *self, const seam_plan *plan, seam_error *error)
 {
     if (plan->steps == 0 || plan->slots == 0) {
@@ -84,17 +93,18 @@ static seam_status answer_couple(seam_conversation *self, const seam_plan *plan,
     SEAM_TRY(seam_expect_whole("ticks", plan->ticks, plan->ticks ? plan->steps : 0, 1,
                                SEAM_MAX_COUNT, error));
     if (self->stage != SEAM_STAGE_DESCRIBED) {
-        return plan->steps == self->steps && plan->slots == self->slots
-                   ? SEAM_OK
-                   : SEAM_FAIL(error, SEAM_FAILED,
-                               "\"steps\" and \"slots\" are %zu and %zu, but were %zu and %zu the "
-                               "first time",
-                               plan->steps, plan->slots, self->steps, self->slots);
+        return same_steps(self, plan) ? SEAM_OK
+                                      : SEAM_FAIL(error, SEAM_FAILED,
+                                                  "\"steps\", \"ticks\" and \"slots\" must be as "
+                                                  "they were the first time");
     }
     self->steps = plan->steps;
     self->slots = plan->slots;
+    if (plan->ticks) {
+        self->ticks = seam_pool_copy(&self->pool, plan->ticks, plan->steps * sizeof(double));
+    }
     self->stage = SEAM_STAGE_READY;
-    return SEAM_OK;
+    return seam_pool_check(&self->pool, error);
 }
 
 static seam_status answer_solve(seam_conversation *self, const seam_solved_message *solved,

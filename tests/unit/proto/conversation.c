@@ -129,6 +129,22 @@ static void replies_must_have_the_shapes_that_were_agreed(void **state)
     SPOIL(talk[COMMITTED].committed.min = 1, "above the \"max\"");
 }
 
+static void couple_again(void)
+{
+    talk[SOLVE].type = SEAM_COUPLE;
+    talk[SOLVE].couple = talk[COUPLE].couple;
+    talk[SOLVED].type = SEAM_READY;
+    talk[SOLVED].ready = talk[READY].ready;
+}
+
+static void a_second_couple_changes_only_alpha(void **state)
+{
+    (void)state;
+    SPOIL((couple_again(), talk[SOLVE].couple.length = 2), "only \"alpha\" may differ");
+    SPOIL((couple_again(), talk[SOLVED].ready.slots = 2), "as they were the first time");
+    SPOIL((couple_again(), talk[SOLVED].ready.ticks = VALUES(1, 2, 1)), "as they were");
+}
+
 static void stale_and_untimely_messages_are_refused(void **state)
 {
     (void)state;
@@ -146,6 +162,7 @@ int main(void)
         cmocka_unit_test(a_description_must_be_whole_and_physical),
         cmocka_unit_test(requests_must_fit_what_was_described),
         cmocka_unit_test(replies_must_have_the_shapes_that_were_agreed),
+        cmocka_unit_test(a_second_couple_changes_only_alpha),
         cmocka_unit_test(stale_and_untimely_messages_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
