@@ -75,6 +75,31 @@ static seam_status parse(expression *self, const char *text, unsigned allowed,
     return SEAM_OK;
 }
 
+static double square(double x)
+{
+    return x * x;
+}
+
+/* muparser calls pow for (x-a)^2, which is half the cost of a Gaussian. So a text that has been
+ * found sound is parsed again, with a postfix operator in place of each ^2. */
+static void speed_up_squares(expression *self, const char *text)
+{
+    char *copy = strstr(text, ")^2") ? strdup(text) : NULL;
+    if (!copy) {
+        return;
+    }
+    for (char *at = strstr(copy, ")^2"); at; at = strstr(at + 1, ")^2")) {
+        if (strchr("+-*/),", at[3 + strspn(at + 3, " ")])) {
+            at[1] = '\'';
+            at[2] = ' ';
+        }
+    }
+    mupDefinePostfixOprt(self->parser, "'", square, true);
+    mupSetExpr(self->parser, copy);
+    mupEval(self->parser);
+    free(copy);
+}
+
 seam_status expression_create(const char *text, unsigned allowed, const seam_tree *node,
                               expression **created, seam_error *error)
 {
@@ -84,7 +109,9 @@ seam_status expression_create(const char *text, unsigned allowed, const seam_tre
     }
     self->parser = mupCreate(muBASETYPE_FLOAT);
     const seam_status status = parse(self, text, allowed, node, error);
-    if (status != SEAM_OK) {
+    if (status == SEAM_OK) {
+        speed_up_squares(self, text);
+    } else {
         expression_destroy(&self);
     }
     *created = self;

@@ -7,6 +7,8 @@ static const double UNDERSHOOT = 1e-4;
 /* Of the most that the data could give. */
 static const double BLOW_UP = 1e3;
 
+enum { SHORT_WINDOW = 16 };
+
 /* Every subdomain has the same words, so that the user sees them once. */
 static const char *remedy(const watch *self)
 {
@@ -27,8 +29,10 @@ static const char *remedy(const watch *self)
 seam_status watch_step(const watch *self, seam_window *window, size_t n, const double *c,
                        seam_error *error)
 {
-    /* Undershoots are worst soon after a start, so look at steps 1, 2, 4, ... and the last. */
-    if ((n & (n + 1)) != 0 && n + 1 != window->steps) {
+    /* Undershoots are worst soon after a start, so look at steps 1, 2, 4, ... and the last. A
+     * later window that is short has its end near enough. */
+    const bool early = (n & (n + 1)) == 0 && (window->index == 0 || window->steps > SHORT_WINDOW);
+    if (!early && n + 1 != window->steps) {
         return SEAM_OK;
     }
     double low = 0;

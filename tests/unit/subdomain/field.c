@@ -1,0 +1,92 @@
+/* Expressions, as the fields of a case evaluate them. */
+#include "model/field.h"
+
+#include "core/tree.h"
+#include "unit/check.h"
+
+static field *parsed(field_set *set, const char *text)
+{
+    seam_error error;
+    field *result = NULL;
+    assert_ok(field_read(set, seam_tree_new_text(&set->pool, text), true, &result, &error));
+    return result;
+}
+
+/* The whole value at x = 3, y = 5 and t = 2. */
+static double value_of(field *source)
+{
+    seam_error error;
+    double profile = 0;
+    double factor = 0;
+    assert_ok(field_mean(source, &(box){{3, 5}, {3, 5}}, 2, &profile, &error));
+    assert_ok(field_factor(source, &(time_span){1, 3, 2}, &factor, &error));
+    return profile * factor;
+}
+
+static void a_product_is_split_only_where_that_keeps_its_value(void **state)
+{
+    (void)state;
+    const struct {
+        const char *text;
+        field_timing timing;
+        double value;
+    } rows[] = {
+        {"x*y", FIELD_STEADY, 15},
+        {"t+1", FIELD_SCALED, 3},
+        {"-x*(t+1)/(1+y)*2e-1", FIELD_SCALED, -0.3},
+        {"t^2 * x^2 / 2 / (t+1)", FIELD_SCALED, 6},
+        {"min(x,y)*(t<3 ? 7 : 0)", FIELD_SCALED, 21},
+        {"x*t-y*t", FIELD_MOVING, -4},
+        {"x>4 ? t*x : 2*t", FIELD_MOVING, 4},
+        {"x*t*(x-t)", FIELD_MOVING, 6},
+        {"x*t>5", FIELD_MOVING, 1},
+    };
+    field_set set = {.dimension = 2};
+    for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
+        field *source = parsed(&set, rows[i].text);
+        assert_int_equal(field_timing_of(source), rows[i].timing);
+        assert_near(value_of(source), rows[i].value, 1e-14);
+    }
+    field_set_release(&set);
+}
+
+static void squares_bind_as_other_powers_do(void **state)
+{
+    (void)state;
+    const struct {
+        const char *text;
+        double value;
+    } rows[] = {{"-(x-1)^2", -4},        {"2^(x-1)^2", 16},       {"(x-1)^2^3", 256},
+                {"(x+1)^2.5", 32},       {"(x-1)^2e0", 4},        {"(x-2)^20", 1},
+                {"1/(x-1)^2*8", 2},      {"-max(x,y)^2 -1", -26}, {"((x-1)^2)^2-(y)^2", -9},
+                {"min((x)^2,(y)^2)", 9}, {"(x-1)^2 ^ 3", 256},    {"2^-(x-2)^2", 0.5}};
+    field_set set = {.dimension = 2};
+    for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
+        assert_near(value_of(parsed(&set, rows[i].text)), rows[i].value, 0);
+    }
+    field_set_release(&set);
+}
+
+static void means_are_exact_to_degree_seven_and_settle_near_a_pole(void **state)
+{
+    (void)state;
+    seam_error error;
+    field_set set = {.dimension = 3};
+    double mean = 0;
+    assert_ok(field_mean(parsed(&set, "x^7*y^3*z"), &(box){.high = {2, 1, 4}}, 0, &mean, &error));
+    assert_near(mean, 8, 1e-13);
+    assert_ok(
+        field_settled_mean(parsed(&set, "1/(y+0.1)"), &(box){.high = {0, 1, 1}}, &mean, &error));
+    assert_near(mean, log(11), 1e-10);
+    field_set_release(&set);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_product_is_split_only_where_that_keeps_its_value),
+        cmocka_unit_test(squares_bind_as_other_powers_do),
+        cmocka_unit_test(means_are_exact_to_degree_seven_and_settle_near_a_pole),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
