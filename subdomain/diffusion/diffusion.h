@@ -66,7 +66,7 @@ void diffusion_step(diffusion_solver *solver, const diffusion_fields *fields);
 
 /* The steady problem, which is Darcy flow when c is the head and D the conductivity. `dt` and
  * `capacity` are ignored, D must be positive definite, no face may be Robin, and every connected
- * part of the mesh needs a Dirichlet face. The automatic method is UMFPACK, or CHOLMOD on a large
+ * part of the mesh needs a Dirichlet face. The automatic method is UMFPACK, or multigrid on a large
  * mesh.
  *
  * `flows` is [axis][face] out: area times r, positive along the axis, 0 between inactive cells.

@@ -189,7 +189,7 @@ static void a_lumped_step_keeps_within_the_bounds_where_the_exact_one_undershoot
     trial_end(&t);
 }
 
-/* Heads of 10 and 9.998 on the sides along y; the other sides are closed. */
+/* Heads of 10 and 9.998 on the sides along y; the rest is closed, but for a leak beside sources. */
 static void solve_darcy(trial *t, double *head, double **flows)
 {
     seam_error error;
@@ -199,6 +199,7 @@ static void solve_darcy(trial *t, double *head, double **flows)
         t->condition[face] = SEAM_DIRICHLET;
         t->data[face] = face < mesh->side_start[3] ? 10 : 9.998;
     }
+    t->data[0] = t->source ? 1e-15 : 0;
     for (size_t axis = 0; axis < mesh->dimension; axis++) {
         flows[axis] = doubles(&t->pool, mesh->faces[axis]);
     }
@@ -256,6 +257,35 @@ static void steady_flow_balances_in_each_cell_at_a_contrast_of_a_billion(void **
     }
 }
 
+/* The mesh is just large enough for the automatic method to be multigrid. */
+static void multigrid_gives_the_flows_of_a_direct_solve(void **state)
+{
+    (void)state;
+    uint64_t seed = 7;
+    trial t = trial_begin(sample_mesh(36, 34, 32, 3, true), &seed);
+    const tensor_mesh *mesh = t.mesh;
+    t.problem.lumped = false;
+    for (size_t i = 0; i < 3 * mesh->cells; i++) {
+        const double lenses = sin(9 * centre(mesh, i / 3, 0)) * sin(11 * centre(mesh, i / 3, 1));
+        t.diagonal[i] =
+            (lenses > 0.4 ? 1e-4 : 1e-13) * between(&seed, 1, 2) * (i % 3 == 2 ? 0.1 : 1);
+        t.source[i / 3] *= i % 3 ? 1 : 1e-15;
+    }
+    double *expected[3] = {NULL};
+    double *actual[3] = {NULL};
+    double *head = doubles(&t.pool, mesh->cells);
+    solve_darcy(&t, head, actual);
+    t.problem.method = DIFFUSION_CHOLMOD;
+    solve_darcy(&t, t.start, expected);
+    assert_arrays_agree(head, t.start, mesh->cells);
+    for (size_t axis = 0; axis < 3; axis++) {
+        assert_arrays_agree(actual[axis], expected[axis], mesh->faces[axis]);
+    }
+    /* Equal to the last digit would mean that it fell back. */
+    assert_memory_not_equal(actual[1], expected[1], mesh->faces[1] * sizeof(double));
+    trial_end(&t);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -265,6 +295,7 @@ int main(void)
         cmocka_unit_test(a_lumped_step_keeps_within_the_bounds_where_the_exact_one_undershoots),
         cmocka_unit_test(steady_flow_through_layers_is_their_harmonic_mean),
         cmocka_unit_test(steady_flow_balances_in_each_cell_at_a_contrast_of_a_billion),
+        cmocka_unit_test(multigrid_gives_the_flows_of_a_direct_solve),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

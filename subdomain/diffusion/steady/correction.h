@@ -1,0 +1,41 @@
+/* Two ways to correct the flows of the steady problem, for the refinement in steady.c. */
+#ifndef SEAM_DIFFUSION_STEADY_CORRECTION_H
+#define SEAM_DIFFUSION_STEADY_CORRECTION_H
+
+#include "diffusion/hybrid/system.h"
+
+/* The head and the flows so far. Both start at 0, and the first correction brings in `data`. */
+typedef struct {
+    diffusion_problem problem; /* with no capacity */
+    const double *source;
+    double *data; /* [boundary face] */
+    double *c;
+    double *const *flows;
+    size_t corrections; /* so far */
+} steady_state;
+
+/* What a cell's flows and source fail to balance by. `gross` gets the sum of their sizes. */
+double steady_residual(const steady_state *state, size_t cell, double *gross);
+/* Sets the flows through the Neumann faces. `flows` is [axis][face]. */
+void steady_impose(const steady_state *state, double *const *flows);
+
+/* By a factor of the hybrid system. Start from `{.state = ...}`. */
+typedef struct {
+    steady_state *state;
+    hybrid_system system; /* to be released */
+    double *outflow;      /* [cell][side], which two cells may disagree on */
+    double *data;         /* [boundary face] of the next correction */
+} direct_correction;
+
+seam_status direct_prepare(direct_correction *self, factor_method *factorise, seam_pool *pool,
+                           seam_error *error);
+void direct_correct(const direct_correction *self);
+
+/* By conjugate gradients and multigrid, in memory proportional to the mesh. D must be diagonal. */
+typedef struct iterative_correction iterative_correction;
+
+seam_status iterative_create(steady_state *state, seam_pool *pool, iterative_correction **self,
+                             seam_error *error);
+void iterative_correct(const iterative_correction *self);
+
+#endif

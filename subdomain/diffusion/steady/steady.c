@@ -1,0 +1,191 @@
+/* The steady problem, by iterative refinement of the flows.
+ *
+ * Where the conductivity is 1e9 times that next door, the heads differ only in their last digits,
+ * and so flows cannot be had from one solve. The flows are therefore kept, and each solve adds a
+ * correction to them from a head that is itself only a correction. */
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "diffusion/steady/correction.h"
+
+enum { MOST_CORRECTIONS = 20 };
+/* Factor entries above which UMFPACK's time and memory are no longer small. */
+static const double LARGE_FILL = 1e7;
+
+/* A cell may fail to balance by `share` of its flows. Stagnant water has only round-off for flows,
+ * so `floor` times the largest flow of the first solve is added to them. */
+typedef struct {
+    double share;
+    double floor;
+} tolerance;
+
+static const tolerance GOAL = {8 * DBL_EPSILON, 1e-24};
+static const tolerance LEAST = {1e-12, 1e-12};
+
+double steady_residual(const steady_state *state, size_t cell, double *gross)
+{
+    const tensor_mesh *mesh = state->problem.mesh;
+    double net = state->source ? state->source[cell] : 0;
+    *gross = fabs(net);
+    for (size_t axis = 0; axis < mesh->dimension; axis++) {
+        const double *lower = state->flows[axis] + mesh_lower_face(mesh, cell, axis);
+        net += lower[0] - lower[mesh->stride[axis]];
+        *gross += fabs(lower[0]) + fabs(lower[mesh->stride[axis]]);
+    }
+    return net;
+}
+
+void steady_impose(const steady_state *state, double *const *flows)
+{
+    const tensor_mesh *mesh = state->problem.mesh;
+    for (size_t index = 0; index < mesh->boundary_faces; index++) {
+        const boundary_face *face = &mesh->boundary[index];
+        if (state->problem.condition[index] == SEAM_NEUMANN) {
+            flows[face->axis][face->face] = face->sign * face->area * state->data[index];
+        }
+    }
+}
+
+/* The largest imbalance of a cell over its tolerance. */
+static double imbalance(const steady_state *state, tolerance allowed, double largest_flow)
+{
+    double worst = 0;
+    for (size_t cell = 0; cell < state->problem.mesh->cells; cell++) {
+        if (mesh_is_active(state->problem.mesh, cell)) {
+            double gross = 0;
+            const double net = fabs(steady_residual(state, cell, &gross));
+            gross += allowed.floor * largest_flow + DBL_MIN;
+            worst = isfinite(gross) ? fmax(worst, net / gross) : INFINITY;
+        }
+    }
+    return worst / allowed.share;
+}
+
+static double largest_flow(const steady_state *state)
+{
+    double largest = 0;
+    for (size_t axis = 0; axis < state->problem.mesh->dimension; axis++) {
+        for (size_t face = 0; face < state->problem.mesh->faces[axis]; face++) {
+            largest = fmax(largest, fabs(state->flows[axis][face]));
+        }
+    }
+    return largest;
+}
+
+/* By whichever of the two is not NULL. */
+static seam_status refine(steady_state *state, const direct_correction *direct,
+                          const iterative_correction *iterative, seam_error *error)
+{
+    const tensor_mesh *mesh = state->problem.mesh;
+    memset(state->c, 0, mesh->cells * sizeof(double));
+    for (size_t axis = 0; axis < mesh->dimension; axis++) {
+        memset(state->flows[axis], 0, mesh->faces[axis] * sizeof(double));
+    }
+    double largest = 0;
+    state->corrections = 0;
+    do {
+        if (direct) {
+            direct_correct(direct);
+        } else {
+            iterative_correct(iterative);
+        }
+        largest = ++state->corrections == 1 ? largest_flow(state) : largest;
+    } while (state->corrections < MOST_CORRECTIONS && imbalance(state, GOAL, largest) > 1);
+
+    const double worst = imbalance(state, LEAST, largest);
+    if (worst > 1) {
+        return SEAM_FAIL(error, SEAM_DIVERGED,
+                         "after %d refinements a cell's water still fails to balance by %.2g of "
+                         "its flow; make the contrast between conductivities smaller",
+                         MOST_CORRECTIONS, worst * LEAST.share);
+    }
+    return SEAM_OK;
+}
+
+static seam_status solve_directly(steady_state *state, factor_method *factorise, seam_error *error)
+{
+    seam_pool pool = {0};
+    direct_correction direct = {.state = state};
+    seam_status status = direct_prepare(&direct, factorise, &pool, error);
+    if (status == SEAM_OK) {
+        status = refine(state, &direct, NULL, error);
+    }
+    system_release(&direct.system);
+    seam_pool_release(&pool);
+    return status;
+}
+
+static seam_status solve_iteratively(steady_state *state, seam_error *error)
+{
+    seam_pool pool = {0};
+    iterative_correction *iterative = NULL;
+    seam_status status = iterative_create(state, &pool, &iterative, error);
+    if (status == SEAM_OK) {
+        status = refine(state, NULL, iterative, error);
+    }
+    seam_pool_release(&pool);
+    return status;
+}
+
+static bool is_diagonal(const diffusion_problem *problem)
+{
+    const size_t terms = problem->mesh->cells * (2 * problem->mesh->dimension - 3);
+    for (size_t i = 0; problem->cross && i < terms; i++) {
+        if (problem->cross[i] != 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static seam_status solve(steady_state *state, seam_error *error)
+{
+    const diffusion_problem *problem = &state->problem;
+    if (problem->method == DIFFUSION_CHOLMOD) {
+        return solve_directly(state, factor_by_cholmod_unpacked, error);
+    }
+    if (problem->method == DIFFUSION_UMFPACK || order_fill(problem->mesh) <= LARGE_FILL) {
+        return solve_directly(state, factor_by_umfpack, error);
+    }
+    if (is_diagonal(problem) && solve_iteratively(state, error) == SEAM_OK) {
+        return SEAM_OK;
+    }
+    return solve_directly(state, factor_by_cholmod_unpacked, error);
+}
+
+static double middle_head(const diffusion_problem *problem, const double *data)
+{
+    double low = INFINITY;
+    double high = -INFINITY;
+    for (size_t face = 0; face < problem->mesh->boundary_faces; face++) {
+        if (problem->condition[face] == SEAM_DIRICHLET) {
+            low = fmin(low, data[face]);
+            high = fmax(high, data[face]);
+        }
+    }
+    return (low + high) / 2;
+}
+
+/* Heads are measured from the middle of the given ones, so that no digits go to their common part.
+ */
+seam_status diffusion_steady(const diffusion_problem *problem, const double *source,
+                             const double *data, double *c, double *const *flows, seam_error *error)
+{
+    const tensor_mesh *mesh = problem->mesh;
+    seam_pool pool = {0};
+    steady_state state = {*problem, source, SEAM_NEW(&pool, double, mesh->boundary_faces),
+                          c,        flows,  0};
+    SEAM_TRY(seam_pool_check(&pool, error));
+    state.problem.capacity = NULL;
+    const double middle = middle_head(problem, data);
+    for (size_t face = 0; face < mesh->boundary_faces; face++) {
+        state.data[face] = data[face] - (problem->condition[face] == SEAM_DIRICHLET ? middle : 0);
+    }
+    const seam_status status = solve(&state, error);
+    for (size_t cell = 0; status == SEAM_OK && cell < mesh->cells; cell++) {
+        c[cell] += mesh_is_active(mesh, cell) ? middle : 0;
+    }
+    seam_pool_release(&pool);
+    return status;
+}
