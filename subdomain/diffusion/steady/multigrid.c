@@ -39,6 +39,7 @@ seam_status multigrid_create(const network *fine, seam_pool *pool, multigrid **g
             level->inverse[node] = diagonal > 0 ? 1 / diagonal : 0;
         }
         SEAM_TRY(network_coarsen(&level->links, pool, level->parent, &links, error));
+        links.nodes = links.nodes < nodes ? links.nodes : 0; /* overflow can stop the merging */
     }
     return SEAM_OK;
 }
@@ -60,6 +61,11 @@ static void apply_network(const void *self, const double *x, double *y)
     }
 }
 
+static inline void relax(const multigrid *level, const double *right, double *x, size_t node)
+{
+    x[node] += level->inverse[node] * (right[node] - outflow(&level->links, x, node));
+}
+
 /* Gauss-Seidel forward, a coarse correction, and Gauss-Seidel backward. */
 static void cycle(const multigrid *level, const double *right, double *x)
 {
@@ -67,7 +73,7 @@ static void cycle(const multigrid *level, const double *right, double *x)
     const multigrid *coarser = level->coarser;
     memset(x, 0, links.nodes * sizeof *x);
     for (size_t node = 0; node < links.nodes; node++) {
-        x[node] = level->inverse[node] * (right[node] - outflow(&links, x, node));
+        relax(level, right, x, node);
     }
     if (coarser) {
         memset(coarser->right, 0, coarser->links.nodes * sizeof *x);
@@ -84,7 +90,7 @@ static void cycle(const multigrid *level, const double *right, double *x)
         }
     }
     for (size_t node = links.nodes; node-- > 0;) {
-        x[node] += level->inverse[node] * (right[node] - outflow(&links, x, node));
+        relax(level, right, x, node);
     }
 }
 

@@ -1,5 +1,7 @@
 #include "diffusion/steady/network.h"
 
+#include <math.h>
+
 static const uint32_t UNPLACED = NETWORK_GROUND - 1;
 /* A link is strong from this share of the node's strongest. */
 static const double STRONG = 0.25;
@@ -29,14 +31,21 @@ static size_t strongest(const network *fine, size_t node, const uint32_t *parent
     return best;
 }
 
+static double weight_of(const network *links, size_t link)
+{
+    return link == SIZE_MAX ? 0 : links->weight[link];
+}
+
 /* Pairs nodes along strong links. One that finds no partner joins its strongest neighbour. Returns
- * the number of groups. */
-static uint32_t pair_nodes(const network *fine, uint32_t *parent)
+ * the number of groups.
+ *
+ * `inner` is [node]: the strongest link inside it. A node merges across nothing much weaker, since
+ * only a level of its own can move a tight island against its surroundings. */
+static uint32_t pair_nodes(const network *fine, const double *inner, uint32_t *parent)
 {
     for (size_t node = 0; node < fine->nodes; node++) {
-        const size_t link = strongest(fine, node, NULL);
-        const bool held = link == SIZE_MAX || fine->weight[link] < STRONG * fine->ground[node];
-        parent[node] = held ? NETWORK_GROUND : UNPLACED;
+        const double firmest = fmax(inner[node], weight_of(fine, strongest(fine, node, NULL)));
+        parent[node] = firmest <= STRONG * fine->ground[node] ? NETWORK_GROUND : UNPLACED;
     }
     uint32_t groups = 0;
     for (size_t node = 0; node < fine->nodes; node++) {
@@ -45,11 +54,13 @@ static uint32_t pair_nodes(const network *fine, uint32_t *parent)
         }
         const size_t best = strongest(fine, node, NULL);
         const size_t open = strongest(fine, node, parent);
-        if (open != SIZE_MAX && fine->weight[open] >= STRONG * fine->weight[best]) {
+        const double least = STRONG * fmax(inner[node], weight_of(fine, best));
+        if (weight_of(fine, open) > least) {
             parent[node] = parent[fine->other[open]] = groups++;
+        } else if (weight_of(fine, best) > least && parent[fine->other[best]] < groups) {
+            parent[node] = parent[fine->other[best]];
         } else {
-            const uint32_t group = parent[fine->other[best]];
-            parent[node] = group == NETWORK_GROUND ? groups++ : group;
+            parent[node] = groups++;
         }
     }
     return groups;
@@ -75,10 +86,10 @@ static void merge_node(const network *fine, size_t node, const uint32_t *parent,
     }
 }
 
-static seam_status halve(const network *fine, seam_pool *pool, seam_pool *scratch, uint32_t *parent,
-                         network *coarse, seam_error *error)
+static seam_status halve(const network *fine, const double *inner, seam_pool *pool,
+                         seam_pool *scratch, uint32_t *parent, network *coarse, seam_error *error)
 {
-    const size_t groups = pair_nodes(fine, parent);
+    const size_t groups = pair_nodes(fine, inner, parent);
     /* Each group's members as a linked list of nodes, plus 1. */
     size_t *first = SEAM_NEW(scratch, size_t, groups);
     size_t *next = SEAM_NEW(scratch, size_t, fine->nodes);
@@ -103,11 +114,18 @@ static seam_status halve(const network *fine, seam_pool *pool, seam_pool *scratc
 static seam_status quarter(const network *fine, seam_pool *pool, seam_pool *scratch,
                            uint32_t *parent, network *coarse, seam_error *error)
 {
-    network pairs;
-    SEAM_TRY(halve(fine, scratch, scratch, parent, &pairs, error));
-    uint32_t *pair_parent = SEAM_NEW(scratch, uint32_t, pairs.nodes);
+    double *inner = SEAM_NEW(scratch, double, fine->nodes);
+    uint32_t *pair_parent = SEAM_NEW(scratch, uint32_t, fine->nodes);
     SEAM_TRY(seam_pool_check(scratch, error));
-    SEAM_TRY(halve(&pairs, pool, scratch, pair_parent, coarse, error));
+    network pairs;
+    SEAM_TRY(halve(fine, inner, scratch, scratch, parent, &pairs, error));
+    for (size_t node = 0; node < fine->nodes; node++) {
+        if (parent[node] != NETWORK_GROUND) {
+            inner[parent[node]] =
+                fmax(inner[parent[node]], weight_of(fine, strongest(fine, node, NULL)));
+        }
+    }
+    SEAM_TRY(halve(&pairs, inner, pool, scratch, pair_parent, coarse, error));
     for (size_t node = 0; node < fine->nodes; node++) {
         parent[node] = parent[node] == NETWORK_GROUND ? NETWORK_GROUND : pair_parent[parent[node]];
     }
