@@ -23,6 +23,7 @@ typedef struct {
     results *output;
     checkpoint_keeper *keeper; /* NULL when some subdomain cannot checkpoint */
     double next_save;
+    double saving; /* seconds so far */
     seam_pool pool;
 } marcher;
 
@@ -107,7 +108,8 @@ static seam_status save(marcher *self, bool durable, seam_error *error)
         SEAM_TRY(keeper_save(self->keeper, self->request->folder, durable, error));
     }
     const double now = seam_clock();
-    self->next_save = now + fmax(save_interval, (now - began) / save_share);
+    self->saving += now - began;
+    self->next_save = fmax(now + save_interval, self->request->began + self->saving / save_share);
     return SEAM_OK;
 }
 

@@ -6,12 +6,7 @@
 #include "commands/signals.h"
 
 static const command *const commands[] = {
-    &run_command,
-    &check_command,
-    &study_command,
-    &report_command,
-    &conform_command,
-    NULL,
+    &run_command, &check_command, &study_command, &report_command, &conform_command, NULL,
 };
 
 static void print_overview(FILE *stream)

@@ -125,10 +125,13 @@ seam_status fields_flush(fields *self, bool durable, seam_error *error)
         SEAM_TRY(write_list(self, error));
         self->listed = self->written;
     }
-    for (; durable && self->synced < self->written; self->synced++) {
+    if (!durable || self->synced == self->written) {
+        return SEAM_OK;
+    }
+    for (; self->synced < self->written; self->synced++) {
         for (size_t i = 0; i < self->info->subdomains; i++) {
             SEAM_TRY(folder_sync(self->folder, name_file(self, i, self->synced).text, error));
         }
     }
-    return durable ? folder_sync(self->folder, "fields", error) : SEAM_OK;
+    return folder_sync(self->folder, "fields", error);
 }
