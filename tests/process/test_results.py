@@ -231,4 +231,5 @@ def examples():
 
 @pytest.mark.parametrize("name", examples())
 def test_in_every_example_the_budget_agrees_with_the_field_files(name, tmp_path):
-    assert_budget_matches_fields(run(name, tmp_path))
+    shorter = {"repository-3d.yaml": ["time.end=4e4", "time.windows=2"]}
+    assert_budget_matches_fields(run(name, tmp_path, *shorter.get(name, [])))

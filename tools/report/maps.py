@@ -94,7 +94,7 @@ def details(section: Section) -> list[Array]:
     material = section.values(field)
     kinds, index = np.unique(material, return_inverse=True)
     host = kinds[np.bincount(index, (section.high - section.low).prod(axis=1)).argmax()]
-    box = section.close_up(material != host)
+    box = section.close_up(material != host, 0.08)
     if box is None:
         return [section.box]
     return [section.box, np.clip(box + 0.3 * (box - box[::-1]), *section.box)]

@@ -102,7 +102,8 @@ def log_ticks(axis: Any) -> None:
     """For a logarithmic axis whose limits are set. Typeset labels would be slow."""
     low, high = sorted(axis.get_view_interval())
     marks = (1,) if high > 30 * low else (1, 2, 5) if high > 5 * low else range(1, 10)
-    axis.set_major_locator(LogLocator(subs=marks, numticks=8 if len(marks) == 1 else 20))
+    most = int(np.clip(1.3 * axis.get_tick_space(), 3, 9))
+    axis.set_major_locator(LogLocator(subs=marks, numticks=most if len(marks) == 1 else 20))
     axis.set_major_formatter(power_text)
     axis.set_minor_locator(NullLocator())
 

@@ -108,14 +108,14 @@ class Section:
         """[polygon], over all pieces."""
         return np.concatenate([field[piece.part][piece.cells] for piece in self.pieces])
 
-    def close_up(self, wanted: Array) -> Optional[Array]:
-        """A box around the polygons that are `wanted`, if it is much smaller than the view."""
+    def close_up(self, wanted: Array, share: float = 0.3) -> Optional[Array]:
+        """A box around the polygons that are `wanted`, if it takes less than `share` of all."""
         if not wanted.any():
             return None
         low, high = self.low[wanted].min(axis=0), self.high[wanted].max(axis=0)
         half = 0.6 * np.maximum(high - low, 0.5 * (high - low).max())
         box = np.clip([(low + high) / 2 - half, (low + high) / 2 + half], *self.box)
-        return box if np.diff(box, axis=0).prod() < 0.3 * np.diff(self.box, axis=0).prod() else None
+        return box if np.prod((box[1] - box[0]) / (self.box[1] - self.box[0])) < share else None
 
     def sample(self, values: Array, box: Array, count: int) -> tuple[Array, Array, Array]:
         """x, y and [y][x][component] of polygon values on an even grid; NaN outside the domain."""
