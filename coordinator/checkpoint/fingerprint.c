@@ -96,7 +96,10 @@ static void walk_case(walker *self, const case_file *config)
     self->found->count = 0;
     walk(self, config->tree);
     add(self, "--single", config->single);
-    /* The rest of `coupling` only changes the way to the same answer. */
+    /* Under unequal steps the answer depends on the Robin parameters. The rest of `coupling` only
+     * changes the way to it. */
+    add(self, "coupling.robin",
+        digest_bytes(config->coupling.robin, sizeof config->coupling.robin));
     add(self, "coupling.method", config->coupling.method);
     add(self, "coupling.tolerance", digest_bytes(&config->coupling.tolerance, sizeof(double)));
     add_order(self, "the order of subdomains", self->subdomains);

@@ -83,6 +83,13 @@ static void print_plan(const case_file *config, const simulation_info *info, sea
         printf("  coupling  %s, tolerance %g, %zu unknowns a window\n",
                summary_method(config, info, pool), config->coupling.tolerance, info->unknowns);
     }
+    for (size_t i = 0; i < info->subdomains; i++) {
+        if (!(info->subdomain[i].description.subdomain.abilities & SEAM_CAN_CHECKPOINT)) {
+            printf("  restarts  from time 0 only, since \"%s\" cannot checkpoint\n",
+                   info->subdomain[i].name);
+            break;
+        }
+    }
     double memory = info->memory;
     size_t silent = 0;
     for (size_t i = 0; i < info->subdomains; i++) {

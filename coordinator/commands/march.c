@@ -185,10 +185,12 @@ seam_status march(const march_request *request, march_outcome *outcome, seam_err
     }
     if (outcome->started) {
         status = finish(&self, status, error);
+        outcome->recorded = true;
         outcome->time = results_reached(self.output)->time;
         outcome->resumable = checkpoint_exists(request->folder);
     } else if (status != SEAM_BAD_INPUT && folder_is_new(request->folder)) {
         results_write_failure(request->config, request->folder, status, error->text);
+        outcome->recorded = true;
     }
     if (status == SEAM_OK && !request->quiet) {
         closing_print(request->config, simulation_describe(self.model),

@@ -20,6 +20,7 @@ typedef struct {
 
 typedef struct {
     bool started;   /* the subdomains came up */
+    bool recorded;  /* the summary tells of this run */
     bool resumable; /* a checkpoint is on disk */
     double time;    /* that the results reach */
 } march_outcome;

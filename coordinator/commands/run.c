@@ -22,6 +22,9 @@ static seam_status march_to_the_end(march_request *request, seam_error *error)
         seam_error_set(error, NULL, "%s\nResults up to time %g are in %s.%s", error->text,
                        outcome.time, folder_path(request->folder),
                        outcome.resumable ? " Add --resume to go on from the last checkpoint." : "");
+    } else if (status == SEAM_LOST && !outcome.recorded) {
+        seam_error_set(error, NULL, "%s\nThe earlier results in %s are as they were.", error->text,
+                       folder_path(request->folder));
     }
     return status;
 }

@@ -1,17 +1,14 @@
 """A small case, runs in the background, and the comparison of two result folders."""
 import os
+import re
 import signal
 import subprocess
-import time
-import uuid
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from harness import SEAM, case_path, overrides
-
-MARK = "SEAM_TEST_RUN"
+from watching import wait_until, working_in
 
 
 def small_case(windows=4, **changes):
@@ -57,62 +54,39 @@ def assert_same_results(actual, expected, tolerance=1e-8):
                                    rtol=0, atol=tolerance)
 
 
-def wait_for(condition, what):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.002)
-
-
 class Background:
-    """`seam run` into folder/out. Its processes are known by a mark in their environment."""
+    """`seam run` into folder/out, whose output can be read while it goes on."""
 
-    def __init__(self, case, folder, *settings, resume=False):
-        self.out = folder / "out"
-        self.mark = uuid.uuid4().hex
-        self.log = folder / f"{self.mark}.log"
-        words = [SEAM, "run", case_path(case, folder), "-o", self.out, *overrides(settings)]
+    def __init__(self, case, folder, *settings):
+        self.folder, self.out, self.log = folder, folder / "out", folder / "printed"
         with open(self.log, "w") as log:
             self.process = subprocess.Popen(
-                words + ["--resume"] * resume, stdin=subprocess.DEVNULL, stdout=log, stderr=log,
-                env={**os.environ, MARK: self.mark}, start_new_session=True)
+                [SEAM, "run", case_path(case, folder), "-o", self.out, *overrides(settings)],
+                stdin=subprocess.DEVNULL, stdout=log, stderr=log, cwd=folder,
+                start_new_session=True)
 
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
-        for pid in self.processes():
-            self.send(pid, signal.SIGKILL)
+        self.process.kill()
         self.process.wait()
 
-    def processes(self):
-        """{id: command line} of those that are alive."""
-        found = {}
-        for entry in Path("/proc").glob("[0-9]*"):
-            try:
-                if f"{MARK}={self.mark}".encode() in (entry / "environ").read_bytes():
-                    found[int(entry.name)] = (entry / "cmdline").read_text().split("\0")
-            except OSError:
-                pass
-        return found
+    def wait_until(self, condition):
+        """Or until the run ends."""
+        wait_until(lambda: self.process.poll() is not None or condition())
 
-    def subdomain(self, name):
-        return next((pid for pid, words in self.processes().items() if name in words), None)
+    def find(self, word):
+        """The process of the run that has this word in its command line."""
+        return next((pid for pid, words in working_in(self.folder).items() if word in words), None)
 
-    @staticmethod
-    def send(pid, number):
-        try:
-            os.kill(pid, number)
-        except ProcessLookupError:
-            pass
+    def wait_for_a_sweep(self, after=""):
+        self.wait_until(lambda: re.search(f"{after}.*, sweep ", self.log.read_text(), re.S))
 
     def hold(self, name="left"):
         """Freezes a subdomain once there is a checkpoint, so that the window cannot end."""
-        wait_for(lambda: self.process.poll() is not None or self.subdomain(name), "the start")
-        pid = self.subdomain(name)
-        wait_for(lambda: self.process.poll() is not None or (self.out / "checkpoint.bin").exists(),
-                 "a checkpoint")
-        assert self.process.poll() is None, self.log.read_text()
+        self.wait_until((self.out / "checkpoint.bin").exists)
+        assert (pid := self.find(name)), self.log.read_text()
         os.kill(pid, signal.SIGSTOP)
         return pid
 
@@ -120,5 +94,5 @@ class Background:
         """Waits until every process is gone, and returns what the run printed."""
         self.process.wait(timeout=600)
         assert self.process.returncode in statuses, self.log.read_text()
-        wait_for(lambda: not self.processes(), "the subdomains to exit")
+        wait_until(lambda: not working_in(self.folder))
         return self.log.read_text()

@@ -7,11 +7,13 @@ import shutil
 import signal
 import subprocess
 import time
+from contextlib import suppress
 
 import pytest
 
 from harness import BUILD, ROOT, SEAM, Results, case_path, overrides, run, seam
-from runs import Background, assert_same_results, contents, small_case, wait_for
+from runs import Background, assert_same_results, contents, small_case
+from swapping import python_code
 
 LONG = small_case(600)
 FIXTURES = ROOT / "tests" / "fixtures" / "v1"
@@ -72,6 +74,7 @@ def test_an_extension_keeps_the_lengths_of_windows_and_steps(settings, tmp_path)
     ("subdomains.left.x.cells=5", "subdomains.left.x"),
     ("subdomains.right.steps=16", "subdomains.right.steps"),
     ("coupling.tolerance=1e-3", "coupling.tolerance"),
+    ("coupling.robin=[1, 1]", "coupling.robin"),
     ("output.probes.a=[0.1, 0.1]", "output.probes.a"),
     ("output.every=0.2", "output.every"),
     ("time.windows=2", "time.windows"),
@@ -193,14 +196,26 @@ def test_a_lost_subdomain_is_started_again(unbroken_long, tmp_path):
     assert_same_results(Results(running.out), unbroken_long)
 
 
+@pytest.mark.slow
+def test_without_checkpoints_a_lost_subdomain_starts_the_run_again(tmp_path):
+    case = small_case(600)
+    case["subdomains"]["right"].update(command=python_code("variants"),
+                                       options={"abilities": ["robin", "homogeneous", "correct"]})
+    assert '"right" cannot checkpoint' in seam("check", case_path(case, tmp_path)).stdout
+    with Background(case, tmp_path) as running:
+        running.wait_for_a_sweep()
+        os.kill(running.find("left"), signal.SIGKILL)
+        assert "starts from the beginning" in running.finish(0)
+    assert not list(running.out.glob("checkpoint*"))
+    assert_same_results(Results(running.out), run(case, tmp_path / "whole"))
+
+
 @pytest.mark.parametrize("restarts", [0, 2])
 def test_a_subdomain_that_keeps_dying_ends_the_run_with_its_name(restarts, tmp_path):
     with Background(small_case(10**6), tmp_path, f"network.restarts={restarts}") as running:
         for life in range(restarts + 1):
-            wait_for(lambda: running.log.read_text().count("window ") > 2 * life, "a sweep")
-            os.kill(running.subdomain("right"), signal.SIGKILL)
-            if life < restarts:
-                wait_for(lambda: f"restart {life + 1}" in running.log.read_text(), "a restart")
+            running.wait_for_a_sweep(after=f"restart {life}" if life else "")
+            os.kill(running.find("right"), signal.SIGKILL)
         running.finish(4)
     summary = Results(running.out).summary
     assert (summary["status"], summary["restarts"]) == ("failed", restarts)
@@ -212,21 +227,20 @@ def test_a_subdomain_that_keeps_dying_ends_the_run_with_its_name(restarts, tmp_p
 def test_killing_any_process_at_any_moment_loses_nothing(seed, unbroken_long, tmp_path):
     chance = random.Random(seed)
     victim = ["run", "left", "right"][seed % 3]  # a word of its command line
-    with Background(LONG, tmp_path, "network.timeout=20") as running:
+    with Background(LONG, tmp_path, "network.timeout=10") as running:
         time.sleep(chance.uniform(0, unbroken_long.summary["seconds"]))
-        wait_for(lambda: running.process.poll() is not None or running.subdomain(victim), victim)
-        if pid := running.subdomain(victim):
-            running.send(pid, signal.SIGKILL)
+        running.wait_until(lambda: running.find(victim))
+        if pid := running.find(victim):
+            with suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGKILL)
         running.finish(0, 4, -signal.SIGKILL)
     if running.process.returncode != 0:
         resume(LONG, tmp_path)
     assert_same_results(Results(running.out), unbroken_long)
 
 
-def test_results_of_format_version_1_can_be_resumed_and_reported(tmp_path):
+def test_results_of_format_version_1_can_be_resumed(tmp_path):
     out = shutil.copytree(FIXTURES / "results", tmp_path / "out")
-    seam("report", out)
-    assert "left out" not in (out / "report.html").read_text()
     case = FIXTURES / "results" / "case.yaml"
     results = resume(case, tmp_path, "time.end=2")
     assert "checkpoint at time 1," in results.stderr

@@ -17,6 +17,7 @@ from report import cli, maps  # noqa: E402
 from report.results import Mesh  # noqa: E402
 from report.section import Plane, Section, sections  # noqa: E402
 
+VERSION_1 = ROOT / "tests" / "fixtures" / "v1" / "results"
 HOSTILE = '<script>alert("x")</script> & $\\frac{$'
 
 
@@ -88,8 +89,14 @@ def test_unusual_runs_have_pages(settings, figures, tmp_path):
     assert len(report(run(small_case(), tmp_path, *settings).folder).captions) == figures
 
 
+@pytest.mark.slow
+def test_results_of_format_version_1_have_a_whole_page(tmp_path):
+    page = report(shutil.copytree(VERSION_1, tmp_path / "out"))
+    assert len(page.captions) == 8 and "left out" not in page.text
+
+
 def test_missing_edited_and_torn_files_cost_only_their_parts(tmp_path):
-    folder = run(small_case(), tmp_path, single=True).folder
+    folder = shutil.copytree(VERSION_1, tmp_path / "out")
     shutil.rmtree(folder / "fields")
     with open(folder / "probes.csv", "a") as file:
         file.write("1.5,0.")
@@ -97,7 +104,7 @@ def test_missing_edited_and_torn_files_cost_only_their_parts(tmp_path):
     budget.write_text(budget.read_text().replace("time,storage", "storage,time"))
     page = report(folder)
     assert "cannot read" in page.text and "budget.csv was changed" in page.text
-    assert len(page.captions) == 2
+    assert len(page.captions) == 3
 
 
 STUDIES = {

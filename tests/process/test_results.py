@@ -188,7 +188,8 @@ def test_a_run_that_cannot_start_leaves_earlier_results_alone(setting, status, t
     out = run(small_case(), tmp_path).folder
     (out / "logs" / "left.log").write_text("from the first run")
     before = contents(out)
-    run(small_case(), tmp_path, setting, status=status)
+    said = run(small_case(), tmp_path, setting, status=status).stderr
+    assert status == 2 or "earlier results" in said
     assert contents(out) == before
 
 
