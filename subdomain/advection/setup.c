@@ -1,5 +1,6 @@
 /* Lays a problem out for the stencil. */
 #include <math.h>
+#include <string.h>
 
 #include "advection/solver.h"
 
@@ -8,17 +9,38 @@ enum { FIRST_CACHE = 896, SECOND_CACHE = 12288 };
 /* With more taps than this, looking through them for each block costs more than blocks save. */
 enum { FEW_TAPS = 8 };
 
-static size_t row_pitch(const tensor_mesh *mesh)
+static bool side_is_open(const advection_problem *problem, size_t side)
 {
-    const size_t tight = mesh->count[0] + 2;
-    const size_t aligned = simd_round_up(tight);
-    return 4 * aligned <= 5 * tight ? aligned : tight;
+    const tensor_mesh *mesh = problem->mesh;
+    const double *flows = problem->flows[side / 2];
+    for (size_t i = mesh->side_start[side]; flows && i < mesh->side_start[side + 1]; i++) {
+        if (flows[mesh->boundary[i].face] != 0) {
+            return true;
+        }
+    }
+    return false;
 }
 
-static size_t count_places(const tensor_mesh *mesh)
+/* Only sides that water crosses get ghosts. The longer of y and z is the slowest axis, which keeps
+ * the stencil's reach short. Rows are aligned where that wastes little. */
+static advection_layout lay_out(const advection_problem *problem)
 {
-    const size_t layers = mesh->dimension == 3 ? mesh->count[2] + 2 : 1;
-    return simd_round_up(row_pitch(mesh) * (mesh->count[1] + 2) * layers);
+    const tensor_mesh *mesh = problem->mesh;
+    const size_t middle = mesh->dimension == 3 && mesh->count[2] < mesh->count[1] ? 2 : 1;
+    const size_t axes[3] = {0, middle, 3 - middle};
+    advection_layout layout = {.places = 1};
+    for (size_t i = 0; i < mesh->dimension && i < 3; i++) {
+        const size_t axis = axes[i];
+        const size_t before = side_is_open(problem, 2 * axis);
+        const size_t length = before + mesh->count[axis] + side_is_open(problem, 2 * axis + 1);
+        const size_t aligned = simd_round_up(length);
+        layout.stride[axis] = layout.places;
+        layout.reach = simd_round_up(layout.places);
+        layout.first += before * layout.places;
+        layout.places *= axis == 0 && 4 * aligned <= 5 * length ? aligned : length;
+    }
+    layout.places = simd_round_up(layout.places);
+    return layout;
 }
 
 double advection_memory(const advection_problem *problem)
@@ -26,13 +48,13 @@ double advection_memory(const advection_problem *problem)
     const tensor_mesh *mesh = problem->mesh;
     const size_t arrays =
         problem->scheme == ADVECTION_TVD ? 4 + 4 * mesh->dimension : 3 + mesh->dimension;
-    return (double)(arrays * sizeof(double) * count_places(mesh) +
+    return (double)(arrays * sizeof(double) * lay_out(problem).places +
                     2 * sizeof(advection_port) * mesh->boundary_faces);
 }
 
 static size_t place_of(const advection_solver *solver, size_t cell)
 {
-    size_t place = solver->first;
+    size_t place = solver->layout.first;
     for (size_t axis = 0; axis < solver->mesh->dimension; axis++) {
         place += mesh_index(solver->mesh, cell, axis) * solver->stencil.stride[axis];
     }
@@ -41,12 +63,13 @@ static size_t place_of(const advection_solver *solver, size_t cell)
 
 static size_t margin(const advection_solver *solver)
 {
-    return simd_round_up(2 * solver->stencil.stride[solver->mesh->dimension - 1]) + SIMD_LANES;
+    return 2 * solver->layout.reach + SIMD_LANES;
 }
 
 static double *new_array(advection_solver *solver, size_t spare)
 {
-    double *array = SEAM_NEW(&solver->pool, double, solver->places + 2 * margin(solver) + spare);
+    double *array =
+        SEAM_NEW(&solver->pool, double, solver->layout.places + 2 * margin(solver) + spare);
     return array ? array + margin(solver) : NULL;
 }
 
@@ -126,7 +149,7 @@ static void set_cell(advection_solver *solver, const advection_problem *problem,
 static size_t add_tap(advection_solver *solver, size_t cell, double inward)
 {
     const size_t place = place_of(solver, cell);
-    const size_t spare = solver->places + margin(solver) + solver->taps;
+    const size_t spare = solver->layout.places + margin(solver) + solver->taps;
     solver->tap[solver->taps++] =
         (advection_tap){place, spare, inward < 0, inward * solver->stencil.gain[place]};
     return spare;
@@ -160,23 +183,20 @@ static void add_port(advection_solver *solver, size_t index, double flow)
 
 static size_t choose_block(const advection_solver *solver)
 {
-    const size_t reach = solver->stencil.stride[solver->mesh->dimension - 1];
+    const size_t reach = solver->layout.reach;
     if (solver->taps > FEW_TAPS || 2 * reach > SECOND_CACHE) {
-        return solver->places;
+        return solver->layout.places;
     }
-    return 3 * reach <= FIRST_CACHE ? FIRST_CACHE - simd_round_up(reach) : SECOND_CACHE;
+    return 3 * reach <= FIRST_CACHE ? FIRST_CACHE - reach : SECOND_CACHE;
 }
 
 static seam_status build(advection_solver *solver, const advection_problem *problem,
                          seam_error *error)
 {
     const tensor_mesh *mesh = problem->mesh;
-    const size_t pitch = row_pitch(mesh);
-    const size_t layer = pitch * (mesh->count[1] + 2);
-    solver->stencil =
-        (advection_stencil){.dimension = mesh->dimension, .stride = {1, pitch, layer}};
-    solver->first = 1 + pitch + (mesh->dimension == 3 ? layer : 0);
-    solver->places = count_places(mesh);
+    solver->layout = lay_out(problem);
+    solver->stencil.dimension = mesh->dimension;
+    memcpy(solver->stencil.stride, solver->layout.stride, sizeof solver->stencil.stride);
     SEAM_TRY(allocate(solver, error));
 
     for (size_t cell = 0; cell < mesh->cells; cell++) {

@@ -33,6 +33,13 @@ typedef struct {
     double share; /* the inward flow times the cell's gain */
 } advection_tap;
 
+typedef struct {
+    size_t stride[3];
+    size_t reach;  /* the longest stride, rounded up to SIMD_LANES */
+    size_t first;  /* the place of cell 0 */
+    size_t places; /* of cells and ghosts, a multiple of SIMD_LANES */
+} advection_layout;
+
 struct advection_solver {
     const tensor_mesh *mesh;
     advection_scheme scheme;
@@ -44,10 +51,9 @@ struct advection_solver {
     advection_stencil stencil;
     stencil_kernel *kernel;
     rows_kernel *copy_rows;
-    size_t first;  /* the place of cell 0 */
-    size_t places; /* of cells and ghosts, a multiple of SIMD_LANES */
-    size_t block;  /* places that are taken through many sub-steps while they are in cache */
-    double *c[3];  /* [place], then the spare places; the third is for TVD */
+    advection_layout layout;
+    size_t block; /* places that are taken through many sub-steps while they are in cache */
+    double *c[3]; /* [place], then the spare places; the third is for TVD */
 
     advection_ports inlets;
     advection_ports outlets;

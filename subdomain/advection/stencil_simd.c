@@ -45,13 +45,12 @@ void SIMD(stencil_upwind)(const advection_stencil *stencil, const double *old, d
     }
 }
 
-/* The one nearer to 0, or 0 when their signs differ. */
-SIMD_INLINE vector minmod(vector a, vector b)
+/* The one nearest to 0, or 0 when their signs differ. */
+SIMD_INLINE vector minmod(vector a, vector b, vector c)
 {
-    const vector zero = {0};
-    const vector low = vector_if_positive(a - b, b, a);
-    const vector high = vector_if_positive(a - b, a, b);
-    return vector_if_positive(low, low, vector_if_positive(high, zero, high));
+    const vector low = vector_min(vector_min(a, b), c);
+    const vector high = vector_max(vector_max(a, b), c);
+    return vector_max(low, vector_min(high, (vector){0}));
 }
 
 /* Koren's limiter: the face's value moves from its upstream cell's by no more than either rise. */
@@ -71,7 +70,7 @@ static void carry_limited(const advection_stencil *stencil, size_t axis, const d
                                                           vector_load(c + stride));
         const vector smooth =
             vector_load(s.behind[axis] + p) * into + vector_load(s.ahead[axis] + p) * across;
-        vector_store(s.carried[axis] + p, flow * (upstream + minmod(smooth, minmod(into, across))));
+        vector_store(s.carried[axis] + p, flow * (upstream + minmod(smooth, into, across)));
     }
 }
 

@@ -61,6 +61,28 @@ SIMD_INLINE vector vector_if_positive(vector test, vector yes, vector no)
 #endif
 }
 
+SIMD_INLINE vector vector_min(vector a, vector b)
+{
+#if VECTOR_BYTES == 64
+    return _mm512_min_pd(a, b);
+#elif VECTOR_BYTES == 32
+    return _mm256_min_pd(a, b);
+#else
+    return vector_if_positive(a - b, b, a);
+#endif
+}
+
+SIMD_INLINE vector vector_max(vector a, vector b)
+{
+#if VECTOR_BYTES == 64
+    return _mm512_max_pd(a, b);
+#elif VECTOR_BYTES == 32
+    return _mm256_max_pd(a, b);
+#else
+    return vector_if_positive(a - b, a, b);
+#endif
+}
+
 /* Of two vectors that follow each other in memory, the one that starts a lane after the first. */
 SIMD_INLINE vector vector_after(vector first, vector second)
 {

@@ -46,6 +46,7 @@ static const workload WORKLOADS[] = {
     {{150, 96, 1}, 1, 1U << CHOLMOD},
     {{150, 40, 1}, 1, 1U << UPWIND_MANY},
     {{21, 96, 1}, 1, 1U << UPWIND_MANY},
+    {{160, 80, 4}, 1, 1U << UPWIND_MANY},
     {{40, 40, 40}, 1, 1U << SEPARABLE | 1U << UPWIND},
     {{100, 100, 50}, 1, 1U << SEPARABLE | 1U << UPWIND},
 };

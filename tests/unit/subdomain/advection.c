@@ -53,10 +53,11 @@ static void stream_end(stream *s)
 /* Water that goes every way, with two wells in one cell and a third in another. */
 static void stir(stream *s, uint64_t *seed, size_t turn)
 {
-    static const size_t shapes[][3] = {{1, 1, 0}, {5, 7, 0}, {21, 90, 0}, {400, 33, 0}, {9, 6, 17}};
-    const size_t *shape = shapes[turn % 5];
-    use_instruction_set(turn);
-    stream_begin(s, sample_mesh(shape[0], shape[1], shape[2], 3, turn % 4 == 1),
+    static const size_t shapes[][3] = {{1, 1, 0},    {5, 7, 0},  {21, 90, 0},
+                                       {400, 33, 0}, {9, 6, 17}, {70, 45, 3}};
+    const size_t *shape = shapes[turn % 6];
+    use_instruction_set(turn / 6);
+    stream_begin(s, sample_mesh(shape[0], shape[1], shape[2], 3, turn % 5 == 1),
                  (double[3]){1, 1, 1}, 1 + pick(seed, 5));
     const tensor_mesh *mesh = s->mesh;
     for (size_t axis = 0; axis < mesh->dimension; axis++) {
@@ -64,7 +65,13 @@ static void stir(stream *s, uint64_t *seed, size_t turn)
             s->flows[axis][face] *= pick(seed, 9) ? between(seed, -1, 1) : 0;
         }
     }
-    s->problem.wells = turn % 2 ? 3 : 0;
+    const size_t closed_sides = pick(seed, 64);
+    for (size_t i = 0; i < mesh->boundary_faces; i++) {
+        const boundary_face *face = &mesh->boundary[i];
+        s->flows[face->axis][face->face] *=
+            !(closed_sides >> (2 * face->axis + (face->sign > 0)) & 1);
+    }
+    s->problem.wells = 3 * pick(seed, 2);
     s->well_cell[2] = mesh->count[0] / 3 + mesh->count[1] / 2 * mesh->count[0];
     memcpy(s->well_rate, (double[]){0.01, -0.02, -0.01}, sizeof s->well_rate);
     s->fields.well[0] = 2;
