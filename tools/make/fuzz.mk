@@ -15,12 +15,12 @@ $(BUILD)/fuzzers/%: $(BUILD)/obj/tests/fuzz/coordinator/%.o $(WITH_COORDINATOR)
 	$(call link,-fsanitize=fuzzer $(COORDINATOR_LIBS))
 
 # Each target's seeds, and the sources whose strings make its dictionary.
-seeds-messages = for message in tests/fixtures/v1/$$talk/*.msgpack; do \
-	cat "$$message"; printf '\n%%%%\n'; done
-fuzz-messages: SEED = for talk in transport flow; do $(seeds-messages) >$(CORPUS)/$$talk; done
+fuzz-messages: SEED = for talk in transport flow; do \
+	for message in tests/fixtures/v1/$$talk/*; do cat $$message; printf '\n%%%%\n'; done \
+	>$(CORPUS)/$$talk; done
 fuzz-messages: WORDS = proto/wire/schema.c
 fuzz-checkpoint: SEED = cp tests/fixtures/v1/results/checkpoint.bin $(CORPUS)
-fuzz-checkpoint: WORDS = coordinator/checkpoint/checkpoint.c
+fuzz-checkpoint: WORDS = coordinator/checkpoint/problem.c
 fuzz-case: SEED = cp configs/*.yaml tests/fuzz/cases/* $(CORPUS)
 fuzz-case: WORDS = $(call sources,coordinator/case)
 
