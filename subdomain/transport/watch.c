@@ -15,15 +15,15 @@ static const char *remedy(const watch *self)
     if (self->scheme->unstable) {
         return NULL; /* the Courant number has had its warning */
     }
-    if (self->medium->diffusion.cross) {
-        return "some concentrations are negative, as they can be where diffusion or dispersion is "
-               "oblique to the mesh; refine the mesh or align it with the flow, and try "
-               "scheme: {diffusion: lumped}";
+    if (!self->scheme->lumped) {
+        return "some concentrations are negative, because rt0 undershoots where a step is short "
+               "for its cells; scheme: {diffusion: lumped} avoids that";
     }
-    return self->scheme->lumped
-               ? NULL
-               : "some concentrations are negative, because rt0 undershoots where a step is short "
-                 "for its cells; scheme: {diffusion: lumped} keeps them within the data's bounds";
+    if (self->medium->diffusion.cross) {
+        return "some concentrations are negative, because diffusion or dispersion is oblique to "
+               "the mesh; refine the mesh, or align it with the flow";
+    }
+    return NULL;
 }
 
 seam_status watch_step(const watch *self, seam_window *window, size_t n, const double *c,

@@ -59,9 +59,10 @@ def test_wexlers_strip_is_as_accurate_as_one_domain(tmp_path, method, scale, pub
     assert error <= published
 
 
-def plume(dimension, cells, method, diffusion, advection, variance=0.005):
+def plume(dimension, cells, method, diffusion, advection, variance=0.005, speed=1):
     """A Gaussian that crosses the interface at an angle to every axis, and its exact solution."""
-    start, velocity = [0.35, 0.38, 0.42][:dimension], [0.3, 0.24, 0.16][:dimension]
+    velocity = [speed * part for part in (0.3, 0.24, 0.16)[:dimension]]
+    start = [0.5 - part / 2 for part in velocity]
     square = "+".join(f"({name}-{at})^2" for name, at in zip("xyz", start))
     case = halves({"velocity": velocity, "diffusion": diffusion}, cells=cells,
                   steps=(2 * cells, 3 * cells // 2), windows=cells // 4, method=method,
@@ -76,15 +77,16 @@ def tensor(dimension, size):
             )[:dimension, :dimension].tolist()
 
 
-@pytest.mark.parametrize("dimension, advection, meshes, order", [
-    (2, "upwind", (32, 64), 0.65), (2, "tvd", (24, 48), 1.2),
-    pytest.param(3, "upwind", (16, 32), 0.45, marks=pytest.mark.slow),
-    pytest.param(3, "tvd", (16, 32), 1.2, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("dimension, advection, speed, meshes, order", [
+    (2, "upwind", 0.2, (24, 48), 0.8), (2, "tvd", 1, (24, 48), 1.8),
+    pytest.param(3, "upwind", 0.2, (16, 32), 0.8, marks=pytest.mark.slow),
+    pytest.param(3, "tvd", 1, (16, 32), 1.8, marks=pytest.mark.slow)])
 def test_an_oblique_plume_with_a_full_tensor_converges(tmp_path, method, dimension, advection,
-                                                       meshes, order):
+                                                       speed, meshes, order):
     errors = []
     for cells in meshes:
-        case, exact = plume(dimension, cells, method, tensor(dimension, 0.003), advection)
+        case, exact = plume(dimension, cells, method, tensor(dimension, 0.003), advection,
+                            speed=speed)
         errors.append(relative_error(run(case, tmp_path), exact))
     show(f"plume in {dimension}D, {advection}, {meshes} cells", method, errors)
     assert np.log2(errors[0] / errors[1]) > order
