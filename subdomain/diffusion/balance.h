@@ -16,7 +16,7 @@ typedef struct {
     double *capacity; /* [cell]; 1 where inactive */
     double *exposure; /* [boundary face] dt times the area */
     /* [boundary face] a flux's round-off goes as `free` times its size, plus `link` times the size
-     * of the face's value. Both are 0 where the flux is given. */
+     * of the face's value. Both are 0 where the flux is given, and there the value moves with c. */
     double *free;
     double *link;
 } mass_balance;

@@ -82,5 +82,6 @@ void SIMD(balance_close)(const mass_balance *balance, const diffusion_fields *fi
 #pragma omp simd
     for (size_t face = 0; face < b.faces; face++) {
         f.flux[face] += share * doubt(&b, &f, face);
+        f.value[face] += share * (1 - b.free[face]) * fabs(f.value[face]);
     }
 }

@@ -34,7 +34,7 @@ static seam_status build_balance(diffusion_solver *solver, const diffusion_probl
     for (size_t face = 0; face < faces; face++) {
         balance.exposure[face] = problem->dt * mesh->boundary[face].area;
         balance.link[face] = link_to_data(problem, face);
-        balance.free[face] = balance.link[face] > 0;
+        balance.free[face] = problem->condition[face] != SEAM_NEUMANN;
     }
     solver->balance = balance;
     solver->open = SIMD_PICK(balance_open);

@@ -9,6 +9,8 @@
 static const double LEAST_SLOPE = 0.1;
 /* A singular oblique tensor leaves a chequerboard of face values free. This pins it. */
 static const double LEAST_RANK = 1e-10;
+/* Diffusion below this share of the storage counts as none, so that no pivot can underflow. */
+static const double LEAST_DIFFUSION = 1e-100;
 
 /* 1 / (D[a][a] inverse(D)[a][a]), from the correlations of axis a with the other two. */
 static double independence(double with_first, double with_second, double between)
@@ -23,12 +25,15 @@ rt0_element element_of(const diffusion_problem *problem, size_t cell)
 {
     const tensor_mesh *mesh = problem->mesh;
     const size_t dimension = mesh->dimension;
-    rt0_element element = {.dimension = dimension};
+    rt0_element element = {.dimension = dimension,
+                           .storage =
+                               problem->capacity ? problem->capacity[cell] / problem->dt : 0};
     double width[3] = {1, 1, 1};
     for (size_t a = 0; a < dimension; a++) {
         width[a] = mesh_width(mesh, cell, a);
         element.mean[a][a] =
             problem->diagonal[cell * dimension + a] * mesh->volume[cell] / (width[a] * width[a]);
+        element.mean[a][a] *= element.mean[a][a] > LEAST_DIFFUSION * element.storage;
     }
     double correlation[3][3] = {{0}};
     const double *cross = problem->cross ? problem->cross + cell * (2 * dimension - 3) : NULL;
@@ -41,7 +46,6 @@ rt0_element element_of(const diffusion_problem *problem, size_t cell)
         }
     }
 
-    element.storage = problem->capacity ? problem->capacity[cell] / problem->dt : 0;
     double total = element.storage;
     for (size_t a = 0; a < dimension; a++) {
         const size_t b = (a + 1) % 3;

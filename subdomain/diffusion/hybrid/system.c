@@ -25,10 +25,13 @@ static void mark_unknowns(assembly *a)
     const tensor_mesh *mesh = a->problem->mesh;
     const face_layout *layout = &a->system->layout;
     for (size_t cell = 0; cell < mesh->cells; cell++) {
+        if (!mesh_is_active(mesh, cell)) {
+            continue;
+        }
         const size_t place = layout_place(layout, mesh, cell);
-        for (size_t side = 0; mesh_is_active(mesh, cell) && side < 2 * mesh->dimension; side++) {
-            a->unknown[layout_position(layout, place, side)] |=
-                a->problem->diagonal[cell * mesh->dimension + side / 2] > 0;
+        const rt0_element element = element_of(a->problem, cell);
+        for (size_t side = 0; side < 2 * mesh->dimension; side++) {
+            a->unknown[layout_position(layout, place, side)] |= element.slope[side / 2] > 0;
         }
     }
     for (size_t index = 0; index < mesh->boundary_faces; index++) {

@@ -6,6 +6,9 @@
 
 #include "simd/simd.h"
 
+/* Below this the lag could overflow, and has no effect. */
+static const double NO_DIFFUSION = 1e-200;
+
 seam_status line_build(const line_shape *shape, seam_pool *pool, line_operator *line,
                        seam_error *error)
 {
@@ -20,8 +23,9 @@ seam_status line_build(const line_shape *shape, seam_pool *pool, line_operator *
         link[i] = 2 * shape->diffusion / (shape->width[i - 1] + shape->width[i]);
     }
     for (size_t i = 0; i < count; i++) {
-        lag[i] =
-            shape->lumped || shape->diffusion == 0 ? 0 : shape->width[i] / 6 / shape->diffusion;
+        lag[i] = shape->lumped || shape->diffusion < NO_DIFFUSION
+                     ? 0
+                     : shape->width[i] / 6 / shape->diffusion;
         const double fill = i > 0 ? lag[i] * link[i] * pivot[i - 1] * lag[i - 1] * link[i] : 0;
         pivot[i] = 1 / (1 - lag[i] * (link[i] + link[i + 1]) - fill);
     }

@@ -129,6 +129,25 @@ static void with_no_diffusion_nothing_moves(void **state)
     }
 }
 
+static void diffusion_that_fades_to_underflow_stays_finite(void **state)
+{
+    (void)state;
+    for (size_t m = 0; m < 2; m++) {
+        uint64_t seed = 6;
+        trial t = trial_begin(sample_mesh(330, 3, 0, 1, false), &seed);
+        for (size_t i = 0; i < 2 * t.mesh->cells; i++) {
+            t.diagonal[i] = pow(10, -(double)mesh_index(t.mesh, i / 2, 0));
+        }
+        trial_set_all_faces(&t, SEAM_NEUMANN, 0);
+        t.source = NULL;
+        const double *c = trial_run(&t, METHODS[m], 1).c;
+        for (size_t cell = 30; cell < 330; cell++) {
+            assert_near(c[cell], t.start[cell], 1e-12);
+        }
+        trial_end(&t);
+    }
+}
+
 static void mass_balances_over_many_stiff_steps(void **state)
 {
     (void)state;
@@ -212,6 +231,7 @@ int main(void)
         cmocka_unit_test(solvers_agree_on_tiny_coefficients),
         cmocka_unit_test(sparse_solvers_agree_on_any_coefficients_and_masks),
         cmocka_unit_test(with_no_diffusion_nothing_moves),
+        cmocka_unit_test(diffusion_that_fades_to_underflow_stays_finite),
         cmocka_unit_test(mass_balances_over_many_stiff_steps),
         cmocka_unit_test(auto_says_which_solver_and_why),
         cmocka_unit_test(a_forced_solver_that_does_not_apply_gives_the_reason),
