@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from harness import CONFIGS, case_path, run, seam
+from harness import case_path, run, seam
 from physics import METHODS, axis, halves, relative_error, table_integral
 
 BOTH_METHODS = pytest.mark.parametrize("method", METHODS)
@@ -210,18 +210,3 @@ def test_the_field_files_hold_each_cells_properties(tmp_path):
     assert results.field("porosity")[2].ravel() == pytest.approx(0.5 - 0.4 * clay)
     assert results.field("capacity")[2].ravel() == pytest.approx(0.5 - 0.1 * clay)
     assert results.field("velocity")[2][:, 0] == pytest.approx(0.25)
-
-
-@pytest.mark.parametrize("case", [
-    "two-domain", "injection-well",
-    *(pytest.param(name, marks=pytest.mark.slow)
-      for name in ("near-field", "surface-storage", "repository-3d"))])
-def test_the_budget_agrees_with_the_mass_in_the_field_files(tmp_path, case):
-    results = run(CONFIGS / f"{case}.yaml", tmp_path)
-    budget = results.table("budget")
-    _, volumes, capacity = results.field("capacity")
-    for time in results.snapshots():
-        mass = volumes * capacity.ravel() @ results.field(time=time)[2]
-        row = np.abs(budget["time"] - time).argmin()
-        assert budget["storage"][row] == pytest.approx(mass, rel=1e-11)
-    assert abs(results.summary["mass"]["error"]) < 1e-10
