@@ -36,7 +36,11 @@ static seam_status check_description(examination *self, seam_error *error)
 
 static seam_status check_stop(examination *self, seam_error *error)
 {
-    return team_dismiss(self->first.team, false, error);
+    if (team_dismiss(self->first.team, false, error) != SEAM_OK) {
+        return SEAM_FAIL(error, SEAM_LOST, "On `stop` a program must exit with status 0, but %s",
+                         error->text);
+    }
+    return SEAM_OK;
 }
 
 static seam_status check_abandoned(examination *self, seam_error *error)
@@ -45,7 +49,13 @@ static seam_status check_abandoned(examination *self, seam_error *error)
         subject_release(&self->second);
         SEAM_TRY(subject_start(&self->second, &self->recipe, error));
     }
-    return team_dismiss(self->second.team, true, error);
+    if (team_dismiss(self->second.team, true, error) != SEAM_OK) {
+        return SEAM_FAIL(error, SEAM_LOST,
+                         "A program must watch its socket's monitor and exit when it is "
+                         "disconnected, or a killed run leaves it behind. Here %s",
+                         error->text);
+    }
+    return SEAM_OK;
 }
 
 typedef enum {

@@ -117,8 +117,7 @@ contains
         h = [minval(self%dx), minval(self%dy)]
         rate = sum(4*self%diffusion/h**2 + abs(self%velocity)/h)/self%mesh%porosity(1)
         self%substeps = max(1, ceiling(rate*coupling%length/plan%steps))
-        plan%substeps = self%substeps
-        plan%solver = "explicit"
+        write (plan%solver, "(a, i0, a)") "explicit, in ", self%substeps, " parts of each step"
     end subroutine
 
     ! The flux from a cell to the next one along an axis.

@@ -34,7 +34,8 @@ def assert_same_field(results, reference):
     (["robin"], []),
     pytest.param(["robin"], ["coupling.solver=jacobi"], marks=pytest.mark.slow),
     (SOLVES, ["coupling.method=schur"]),
-    (["dirichlet"], ["coupling.method=schur", "coupling.preconditioner=none"])])
+    pytest.param(["dirichlet"], ["coupling.method=schur", "coupling.preconditioner=none"],
+                 marks=pytest.mark.slow)])
 def test_a_code_with_no_homogeneous_solve_gets_the_single_answer(tmp_path, abilities, settings):
     forcing = {"source": 3, "boundary": [{"side": "all", "value": 0.5}]}
     single = run(halves(**forcing), tmp_path / "single", single=True)
@@ -44,7 +45,8 @@ def test_a_code_with_no_homogeneous_solve_gets_the_single_answer(tmp_path, abili
 
 @pytest.mark.parametrize("options, setting, message", [
     ({"abilities": ["robin"]}, "coupling.method=schur", "use `method: schwarz`"),
-    ({"abilities": ["dirichlet"]}, "coupling.method=schwarz", "use `method: schur`"),
+    pytest.param({"abilities": ["dirichlet"]}, "coupling.method=schwarz", "use `method: schur`",
+                 marks=pytest.mark.slow),
     ({"reaction": 5}, "coupling.solver=gmres", "anderson")])
 def test_a_method_that_a_code_cannot_take_is_refused(tmp_path, options, setting, message):
     stderr = run(halves(right=options), tmp_path, setting, status=2).stderr
@@ -137,6 +139,7 @@ def test_a_coarse_face_meets_fine_faces_whose_water_flows_both_ways(tmp_path, co
     assert values.min() > 0.01 and values.max() < 2
 
 
+@pytest.mark.slow
 def test_a_python_code_resumes_from_its_checkpoint(tmp_path):
     longer = ["time.end=0.2", "time.windows=4", "subdomains.left.steps=16",
               "subdomains.right.steps=16"]

@@ -46,12 +46,14 @@ def test_sound_programs_conform_with_other_schemes_and_coefficients(program, set
     conform([program], *settings, status=0)
 
 
+@pytest.mark.slow
 def test_a_program_conforms_on_a_users_case_with_flow():
     outcome = conform(["seam-subdomain"], status=0,
                       options=["--case", CONFIGS / "near-field.yaml", "--subdomain", "repository"])
     assert "by direction only" in outcome["signs"][1]
 
 
+@pytest.mark.slow
 def test_a_program_with_its_own_mesh_velocity_and_steps_conforms():
     outcome = conform(python_code("variants"), "subdomains.tested.options={angle: 0.5, "
                       "box: [[0, 3, 4], [0, 2, 5]], stream: sin(x*y), ticks: [3, 1, 2]}", status=0)
@@ -71,10 +73,10 @@ def test_a_program_with_its_own_mesh_velocity_and_steps_conforms():
     ("leaks-under-dirichlet", ["dirichlet balance"], "In a dirichlet window"),
     ("never-commits", ["commit"], "start of the next window"),
     ("own-state", ["correction", "checkpoint"], "drop the ability `correct`"),
-    ("crashes", ["array shapes"], "7"),
-    ("exits-with-1", ["shutdown"], "1"),
-    ("ignores-stop", ["shutdown"], "stop"),
-    ("outlives-coordinator", ["lost coordinator"], "coordinator")])
+    ("crashes", ["array shapes"], "exited with status 7"),
+    ("exits-with-1", ["shutdown"], "exited with status 1"),
+    ("ignores-stop", ["shutdown"], "still running"),
+    ("outlives-coordinator", ["lost coordinator"], "still running")])
 def test_each_fault_fails_its_own_check(fault, failed, explanation):
     patient = fault not in ("ignores-stop", "outlives-coordinator")
     outcome = conform([FAULTY, fault], f"network.timeout={15 if patient else 3}", status=4)
@@ -89,9 +91,10 @@ def test_what_a_program_does_not_claim_is_not_held_against_it(fault, skipped):
     assert with_verdict(conform([FAULTY, fault], status=0), "skipped") == skipped
 
 
-@pytest.mark.parametrize("message, key, check", [("description", "width", "handshake"),
-                                                 ("solved", "trace", "array shapes"),
-                                                 ("committed", "budget", "array shapes")])
+@pytest.mark.parametrize("message, key, check", [
+    ("solved", "trace", "array shapes"),
+    pytest.param("description", "width", "handshake", marks=pytest.mark.slow),
+    pytest.param("committed", "budget", "array shapes", marks=pytest.mark.slow)])
 def test_a_short_array_is_named(message, key, check):
     outcome = conform(python_code("tampers", message, key), status=4)
     assert with_verdict(outcome, "FAILED") == [check]
@@ -115,6 +118,7 @@ def test_a_case_that_cannot_be_used_is_the_users_mistake(options, message):
     assert message in seam("conform", *options, "--", "seam-example-c", status=2).stderr
 
 
+@pytest.mark.slow
 def test_the_manuals_python_code_conforms(tmp_path):
     listing = re.search(r"```python\n(.*?)```", (ROOT / "docs/swapping.md").read_text(), re.S)[1]
     (tmp_path / "tank.py").write_text(listing)

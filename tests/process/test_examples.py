@@ -1,11 +1,12 @@
 """The example codes, coupled through the real coordinator, against exact solutions."""
+import json
 import subprocess
 
 import numpy as np
 import pytest
 import yaml
 
-from harness import BUILD, CONFIGS, ROOT, run
+from harness import BUILD, CONFIGS, ROOT, run, seam
 from swapping import drained_square, relative_error
 
 TWO_DOMAIN = {"mass": 2.7472379951e-2, "a": 9.0558679740e-2, "b": 6.7027212985e-2}
@@ -87,12 +88,19 @@ def test_without_flow_the_numpy_code_is_the_lumped_scheme_in_3d(tmp_path):
     np.testing.assert_allclose(coupled.field()[2], single.field()[2], rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_the_numpy_code_takes_computed_flows_and_keeps_a_constant(tmp_path):
     results = run("example-c.yaml", tmp_path, "subdomains.right.command=seam-example-python",
                   "materials.sand.conductivity=exp(3*x*y)", "boundary=[{side: all, inflow: 1}]",
                   "flow.boundary=[{side: xmin, head: 1+y}, {side: ymax, head: 0}]",
                   "coupling.tolerance=1e-10")
     np.testing.assert_allclose(results.field()[2], 1, rtol=1e-8)
+
+
+@pytest.mark.slow
+def test_the_time_order_study_works_on_other_codes(tmp_path):
+    done = seam("study", "time-order", CONFIGS / "three-codes.yaml", "--json", "-o", tmp_path / "a")
+    assert min(grid["order_c"] for grid in json.loads(done.stdout)["grids"]) > 0.75
 
 
 @pytest.mark.parametrize("reuse, most", [("false", 26.4), ("true", 8)])

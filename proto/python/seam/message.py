@@ -11,9 +11,9 @@ from .errors import Error
 from .subdomain import Array
 
 PROTOCOL = 1
-MAX_BYTES = 2**31 - 1
-MAX_COUNT = 2**53
-MAX_DEPTH = 100
+MAX_BYTES = 2 * 10**9
+MAX_COUNT = 10**12
+MAX_DEPTH = 32
 
 
 def _plain(value: Any) -> Any:
