@@ -36,12 +36,30 @@ SIMD_INLINE void tile(const matrix_product *p, size_t row, size_t first, size_t 
     }
 }
 
+/* Prefetches a tile's rows if they are short and far apart, as the processor would not. */
+SIMD_INLINE void foresee(const double *start, size_t pitch, size_t length)
+{
+    if (length > 0 && pitch > 12 * length) {
+        for (size_t r = 0; r < TILE_ROWS; r++, start += pitch) {
+            for (size_t i = 0; i < length; i += SIMD_LANES) {
+                __builtin_prefetch(start + i);
+            }
+            __builtin_prefetch(start + length - 1);
+        }
+    }
+}
+
 SIMD_INLINE void panel(const matrix_product *p, size_t first, size_t vectors)
 {
     const size_t aligned = first + (vectors - 1) * WIDTH;
     const size_t last = aligned + WIDTH <= p->columns ? aligned : p->columns - WIDTH;
     size_t row = 0;
     for (; row + TILE_ROWS <= p->rows; row += TILE_ROWS) {
+        if (row + 2 * TILE_ROWS <= p->rows) {
+            foresee(p->a + (row + TILE_ROWS) * p->a_pitch, p->a_pitch, first == 0 ? p->depth : 0);
+            foresee(p->c + (row + TILE_ROWS) * p->c_pitch + first, p->c_pitch,
+                    last + WIDTH - first);
+        }
         tile(p, row, first, last, TILE_ROWS, vectors);
     }
     SIMD_UNROLL
@@ -53,15 +71,26 @@ SIMD_INLINE void panel(const matrix_product *p, size_t first, size_t vectors)
     }
 }
 
-static void multiply_narrow(const matrix_product *p)
+/* For fewer columns than a vector has lanes. Rows past the end repeat the last. */
+static void multiply_narrow(const matrix_product *product)
 {
-    for (size_t row = 0; row < p->rows; row++) {
-        for (size_t column = 0; column < p->columns; column++) {
-            double sum = 0;
-            for (size_t k = 0; k < p->depth; k++) {
-                sum += p->a[row * p->a_pitch + k] * p->b[k * p->b_pitch + column];
+    const matrix_product p = *product;
+    for (size_t first = 0; first < p.rows; first += TILE_ROWS) {
+        size_t row[TILE_ROWS];
+        vector sum[TILE_ROWS] = {{0}};
+        for (size_t r = 0; r < TILE_ROWS; r++) {
+            row[r] = first + r < p.rows ? first + r : p.rows - 1;
+        }
+        for (size_t k = 0; k < p.depth; k++) {
+            const vector factor = vector_load_first(p.b + k * p.b_pitch, p.columns);
+            SIMD_UNROLL
+            for (size_t r = 0; r < TILE_ROWS; r++) {
+                sum[r] += p.a[row[r] * p.a_pitch + k] * factor;
             }
-            p->c[row * p->c_pitch + column] = sum;
+        }
+        SIMD_UNROLL
+        for (size_t r = 0; r < TILE_ROWS; r++) {
+            vector_store_first(p.c + row[r] * p.c_pitch, sum[r], p.columns);
         }
     }
 }

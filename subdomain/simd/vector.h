@@ -43,6 +43,29 @@ SIMD_INLINE void vector_store(double *to, vector value)
     *(unaligned_vector *)to = value;
 }
 
+/* The same for only the first `count` lanes, fewer than all. */
+SIMD_INLINE vector vector_load_first(const double *from, size_t count)
+{
+#if VECTOR_BYTES == 64
+    return _mm512_maskz_loadu_pd((__mmask8)((1U << count) - 1), from);
+#elif VECTOR_BYTES == 32
+    return _mm256_maskload_pd(from, (__m256i)((vector_bits){0, 1, 2, 3} < (int64_t)count));
+#else
+    return (vector){count ? from[0] : 0, 0};
+#endif
+}
+
+SIMD_INLINE void vector_store_first(double *to, vector value, size_t count)
+{
+#if VECTOR_BYTES == 64
+    _mm512_mask_storeu_pd(to, (__mmask8)((1U << count) - 1), value);
+#else
+    for (size_t i = 0; i < count; i++) {
+        to[i] = value[i];
+    }
+#endif
+}
+
 SIMD_INLINE vector vector_abs(vector value)
 {
     return (vector)((vector_bits)value & INT64_MAX);

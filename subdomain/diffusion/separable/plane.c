@@ -35,8 +35,8 @@ struct plane_solver {
     double *fresh; /* [row + 2][widest padded] */
 
     /* With more than one strip: */
-    double *to_modes;    /* [row][mode] of the eigenvectors down the rows */
-    double *from_modes;  /* [mode][row] */
+    double *to_modes;    /* [row][mode] of the eigenvectors down the rows, in panels */
+    double *from_modes;  /* [mode][row], in panels */
     double *joint_pivot; /* [layer][joint][mode] */
     double *joint_ratio;
     double *joint;       /* [joint][row] */
@@ -219,14 +219,35 @@ static void factor_joints(const plane_solver *solver, size_t layer, size_t mode,
     }
 }
 
-static seam_status build_joints(plane_solver *solver, seam_pool *pool, seam_error *error)
+/* A square matrix that is too big for the cache is kept as panels of this many columns, one after
+ * the other, so that a product reads it in order. */
+static const size_t PANEL = 3 * SIMD_LANES;
+
+static size_t in_panels(size_t size, size_t row, size_t column)
+{
+    return (column / PANEL * size + row) * PANEL + column % PANEL;
+}
+
+static void transform_joints(const plane_solver *solver, const double *from, const double *panels,
+                             double *to)
+{
+    const size_t size = solver->rows;
+    for (size_t first = 0; first < size; first += PANEL) {
+        const size_t columns = size - first < PANEL ? size - first : PANEL;
+        solver->multiply(&(matrix_product){solver->strips - 1, size, columns, from, size,
+                                           panels + first * size, PANEL, to + first, size});
+    }
+}
+
+static seam_status build_joints(plane_solver *solver, seam_pool *pool, seam_pool *scratch,
+                                seam_error *error)
 {
     const size_t rows = solver->rows;
     const size_t values = (solver->strips - 1) * rows;
     line_modes modes;
-    SEAM_TRY(line_diagonalise(&solver->down, pool, &modes, error));
-    solver->from_modes = modes.vector;
-    solver->to_modes = SEAM_NEW(pool, double, rows *rows);
+    SEAM_TRY(line_diagonalise(&solver->down, scratch, &modes, error));
+    solver->to_modes = SEAM_NEW(pool, double, rows *(rows + PANEL));
+    solver->from_modes = SEAM_NEW(pool, double, rows *(rows + PANEL));
     solver->joint_pivot = SEAM_NEW(pool, double, solver->layers *values);
     solver->joint_ratio = SEAM_NEW(pool, double, solver->layers *values);
     solver->joint = SEAM_NEW(pool, double, values);
@@ -235,8 +256,9 @@ static seam_status build_joints(plane_solver *solver, seam_pool *pool, seam_erro
     SEAM_TRY(seam_pool_check(pool, error));
     for (size_t mode = 0; mode < rows; mode++) {
         for (size_t j = 0; j < rows; j++) {
-            solver->to_modes[j * rows + mode] =
-                solver->down.shape.width[j] * modes.vector[mode * rows + j];
+            const double entry = modes.vector[mode * rows + j];
+            solver->from_modes[in_panels(rows, mode, j)] = entry;
+            solver->to_modes[in_panels(rows, j, mode)] = solver->down.shape.width[j] * entry;
         }
         for (size_t layer = 0; layer < solver->layers; layer++) {
             factor_joints(solver, layer, mode, modes.value[mode]);
@@ -269,7 +291,10 @@ seam_status plane_create(const line_operator *across, const line_operator *down,
     SEAM_TRY(seam_pool_check(pool, error));
     set_rows(made);
     SEAM_TRY(build_strips(made, &across->shape, width, shift, pool, error));
-    return strips > 1 ? build_joints(made, pool, error) : SEAM_OK;
+    seam_pool scratch = {0};
+    const seam_status status = strips > 1 ? build_joints(made, pool, &scratch, error) : SEAM_OK;
+    seam_pool_release(&scratch);
+    return status;
 }
 
 static void to_modes(const plane_solver *solver, const plane_strip *strip, const double *c,
@@ -333,12 +358,10 @@ static void find_joints(const plane_solver *solver, size_t layer, const double *
         }
     }
     const size_t at = layer * joints * rows;
-    solver->multiply(&(matrix_product){joints, rows, rows, solver->joint, rows, solver->to_modes,
-                                       rows, solver->joint_modes, rows});
+    transform_joints(solver, solver->joint, solver->to_modes, solver->joint_modes);
     solver->solve_joints(joints, rows, solver->joint_pivot + at, solver->joint_ratio + at,
                          solver->joint_modes);
-    solver->multiply(&(matrix_product){joints, rows, rows, solver->joint_modes, rows,
-                                       solver->from_modes, rows, solver->joint, rows});
+    transform_joints(solver, solver->joint_modes, solver->from_modes, solver->joint);
 }
 
 void plane_step(const plane_solver *solver, size_t layer, double *c, const double *drive,
