@@ -20,7 +20,7 @@ fuzz-messages: SEED = for talk in transport flow; do \
 	>$(CORPUS)/$$talk; done
 fuzz-messages: WORDS = proto/wire/schema.c
 fuzz-checkpoint: SEED = cp tests/fixtures/v1/results/checkpoint.bin $(CORPUS)
-fuzz-checkpoint: WORDS = coordinator/checkpoint/problem.c
+fuzz-checkpoint: WORDS = $(call sources,coordinator/case/rules)
 fuzz-case: SEED = cp configs/*.yaml tests/fuzz/cases/* $(CORPUS)
 fuzz-case: WORDS = $(call sources,coordinator/case)
 
