@@ -5,8 +5,6 @@
 #include "model/water.h"
 #include "transport/decay.h"
 
-enum { CONDITIONS = 3 };
-
 typedef struct {
     size_t count;
     size_t *item;

@@ -6,6 +6,8 @@
 #include "model/forcing.h"
 #include "transport/scheme.h"
 
+enum { CONDITIONS = SEAM_NEUMANN + 1 };
+
 /* The budget has a term for each side of the mesh, in order, and then these. */
 enum { TERM_WELLS, TERM_SOURCES, TERM_DECAY, INNER_TERMS };
 

@@ -8,8 +8,6 @@
 #include "transport/strip.h"
 #include "transport/watch.h"
 
-enum { CONDITIONS = 3 };
-
 typedef struct {
     double accuracy; /* that it was looked for at; 0 before that */
     strip *strip;    /* NULL when none pays */
@@ -116,6 +114,20 @@ static seam_status plan_solvers(transport *self, unsigned conditions, seam_plan 
     return SEAM_OK;
 }
 
+/* Whether mass diffuses through a coupled face beside which over half of it decays in a step. */
+static bool decays_at_interface(const transport *self)
+{
+    const double *decay = self->medium.decay;
+    for (size_t k = 0; decay && k < self->problem.coupled; k++) {
+        const boundary_face *face = &self->mesh->boundary[self->problem.face[k]];
+        if (decay[face->cell] * self->scheme.dt > M_LN2 &&
+            medium_diffusion_rate(&self->medium, face->cell, face->axis) > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static seam_status couple(void *context, const seam_coupling *coupling, seam_plan *plan,
                           seam_error *error)
 {
@@ -143,6 +155,9 @@ static seam_status couple(void *context, const seam_coupling *coupling, seam_pla
                  self->scheme.substeps, self->scheme.courant,
                  advection_limit(self->scheme.advection));
         plan->warning = self->warning;
+    } else if (decays_at_interface(self)) {
+        plan->warning = "a step is longer than the half-life; decay stays exact, but the exchange "
+                        "with a neighbour is accurate only if that takes the same steps";
     }
     return SEAM_OK;
 }

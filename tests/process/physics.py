@@ -27,6 +27,10 @@ def halves(material, length=1.0, cells=8, steps=(12, 8), end=1.0, windows=1, met
     }
 
 
+def last(results, term):
+    return results.table("budget")[term][-1]
+
+
 def relative_error(results, exact):
     """In L2, against `exact(x, y, z)` at the cell centres."""
     centres, volumes, values = results.field()

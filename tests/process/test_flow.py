@@ -3,13 +3,9 @@ import numpy as np
 import pytest
 
 from harness import run
-from physics import METHODS, axis, halves
+from physics import METHODS, axis, halves, last
 
 HEADS = {"boundary": [{"side": "xmin", "head": 10}, {"side": "xmax", "head": 9.998}]}
-
-
-def last(results, term):
-    return results.table("budget")[term][-1]
 
 
 def test_layers_in_series_pass_the_flow_of_their_harmonic_mean(tmp_path):

@@ -6,14 +6,10 @@ import numpy as np
 import pytest
 
 from harness import case_path, run, seam
-from physics import METHODS, axis, halves, relative_error, table_integral
+from physics import METHODS, axis, halves, last, relative_error, table_integral
 
 BOTH_METHODS = pytest.mark.parametrize("method", METHODS)
 SQUARE = {"y": axis(0, 1, 6)}
-
-
-def last(results, term):
-    return results.table("budget")[term][-1]
 
 
 @pytest.mark.parametrize("substeps, scheme, expected", [
@@ -93,6 +89,7 @@ def test_decay_with_a_source_is_exact_over_many_half_lives_a_step(tmp_path, meth
     exact = 1000 / 2 ** 10 + (1 - 2 ** -10) * 0.1 / math.log(2)
     assert results.field()[2] == pytest.approx(exact, rel=1e-9)
     assert last(results, "decay") == pytest.approx(0.6 * (exact - 1000) - 0.6, rel=1e-11)
+    assert ("longer than the half-life" in results.stderr) == (diffusion > 0)
 
 
 def test_long_steps_reach_the_steady_state_of_diffusion_with_decay(tmp_path):
@@ -177,6 +174,18 @@ def test_rt0_warns_once_of_negative_values_and_lumped_keeps_the_bounds(tmp_path,
     values = np.array([results.field(time=time)[2] for time in results.snapshots()])
     assert -1e-10 <= values.min() and values.max() <= 1 + 1e-10
     assert "negative" not in results.stderr
+
+
+@BOTH_METHODS
+def test_corrections_on_strips_give_the_answer_of_one_domain(tmp_path, method):
+    case = halves({"diffusion": 1e-3, "velocity": [0.1, -0.05], "decay": 0.5}, cells=160,
+                  steps=(40, 40), windows=10, across={"y": axis(0, 1, 20)}, method=method,
+                  initial="exp(-50*(x-0.5)^2)*y")
+    single = run(case, tmp_path, single=True).field()[2]
+    results = run(case, tmp_path)
+    assert results.field()[2] == pytest.approx(single, abs=1e-9)
+    cells = re.findall(r"solved on (\d+) of 1600", (results.folder / "logs/near.log").read_text())
+    assert cells and max(map(int, cells)) < 600
 
 
 def test_too_few_substeps_end_in_a_blow_up_with_the_remedy(tmp_path):
