@@ -6,6 +6,8 @@
 
 /* Separate sums, so that an addition need not wait for the one before. */
 #define SUMS ((size_t)4)
+/* Cells that are still in the first cache when they are weighed. */
+#define BLOCK ((size_t)1024)
 
 typedef struct {
     double net;
@@ -46,13 +48,19 @@ double SIMD(balance_open)(const mass_balance *balance, const diffusion_fields *f
     const mass_balance b = *balance;
     double *c = fields->c;
     const double *source = fields->source;
-    if (source) {
+    if (!source) {
+        return weigh(b.capacity, c, b.cells).net;
+    }
+    double mass = 0;
+    for (size_t first = 0; first < b.cells; first += BLOCK) {
+        const size_t count = b.cells - first < BLOCK ? b.cells - first : BLOCK;
 #pragma omp simd
-        for (size_t cell = 0; cell < b.cells; cell++) {
+        for (size_t cell = first; cell < first + count; cell++) {
             c[cell] += b.dt * source[cell] / b.capacity[cell];
         }
+        mass += weigh(b.capacity + first, c + first, count).net;
     }
-    return weigh(b.capacity, c, b.cells).net;
+    return mass;
 }
 
 SIMD_INLINE double doubt(const mass_balance *b, const diffusion_fields *fields, size_t face)

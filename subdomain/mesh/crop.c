@@ -48,7 +48,6 @@ static seam_status cut(const tensor_mesh *parent, const size_t *lower, const siz
     size_t *parent_cell = SEAM_NEW(&crop->pool, size_t, cells);
     size_t *parent_boundary = SEAM_NEW(&crop->pool, size_t, crop->boundary_faces);
     SEAM_TRY(seam_pool_check(&crop->pool, error));
-    memcpy(crop->offset, offset, sizeof offset);
     crop->parent_cell = memcpy(parent_cell, origin, cells * sizeof *origin);
     match_boundary(crop, parent, parent_boundary);
     crop->parent_boundary = parent_boundary;

@@ -40,7 +40,6 @@ typedef struct {
     size_t side_start[7];
 
     /* Only in a mesh from mesh_crop. */
-    size_t offset[3];              /* of its first cell in the parent */
     const size_t *parent_cell;     /* [cell] */
     const size_t *parent_boundary; /* [boundary face], or MESH_NONE where the crop made the face */
 

@@ -33,6 +33,13 @@ void SIMD(cells_to_faces)(const hybrid_cells *cells, double *c, double *faces)
     }
 }
 
+SIMD_INLINE double gain_along(const hybrid_cells *cells, const double *faces, size_t axis,
+                              size_t place)
+{
+    const double *lower = faces + axis * cells->layout.places + place;
+    return cells->slope[axis][place] * (lower[0] + lower[cells->layout.stride[axis]]);
+}
+
 SIMD_INLINE void recover_row(const hybrid_cells *cells, size_t place, double *c,
                              const double *faces, size_t dimension)
 {
@@ -41,12 +48,8 @@ SIMD_INLINE void recover_row(const hybrid_cells *cells, size_t place, double *c,
 #pragma omp simd
     for (size_t i = 0; i < length; i++) {
         const size_t p = place + i;
-        double gain = 0;
-        SIMD_UNROLL
-        for (size_t axis = 0; axis < dimension; axis++) {
-            const size_t lower = axis * h.layout.places + p;
-            gain += h.slope[axis][p] * (faces[lower] + faces[lower + h.layout.stride[axis]]);
-        }
+        const double gain = gain_along(&h, faces, 0, p) + gain_along(&h, faces, 1, p) +
+                            (dimension == 3 ? gain_along(&h, faces, 2, p) : 0);
         c[i] = h.alone[p] + h.inverse[p] * gain;
     }
 }

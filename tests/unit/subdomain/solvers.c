@@ -177,6 +177,20 @@ static void mass_balances_over_many_stiff_steps(void **state)
     }
 }
 
+static void a_source_adds_exactly_its_mass(void **state)
+{
+    (void)state;
+    uint64_t seed = 7;
+    trial t = trial_begin(sample_mesh(53, 47, 0, 3, false), &seed);
+    trial_set_all_faces(&t, SEAM_NEUMANN, 0);
+    double mass = dot(t.capacity, t.start, t.mesh->cells);
+    for (size_t cell = 0; cell < t.mesh->cells; cell++) {
+        mass += t.problem.dt * t.source[cell];
+    }
+    assert_near(dot(t.capacity, trial_run(&t, DIFFUSION_AUTO, 1).c, t.mesh->cells), mass, 1e-14);
+    trial_end(&t);
+}
+
 static void assert_choice(trial *t, diffusion_method expected, const char *words)
 {
     seam_error error;
@@ -233,6 +247,7 @@ int main(void)
         cmocka_unit_test(with_no_diffusion_nothing_moves),
         cmocka_unit_test(diffusion_that_fades_to_underflow_stays_finite),
         cmocka_unit_test(mass_balances_over_many_stiff_steps),
+        cmocka_unit_test(a_source_adds_exactly_its_mass),
         cmocka_unit_test(auto_says_which_solver_and_why),
         cmocka_unit_test(a_forced_solver_that_does_not_apply_gives_the_reason),
     };
