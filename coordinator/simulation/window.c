@@ -73,7 +73,7 @@ static seam_status explain_outcome(const simulation *self, const iteration_outco
     case ITERATION_EXHAUSTED:
         return SEAM_FAIL(error, SEAM_DIVERGED,
                          "window %zu did not converge in %zu iterations: the residual is %.2g and "
-                         "the tolerance %g; try a higher `coupling.max_iterations`, %s",
+                         "the tolerance %g; try a higher `coupling.max_iterations`, or %s",
                          window, outcome->iterations, outcome->residual, self->tolerance, other);
     case ITERATION_STALLED:
         return SEAM_FAIL(error, SEAM_DIVERGED,

@@ -15,21 +15,14 @@ def python_code(name, *arguments):
             "-B", f"{ROOT}/tests/process/codes/{name}.py", *arguments]
 
 
-def drained_square(points, time=0.1, velocity=(0, 0), porosity=0.4, diffusion=0.2):
-    """The unit square that starts at 1 and has 0 on its sides, at [point][axis]."""
+def drained_square(x, y, z=0, time=0.1, velocity=(0, 0), porosity=0.4, diffusion=0.2):
+    """The unit square that starts at 1 and has 0 on its sides."""
     wave = np.pi * np.arange(1, 200)[:, None]
     values = 1
-    for along, speed in zip(np.transpose(points), velocity):
+    for along, speed in zip((x, y), velocity):
         drift = speed / (2 * diffusion)
         squared = wave**2 + drift**2
         weight = 2 * wave * (1 - np.cos(wave) * np.exp(-drift)) / squared
         terms = weight * np.sin(wave * along) * np.exp(-squared * diffusion * time / porosity)
         values = values * np.exp(drift * along) * terms.sum(axis=0)
     return values
-
-
-def relative_error(results, exact):
-    """In the L2 norm at the end, against a function of [cell][axis] centres."""
-    centres, volumes, values = results.field()
-    wanted = exact(centres)
-    return np.sqrt(volumes @ (values - wanted)**2 / (volumes @ wanted**2))

@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 
 from harness import Results, case_path, run, seam
-from swapping import drained_square, python_code, relative_error
+from physics import relative_error
+from swapping import drained_square, python_code
 
 VARIANT = python_code("variants")
 SOLVES = ["robin", "dirichlet", "neumann"]

@@ -7,7 +7,8 @@ import pytest
 import yaml
 
 from harness import BUILD, CONFIGS, ROOT, run, seam
-from swapping import drained_square, relative_error
+from physics import relative_error
+from swapping import drained_square
 
 TWO_DOMAIN = {"mass": 2.7472379951e-2, "a": 9.0558679740e-2, "b": 6.7027212985e-2}
 
@@ -43,7 +44,7 @@ def test_compiled_examples_converge_to_the_exact_solution(tmp_path, name, veloci
     errors = []
     for factor in (1, 2):
         results = run(refined(name, factor), tmp_path / str(factor))
-        errors.append(relative_error(results, lambda at: drained_square(at, velocity=velocity)))
+        errors.append(relative_error(results, lambda *at: drained_square(*at, velocity=velocity)))
         assert results.summary["mass"]["error"] < 1e-13
     assert errors[1] < 0.02 and errors[1] < 0.55 * errors[0]
 
@@ -67,7 +68,7 @@ def test_fenicsx_converges_to_the_exact_solution(tmp_path):
                                            options={"size": 0.03 / factor})
         mass = run(case, tmp_path / str(factor)).summary["mass"]["final"]
         centres = np.stack(np.meshgrid(*[np.arange(0.5, 200) / 200] * 2), axis=-1).reshape(-1, 2)
-        errors.append(abs(mass / 0.4 / drained_square(centres, velocity=(0.5, -0.2)).mean() - 1))
+        errors.append(abs(mass / 0.4 / drained_square(*centres.T, velocity=(0.5, -0.2)).mean() - 1))
     assert errors[1] < 0.02 and errors[1] < 0.55 * errors[0]
 
 
@@ -107,7 +108,7 @@ def test_the_time_order_study_works_on_other_codes(tmp_path):
 def test_partitioned_heat_is_accurate_in_few_sweeps(tmp_path, reuse, most):
     results = run("partitioned-heat.yaml", tmp_path, f"coupling.reuse={reuse}")
     error = relative_error(
-        results, lambda at: 2.2 + (np.sin(1) + np.cos(1)) * at[:, 0]**2 + 3 * at[:, 1]**2)
+        results, lambda x, y, z: 2.2 + (np.sin(1) + np.cos(1)) * x**2 + 3 * y**2)
     assert error < 5e-4
     assert len(results.summary["sweeps"]) == 32 and np.mean(results.summary["sweeps"]) <= most
 

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Callable
 
 import numpy as np
-import yaml
 
 import peers
 from runs import BUILD, WORK, Run, last_square, timed
@@ -136,7 +135,7 @@ def many_subdomains() -> None:
                                         "y": {"from": j, "to": j + 1, "cells": 32},
                                         "steps": 60 if (i + j) % 2 else 40}
                            for i in range(side) for j in range(side)}}
-        (WORK / "tiles.yaml").write_text(yaml.safe_dump(case))
+        (WORK / "tiles.yaml").write_text(json.dumps(case))
         sweeps.append(Run(WORK / "tiles.yaml").measure(repeats=1).sweeps)
         show(f"{side * side} subdomains", sweeps[-1])
     show("growth from 4 subdomains", max(sweeps) / sweeps[0], "times", most=1.5)

@@ -77,7 +77,7 @@ def modflow(program: str, cells: int, folder: Path) -> tuple[float, Array]:
                 "GRIDDATA": grid_array("DIFFC", np.where(x < 0.5, 0.02, 0.002))},
         "ssm": {"SOURCES": []},
         "src": stress_list(source / cells ** 2, source > 1e-9),
-        "cnc": stress_list(0 * x, rim),
+        "cnc": stress_list(np.zeros(rim.shape), rim),
         "oc": {"OPTIONS": ["CONCENTRATION FILEOUT final"],
                "PERIOD 1": ["SAVE CONCENTRATION LAST"]}})
     timed([program], folder / "flow")
