@@ -1,6 +1,5 @@
 #include "launch/guard.h"
 
-#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -26,11 +25,4 @@ seam_status guard_start(process *self, const char *folder, seam_error *error)
         return SEAM_FAIL(error, SEAM_FAILED, "cannot start /bin/sh: %s", strerror(failure));
     }
     return SEAM_OK;
-}
-
-void guard_watch(const process *self, const process *member)
-{
-    char line[32];
-    snprintf(line, sizeof line, "%ld\n", (long)member->id);
-    process_tell(self, line);
 }

@@ -1,6 +1,6 @@
 /* A small process that outlives a killed coordinator just long enough to clear up after it. It is
  * for members that cannot notice by themselves: frozen, not yet connected, or busy in other code.
- * End it with process_end. */
+ * Name it in each member's process_recipe, and end it with process_end. */
 #ifndef SEAM_LAUNCH_GUARD_H
 #define SEAM_LAUNCH_GUARD_H
 
@@ -8,6 +8,5 @@
 
 /* `folder` is the run's private one. */
 seam_status guard_start(process *self, const char *folder, seam_error *error);
-void guard_watch(const process *self, const process *member);
 
 #endif

@@ -11,7 +11,7 @@
 static const char tcp_scheme[] = "tcp://";
 
 /* A socket's path holds 107 bytes, so a long TMPDIR is passed over. */
-static seam_status make_folder(listener *self, seam_error *error)
+seam_status listener_make_folder(listener *self, seam_error *error)
 {
     const char *const places[] = {getenv("TMPDIR"), "/tmp"};
     for (size_t i = 0; i < 2; i++) {
@@ -31,7 +31,6 @@ static seam_status make_folder(listener *self, seam_error *error)
 
 seam_status listener_open(listener *self, double timeout, seam_error *error)
 {
-    SEAM_TRY(make_folder(self, error));
     snprintf(self->ipc, sizeof self->ipc, "ipc://%s/socket", self->folder);
     snprintf(self->key_file, sizeof self->key_file, "%s/keys", self->folder);
     SEAM_TRY(seam_link_open(&self->link, ZMQ_ROUTER, timeout, error));

@@ -16,7 +16,8 @@ typedef struct {
     bool guessed; /* the case named no address, so `tcp` has this machine's name */
 } listener;
 
-/* Close it on failure too. */
+/* These two come first, in this order. Close it on failure too. */
+seam_status listener_make_folder(listener *self, seam_error *error);
 seam_status listener_open(listener *self, double timeout, seam_error *error);
 /* `listen` is [tcp://]HOST[:PORT], where HOST may be an interface's name and either may be "*".
  * NULL means any port on every address. A bad one is SEAM_BAD_INPUT with the key network.listen. */

@@ -5,7 +5,6 @@
 #include <math.h>
 #include <poll.h>
 #include <signal.h>
-#include <spawn.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
@@ -14,44 +13,64 @@
 
 #include "core/clock.h"
 
-static void attach(posix_spawn_file_actions_t *actions, int descriptor, int as)
+/* From here to `become`, the code runs between fork and exec, where little of libc may be used. */
+
+static void report_id(const process *to)
 {
-    if (descriptor >= 0) {
-        posix_spawn_file_actions_adddup2(actions, descriptor, as);
-    } else {
-        posix_spawn_file_actions_addopen(actions, as, "/dev/null", O_RDWR, 0);
+    char line[24] = {[22] = '\n'};
+    char *digit = &line[22];
+    for (pid_t id = getpid(); id > 0; id /= 10) {
+        *--digit = (char)('0' + id % 10);
+    }
+    process_tell(to, digit);
+}
+
+static bool attach(int descriptor, int as)
+{
+    return dup2(descriptor >= 0 ? descriptor : open("/dev/null", O_RDWR | O_CLOEXEC), as) == as;
+}
+
+/* Returns only on failure. */
+static void become(const process_recipe *recipe, int input)
+{
+    setsid();
+    if (recipe->guard) {
+        report_id(recipe->guard);
+    }
+    for (int number = 1; number < NSIG; number++) {
+        signal(number, SIG_DFL);
+    }
+    sigset_t none;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
+#ifdef CLOSE_RANGE_CLOEXEC
+    close_range(STDERR_FILENO + 1, ~0U, CLOSE_RANGE_CLOEXEC);
+#endif
+    if (attach(input, STDIN_FILENO) && attach(recipe->output, STDOUT_FILENO) &&
+        attach(recipe->output, STDERR_FILENO) && (!recipe->folder || chdir(recipe->folder) == 0)) {
+        execvpe(recipe->words[0], (char *const *)recipe->words, (char *const *)recipe->environment);
     }
 }
 
+/* Not posix_spawn, since then only we could tell the guard, and we may be killed first. A pipe
+ * brings back the errno of a failure, or closes at the exec. */
 static int spawn(pid_t *id, const process_recipe *recipe, int input)
 {
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    attach(&actions, input, STDIN_FILENO);
-    attach(&actions, recipe->output, STDOUT_FILENO);
-    attach(&actions, recipe->output, STDERR_FILENO);
-#if __GLIBC__ == 2 && __GLIBC_MINOR__ >= 34
-    posix_spawn_file_actions_addclosefrom_np(&actions, STDERR_FILENO + 1);
-#endif
-    if (recipe->folder) {
-        posix_spawn_file_actions_addchdir_np(&actions, recipe->folder);
+    int news[2];
+    if (pipe2(news, O_CLOEXEC) != 0) {
+        return errno;
     }
-
-    posix_spawnattr_t attributes;
-    posix_spawnattr_init(&attributes);
-    sigset_t signals;
-    sigemptyset(&signals);
-    posix_spawnattr_setsigmask(&attributes, &signals);
-    sigfillset(&signals);
-    posix_spawnattr_setsigdefault(&attributes, &signals);
-    posix_spawnattr_setflags(&attributes,
-                             POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
-
-    const int failure =
-        posix_spawnp(id, recipe->words[0], &actions, &attributes, (char *const *)recipe->words,
-                     (char *const *)recipe->environment);
-    posix_spawnattr_destroy(&attributes);
-    posix_spawn_file_actions_destroy(&actions);
+    *id = fork();
+    int failure = *id < 0 ? errno : 0;
+    if (*id == 0) {
+        become(recipe, input);
+        failure = errno;
+        _exit(write(news[1], &failure, sizeof failure) > 0 ? 127 : 126);
+    }
+    close(news[1]);
+    while (read(news[0], &failure, sizeof failure) < 0 && errno == EINTR) {
+    }
+    close(news[0]);
     return failure;
 }
 
@@ -67,7 +86,7 @@ int process_start(process *self, const process_recipe *recipe)
     if (recipe->piped) {
         close(ends[1]);
     }
-    *self = (process){failure ? 0 : id, ends[0]};
+    *self = (process){id > 0 ? id : 0, ends[0]};
     return failure;
 }
 

@@ -20,9 +20,10 @@ typedef struct {
     const char *folder;             /* or NULL for ours */
     int output;                     /* takes its standard output and error; -1 drops them */
     bool piped;                     /* process_tell feeds its input, which is otherwise empty */
+    const process *guard;           /* is told a line with its id before it runs; may be NULL */
 } process_recipe;
 
-/* Returns 0, or the errno of the failure. */
+/* Returns 0, or the errno of the failure. End it on failure too. */
 int process_start(process *self, const process_recipe *recipe);
 void process_tell(const process *self, const char *text);
 

@@ -83,7 +83,8 @@ static seam_status start(team *self, roster_entry *member, const command_order *
                                    .environment = command_environment(order, pool),
                                    .folder = self->options.folder,
                                    .output = member->log.file,
-                                   .piped = member->kind == LAUNCH_SSH};
+                                   .piped = member->kind == LAUNCH_SSH,
+                                   .guard = &self->guard};
     SEAM_TRY(seam_pool_check(pool, error));
     const int failure = process_start(&member->process, &recipe);
     if (failure) {
@@ -91,7 +92,6 @@ static seam_status start(team *self, roster_entry *member, const command_order *
                        recipe.words[0], strerror(failure));
         return roster_blame(self, member, error);
     }
-    guard_watch(&self->guard, &member->process);
     if (recipe.piped) {
         process_tell(&member->process, self->listener.keys.client);
         process_tell(&member->process, "\n");
@@ -108,8 +108,9 @@ static seam_status assemble(team *self, const team_member *member, size_t member
                          "\"launch: slurm\" works inside an allocation, and SLURM_JOB_ID is not "
                          "set; start seam from sbatch or salloc");
     }
-    SEAM_TRY(listener_open(&self->listener, self->options.timeout, error));
+    SEAM_TRY(listener_make_folder(&self->listener, error));
     SEAM_TRY(guard_start(&self->guard, self->listener.folder, error));
+    SEAM_TRY(listener_open(&self->listener, self->options.timeout, error));
     const bool all_local = count_of(self, LAUNCH_LOCAL) == members;
     if (!all_local || self->options.listen) {
         SEAM_TRY(listener_add_tcp(&self->listener, self->options.listen, error));
