@@ -136,11 +136,18 @@ static bool steps_pay(const iteration *self)
     return self->options.method != ITERATE_GMRES || self->gain < 0.7;
 }
 
+/* A guess that only just misses needs no directions. */
+static bool step_suffices(const iteration *self)
+{
+    return self->options.method == ITERATE_GMRES && steps_pay(self) &&
+           self->norm * self->gain < 0.7 * self->options.tolerance * self->scale;
+}
+
 /* Adds directions until the residual is small enough for the last step to finish the job. */
 static seam_status expand(iteration *self, double *x, bool *done, seam_error *error)
 {
     const double tolerance = self->options.tolerance;
-    const double accuracy = tolerance >= 1e-11 ? fmin(1e-2 * tolerance, 1e-8) : 0;
+    const double accuracy = tolerance >= 1e-11 ? fmin(tolerance, 1e-6) / 2 : 0;
     const double reachable = ROUND_OFF * self->norm;
     bool stagnant = false;
     self->norm = vector_norm(self->system.size, self->residual);
@@ -195,8 +202,13 @@ static seam_status evaluate(iteration *self, const double *x, bool stepped, seam
     }
     SEAM_TRY(self->system.residual(self->system.context, x, self->residual, &self->peak, error));
     self->norm = vector_norm(self->system.size, self->residual);
-    if (stepped && self->options.method != ITERATE_JACOBI) {
+    if (stepped) {
         note_gain(self, self->norm / before);
+    }
+    /* The last step of a GMRES solve is mostly noise, and not worth the passes over memory. */
+    const bool last = self->options.method == ITERATE_GMRES &&
+                      self->norm <= self->options.tolerance * self->scale;
+    if (stepped && !last && self->options.method != ITERATE_JACOBI) {
         vector_add(self->system.size, self->image, -1, self->residual);
         const double uncertainty = ROUND_OFF * self->scale + subspace_doubt(self->known);
         if (!learn(self, uncertainty) && self->options.method == ITERATE_ANDERSON) {
@@ -215,9 +227,11 @@ static seam_status iterate(iteration *self, double *x, seam_error *error)
             break;
         }
         const size_t before = self->outcome.iterations;
-        subspace_reduce(self->known, 0, self->residual);
-        if (self->options.method == ITERATE_GMRES) {
-            SEAM_TRY(expand(self, x, &done, error));
+        if (!step_suffices(self)) {
+            subspace_reduce(self->known, 0, self->residual);
+            if (self->options.method == ITERATE_GMRES) {
+                SEAM_TRY(expand(self, x, &done, error));
+            }
         }
         subspace_correct(self->known, x);
         stepped =

@@ -108,7 +108,7 @@ bool subspace_add(subspace *self, const double *direction, const double *image, 
     }
     /* A second round restores orthogonality when the first cancels much. */
     double before = INFINITY;
-    for (size_t round = 0; round < 2 && length < 0.7 * before; round++) {
+    for (size_t round = 0; round < 2 && length < 0.3 * before; round++) {
         take_out(self, 0, c);
         combine(self->direction, self->size, at, self->vector, -1, u);
         combine(self->error, SKETCH, at, self->vector, -1, e);
@@ -140,7 +140,9 @@ void subspace_reduce(subspace *self, size_t first, double *residual)
 
 void subspace_correct(subspace *self, double *x)
 {
-    combine(self->direction, self->size, self->count, self->pending, 1, x);
+    if (vector_norm(self->count, self->pending) > 0) {
+        combine(self->direction, self->size, self->count, self->pending, 1, x);
+    }
     double doubt[SKETCH] = {0};
     combine(self->error, SKETCH, self->count, self->pending, 1, doubt);
     self->doubt = vector_norm(SKETCH, doubt);

@@ -7,9 +7,9 @@
 
 /* Every sweep passes several times over the directions that are kept. They may hold this many
  * numbers for each cell and step of a window, which keeps that well below the cost of solving. */
-static const double KEPT_PER_WORK = 1;
+static const double KEPT_PER_WORK = 0.25;
 static const double FREE_TO_KEEP = 1e5; /* numbers that fit in a cache */
-static const double FEWEST_KEPT = 16;
+static const double FEWEST_KEPT = 12;
 static const double MOST_KEPT = 160;
 /* Within one window the directions may fill this many bytes before the iteration restarts. */
 static const double MOST_BYTES = 2e9;

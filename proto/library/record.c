@@ -30,12 +30,15 @@ void seam_state_range(const seam_description *subdomain, double *min, double *ma
 {
     double low = INFINITY;
     double high = -INFINITY;
+    const double *state = subdomain->state;
+    const double *capacity = subdomain->capacity;
+#pragma omp simd reduction(min : low) reduction(max : high)
     for (size_t cell = 0; cell < subdomain->cells; cell++) {
-        const double value = subdomain->state[cell];
-        if ((value < low || value > high) && subdomain->capacity[cell] > 0) {
-            low = value < low ? value : low;
-            high = value > high ? value : high;
-        }
+        const double value = state[cell];
+        const double under = capacity[cell] > 0 ? value : INFINITY;
+        const double over = capacity[cell] > 0 ? value : -INFINITY;
+        low = under < low ? under : low;
+        high = over > high ? over : high;
     }
     *min = low <= high ? low : 0;
     *max = low <= high ? high : 0;
