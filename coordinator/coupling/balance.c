@@ -81,7 +81,7 @@ static void correct(balance *self, const patch *group)
     }
 }
 
-double balance_count(balance *self, double fraction, double *crossed)
+static void count_lost(balance *self, double fraction)
 {
     const sweeper *sweeps = self->sweeper;
     const layout *faces = sweeps->layout;
@@ -92,6 +92,32 @@ double balance_count(balance *self, double fraction, double *crossed)
                   fraction);
         integrate(self, &sweeps->leaving, s, sweeps->outflow[s], fraction);
     }
+}
+
+double balance_jolt(balance *self)
+{
+    const layout *faces = self->sweeper->layout;
+    count_lost(self, 1);
+    double jolt = 0;
+    for (const patch *group = faces->patch; group < faces->patch + faces->patches; group++) {
+        double missing = 0;
+        double water = 0; /* that the two sides disagree on, which no iteration can mend */
+        double capacity = 0;
+        for (size_t i = 0; i < group->faces; i++) {
+            const coupled_face *face = &faces->face[group->face[i]];
+            missing += self->lost[group->face[i]];
+            water += face->flow * self->window;
+            capacity += face->porosity * face->width * face->area;
+        }
+        jolt = fmax(jolt, (fabs(missing) - fabs(water) * self->sweeper->peak) / capacity);
+    }
+    return jolt;
+}
+
+double balance_count(balance *self, double fraction, double *crossed)
+{
+    const layout *faces = self->sweeper->layout;
+    count_lost(self, fraction);
     self->returned = 0;
     for (size_t p = 0; fraction >= 1 && p < faces->patches; p++) {
         correct(self, &faces->patch[p]);

@@ -24,4 +24,7 @@ seam_status balance_create(const sweeper *sweeps, double window, seam_pool *pool
  * that is in no subdomain. */
 double balance_count(balance *self, double fraction, double *crossed);
 
+/* The most that the whole window's imbalance would change the concentration beside an interface. */
+double balance_jolt(balance *self);
+
 #endif

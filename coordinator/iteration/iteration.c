@@ -16,6 +16,8 @@ static const double ROUND_OFF = 45 * DBL_EPSILON;
 static const double FAINTEST = 1e-6;
 /* A residual that stops falling below this share of the peak is round-off. */
 static const double NOISE = 1e-10;
+static const double STAGNANT = 0.9; /* a residual that keeps this share has not moved */
+static const double LONGEST_STRIDE = 1e3;
 static const double BLOW_UP = 1e10;
 enum { MOST_STALLS = 4 };
 
@@ -24,12 +26,14 @@ struct iteration {
     iteration_options options;
     subspace *known;
     double *residual, *step, *image; /* [size] */
+    double accuracy;                 /* of products; 0 once rough ones have misled the iteration */
     double gain;                     /* by how much x + r has lately cut the residual */
 
     /* Of the solve under way. */
     iteration_outcome outcome;
     double norm, scale, peak;
     double first_size, first_norm, least_norm;
+    double stride; /* of the next step */
     size_t stalls;
 };
 
@@ -43,6 +47,8 @@ seam_status iteration_create(const iteration_operator *system, const iteration_o
                         .residual = SEAM_NEW(pool, double, system->size),
                         .step = SEAM_NEW(pool, double, system->size),
                         .image = SEAM_NEW(pool, double, system->size),
+                        .accuracy =
+                            options->tolerance >= 1e-11 ? fmin(options->tolerance, 1e-6) / 2 : 0,
                         .gain = 1};
     *created = self;
     const size_t room = options->method == ITERATE_JACOBI ? 0 : options->room;
@@ -66,6 +72,12 @@ static seam_status show(iteration *self, const double *x, bool *done, seam_error
     return SEAM_OK;
 }
 
+static void distrust(iteration *self)
+{
+    subspace_shrink(self->known, 0);
+    self->accuracy = 0;
+}
+
 /* Weighs a true residual, and says whether the solve is over. */
 static bool judge(iteration *self, const double *x)
 {
@@ -75,15 +87,23 @@ static bool judge(iteration *self, const double *x)
         self->first_size = size;
         self->first_norm = self->norm;
         self->least_norm = INFINITY;
+        self->stride = 1;
         self->stalls = 0;
     }
     const double faintest = fmax(FAINTEST, fmin(1, ROUND_OFF / tolerance));
     self->scale = fmax(fmax(size, self->first_size), fmax(self->norm, faintest * self->peak));
-    const bool stuck = self->norm > 0.9 * self->least_norm;
+    const bool stuck = self->norm > STAGNANT * self->least_norm;
     const bool noise = stuck && self->norm <= NOISE * fmax(self->peak, size);
     self->least_norm = fmin(self->least_norm, self->norm);
     if (noise) {
         self->scale = fmax(self->scale, self->peak);
+    }
+    if (self->options.unseen && self->norm > 0 && self->norm <= tolerance * self->scale) {
+        const double allowed = fmax(tolerance, noise ? 100 * NOISE : NOISE);
+        const double excess = self->options.unseen(self->options.listener) / (allowed * self->peak);
+        if (excess > 1 && isfinite(excess)) {
+            self->scale = self->norm / (tolerance * excess);
+        }
     }
     self->stalls += noise;
     report(self);
@@ -98,7 +118,7 @@ static bool judge(iteration *self, const double *x)
         self->outcome.reason = ITERATION_STALLED;
     } else {
         if (stuck && self->options.method == ITERATE_GMRES) {
-            subspace_shrink(self->known, 0); /* the directions promised more: trust none */
+            distrust(self); /* the directions promised more */
         }
         return false;
     }
@@ -147,7 +167,6 @@ static bool step_suffices(const iteration *self)
 static seam_status expand(iteration *self, double *x, bool *done, seam_error *error)
 {
     const double tolerance = self->options.tolerance;
-    const double accuracy = tolerance >= 1e-11 ? fmin(tolerance, 1e-6) / 2 : 0;
     const double reachable = ROUND_OFF * self->norm;
     bool stagnant = false;
     self->norm = vector_norm(self->system.size, self->residual);
@@ -158,6 +177,7 @@ static seam_status expand(iteration *self, double *x, bool *done, seam_error *er
         SEAM_TRY(precondition(self, stagnant ? subspace_newest_image(self->known) : self->residual,
                               error));
         const double length = vector_norm(self->system.size, self->step);
+        const double accuracy = self->accuracy;
         SEAM_TRY(
             self->system.apply(self->system.context, self->step, accuracy, self->image, error));
         self->outcome.iterations++;
@@ -173,7 +193,7 @@ static seam_status expand(iteration *self, double *x, bool *done, seam_error *er
         const double uncertainty = fmax(accuracy, ROUND_OFF) * image_length;
         if (!learn(self, uncertainty)) {
             subspace_correct(self->known, x);
-            subspace_shrink(self->known, 0);
+            distrust(self);
             if (!learn(self, uncertainty)) {
                 break;
             }
@@ -181,7 +201,7 @@ static seam_status expand(iteration *self, double *x, bool *done, seam_error *er
         subspace_reduce(self->known, subspace_count(self->known) - 1, self->residual);
         const double before = self->norm;
         self->norm = vector_norm(self->system.size, self->residual);
-        stagnant = self->norm > 0.9 * before;
+        stagnant = self->norm > STAGNANT * before;
         report(self);
         if (self->options.watch) {
             subspace_correct(self->known, x);
@@ -211,8 +231,12 @@ static seam_status evaluate(iteration *self, const double *x, bool stepped, seam
     if (stepped && !last && self->options.method != ITERATE_JACOBI) {
         vector_add(self->system.size, self->image, -1, self->residual);
         const double uncertainty = ROUND_OFF * self->scale + subspace_doubt(self->known);
-        if (!learn(self, uncertainty) && self->options.method == ITERATE_ANDERSON) {
+        const bool learnt = learn(self, uncertainty);
+        /* Anderson would now repeat its step. A longer one may stand clear of the round-off. */
+        self->stride = learnt || self->options.method == ITERATE_GMRES ? 1 : 30 * self->stride;
+        if (self->stride > LONGEST_STRIDE) {
             subspace_shrink(self->known, 0);
+            self->stride = 1;
         }
     }
     return SEAM_OK;
@@ -239,6 +263,9 @@ static seam_status iterate(iteration *self, double *x, seam_error *error)
         self->outcome.iterations += stepped || self->outcome.iterations == before;
         if (stepped) {
             SEAM_TRY(precondition(self, self->residual, error));
+            if (self->stride > 1) {
+                vector_scale(self->system.size, self->step, self->stride);
+            }
             vector_add(self->system.size, x, 1, self->step);
             SEAM_TRY(show(self, x, &done, error));
         }

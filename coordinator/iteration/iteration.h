@@ -31,6 +31,9 @@ typedef struct {
     void *listener;
     /* Hears the relative residual after each iteration. May be NULL. */
     void (*progress)(void *listener, double residual);
+    /* The size of an error in the last residual's sweep that its norm may hide. That too must meet
+     * the tolerance, against the peak. May be NULL. */
+    double (*unseen)(void *listener);
     /* Sees every new iterate, and may end the solve. May be NULL. */
     seam_status (*watch)(void *listener, const double *x, bool *enough, seam_error *error);
 } iteration_options;

@@ -16,6 +16,7 @@ static const double MOST_BYTES = 2e9;
 static const double ANDERSON_DEPTH = 30; /* old secants mislead a nonlinear iteration */
 
 static const double HARMLESS_MISFIT = 10;
+static const double HARMLESS_JOLT = 10; /* tolerances, in the worst cell */
 static const double TIGHTEST_TOLERANCE = 1e-13;
 
 static tuning tuning_of(simulation *self)
@@ -132,6 +133,12 @@ static seam_status prepare_sweeps(simulation *self, seam_error *error)
     return balance_create(&self->sweeper, self->length, &self->pool, &self->balance, error);
 }
 
+/* Where diffusion is fast against the window, a small residual can still stand for much mass. */
+static double unseen(void *self)
+{
+    return balance_jolt(&((simulation *)self)->balance) / HARMLESS_JOLT;
+}
+
 static seam_status prepare_iteration(simulation *self, seam_error *error)
 {
     const case_coupling *coupling = &self->config->coupling;
@@ -154,7 +161,8 @@ static seam_status prepare_iteration(simulation *self, seam_error *error)
                                        .room = (size_t)fmin(room, fitting),
                                        .keep = (size_t)keep,
                                        .listener = self,
-                                       .progress = simulation_progress};
+                                       .progress = simulation_progress,
+                                       .unseen = unseen};
     const iteration_operator system = problem_operator(&self->problem);
     SEAM_TRY(iteration_create(&system, &options, &self->pool, &self->iteration, error));
     self->guess = SEAM_NEW(&self->pool, double, size);

@@ -54,7 +54,7 @@ static seam_status explain_outcome(const simulation *self, const iteration_outco
 {
     const case_coupling *coupling = &self->config->coupling;
     const size_t window = self->info.window + 1;
-    const char *other = "more `time.windows`";
+    const char *other = "more `time.windows`, or `method: schur` if diffusion is very fast";
     if (self->info.solver == SOLVER_JACOBI) {
         other = self->nonlinear ? "`solver: anderson`, or more `time.windows`"
                                 : "`solver: gmres`, or more `time.windows`";
@@ -72,14 +72,15 @@ static seam_status explain_outcome(const simulation *self, const iteration_outco
     switch (outcome->reason) {
     case ITERATION_EXHAUSTED:
         return SEAM_FAIL(error, SEAM_DIVERGED,
-                         "window %zu did not converge in %zu iterations: the residual is %.2g and "
+                         "window %zu did not converge in %zu iteration%s: the residual is %.2g and "
                          "the tolerance %g; try a higher `coupling.max_iterations`, or %s",
-                         window, outcome->iterations, outcome->residual, self->tolerance, other);
+                         window, outcome->iterations, outcome->iterations == 1 ? "" : "s",
+                         outcome->residual, self->tolerance, other);
     case ITERATION_STALLED:
         return SEAM_FAIL(error, SEAM_DIVERGED,
                          "window %zu did not converge: round-off stops the residual at %.2g, above "
-                         "the tolerance %g; try a `coupling.tolerance` of %.0e",
-                         window, outcome->residual, self->tolerance, 20 * outcome->residual);
+                         "the tolerance %g; try a `coupling.tolerance` of %.0e, or %s",
+                         window, outcome->residual, self->tolerance, 20 * outcome->residual, other);
     default:
         return SEAM_FAIL(error, SEAM_DIVERGED, "window %zu diverged after %zu iterations; try %s",
                          window, outcome->iterations, other);

@@ -169,6 +169,19 @@ def test_poor_robin_parameters_do_not_end_the_iteration_early(tmp_path, robin):
                       run(case, tmp_path / "single", single=True), 1e-4)
 
 
+@pytest.mark.parametrize("diffusion", [1e2, 1e5, 1e9])
+def test_very_fast_diffusion_gives_the_single_answer_or_says_that_it_cannot(tmp_path, diffusion):
+    """Between closed walls, a residual that looks small stands for much mass."""
+    case = {**plume(halves(substeps=3), tolerance=1e-6, diffusion=diffusion), "boundary": []}
+    single = run(case, tmp_path / "single", single=True)
+    assert_same_field(run(case, tmp_path / "schur", "coupling.method=schur"), single, 1e-4)
+    schwarz = run(case, tmp_path / "schwarz", status=3 if diffusion == 1e9 else 0)
+    if diffusion == 1e9:
+        assert "method: schur" in schwarz.stderr
+    else:
+        assert_same_field(schwarz, single, 1e-4)
+
+
 def test_auto_steps_fit_common_windows(tmp_path):
     case = plume(halves("auto", 35), windows="auto")
     case["subdomains"]["left"]["x"]["cells"] = 40
