@@ -211,6 +211,11 @@ seam_status read_subdomains(case_file *self, size_t *axis_cells, seam_error *err
             SEAM_TRY(check_apart(self, piece, error));
         }
     }
+    if (self->has_flow && seam_tree_get(entries, "flow")) {
+        return SEAM_REJECT(error, seam_tree_get(entries, "flow"),
+                           "\"flow\" is the Darcy solver's name in logs and messages; rename this "
+                           "subdomain");
+    }
     if (self->has_flow && seam_tree_count(region) == 0) {
         return SEAM_REJECT(error, seam_tree_get(self->tree, "flow"),
                            "no subdomain has axes to compute it on; add them, or remove this");

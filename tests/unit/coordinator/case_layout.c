@@ -35,6 +35,11 @@ static void a_layout_that_cannot_work_is_told_what_would(void **state)
     }
     refused(*state, SMALL_CASE "  left-1-1: {command: a}\n", SET("subdomains.left.split=[2, 1]"),
             "two subdomains are called \"left-1-1\"");
+    accepted(*state, SMALL_CASE "  flow: {command: a}\n", NULL);
+    refused(*state, SMALL_CASE "  flow: {command: a}\n",
+            SET("flow.boundary=[{side: xmin, head: 1}]",
+                "materials={sand: {porosity: 1, conductivity: 1}}"),
+            "subdomains.flow: \"flow\" is the Darcy solver's name");
 }
 
 static void round_off_is_no_overlap_and_makes_no_sliver(void **state)
