@@ -10,6 +10,7 @@
 #include "core/clock.h"
 #include "core/tree.h"
 #include "results/results.h"
+#include "simulation/state.h"
 
 /* Half of the second that is promised, so that a window of up to half a second cannot overrun it;
  * and the share of the running time that saving may take. */
@@ -172,8 +173,8 @@ seam_status march(const march_request *request, march_outcome *outcome, seam_err
 {
     marcher self = {.request = request};
     seam_status status = start(&self, error);
-    outcome->started = status == SEAM_OK;
-    if (outcome->started) {
+    const bool started = status == SEAM_OK;
+    if (started) {
         status = solve_windows(&self, error);
     }
     progress_clear(request->console);
@@ -183,7 +184,7 @@ seam_status march(const march_request *request, march_outcome *outcome, seam_err
                            : signals_caught() == SIGHUP ? "SIGHUP"
                                                         : "SIGINT");
     }
-    if (outcome->started) {
+    if (started) {
         status = finish(&self, status, error);
         outcome->recorded = true;
         outcome->time = results_reached(self.output)->time;
@@ -192,6 +193,7 @@ seam_status march(const march_request *request, march_outcome *outcome, seam_err
         results_write_failure(request->config, request->folder, status, error->text);
         outcome->recorded = true;
     }
+    outcome->curable = started && status == SEAM_LOST && team_lost_contact(self.model->team);
     if (status == SEAM_OK && !request->quiet) {
         closing_print(request->config, simulation_describe(self.model),
                       results_reached(self.output), folder_path(request->folder));

@@ -19,7 +19,7 @@ typedef struct {
 } march_request;
 
 typedef struct {
-    bool started;   /* the subdomains came up */
+    bool curable;   /* contact was lost with a subdomain after they had all come up */
     bool recorded;  /* the summary tells of this run */
     bool resumable; /* a checkpoint is on disk */
     double time;    /* that the results reach */

@@ -1,4 +1,6 @@
 /* `seam run`: claims the folder and marches, starting again when a subdomain is lost. */
+#include <string.h>
+
 #include "commands/command.h"
 #include "commands/march.h"
 #include "core/clock.h"
@@ -8,10 +10,11 @@ static seam_status march_to_the_end(march_request *request, seam_error *error)
     const size_t most = request->config->restarts;
     march_outcome outcome = {0};
     seam_status status = march(request, &outcome, error);
-    while (status == SEAM_LOST && outcome.started && request->restarts < most) {
+    while (outcome.curable && request->restarts < most) {
         request->restarts++;
-        seam_error_set(error, NULL, "%s\nStarting again (restart %zu of at most %zu)", error->text,
-                       request->restarts, most);
+        /* Only the first line: the end of the log is for the diagnosis that ends the run. */
+        seam_error_set(error, NULL, "%.*s; starting again (restart %zu of at most %zu)",
+                       (int)strcspn(error->text, "\n"), error->text, request->restarts, most);
         progress_say(request->console, error->text);
         *error = (seam_error){0};
         request->resume = true;

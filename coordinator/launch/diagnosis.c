@@ -13,6 +13,11 @@ void team_blame(const team *self, size_t member, seam_error *error)
     log_quote(&entry->log, error);
 }
 
+bool team_lost_contact(const team *self)
+{
+    return self->lost_contact;
+}
+
 seam_status roster_blame(team *self, roster_entry *member, seam_error *error)
 {
     member->failed = true;
@@ -36,6 +41,7 @@ bool roster_word_end(const roster_entry *member, seam_error *error)
 /* A connection ends a moment before its process does, and a launcher hears of it later still. */
 seam_status roster_explain_loss(team *self, roster_entry *member, seam_error *error)
 {
+    self->lost_contact = true;
     int code;
     if (process_look(&member->process, &code) == PROCESS_FROZEN) {
         seam_error_set(error, NULL,

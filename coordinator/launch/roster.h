@@ -27,6 +27,7 @@ struct team {
     listener listener;
     process guard;
     char run[33];
+    bool lost_contact;
     size_t members;
     roster_entry *member;
     /* After a connection has ended, pings find whose it was. The socket learns of it a little later

@@ -75,9 +75,15 @@ def assert_finishes(process, folder, answer):
     ("boastful", "declares a length of 2147483647"),
 ])
 def test_a_broken_program_gets_one_diagnosis_with_its_name_and_log(tmp_path, flaw, words):
-    said = failure(case(flawed(flaw)), tmp_path)
+    restarts = 0 if flaw in ("dies", "exits") else 3
+    said = failure(case(flawed(flaw), restarts=restarts), tmp_path)
     assert said.count("subdomain left on ") == 1 and words in said
     assert "the stand-in's last words" in said
+
+
+def test_a_program_that_keeps_dying_has_its_log_quoted_once(tmp_path):
+    said = failure(case(flawed("exits"), restarts=1), tmp_path)
+    assert "restart 1 of at most 1" in said and said.count("last words") == 1
 
 
 def test_a_name_taken_twice_is_diagnosed(tmp_path):
