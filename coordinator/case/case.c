@@ -27,16 +27,25 @@ static const seam_tree *find_foreign(const seam_tree *node)
     return found;
 }
 
+void add_warning(case_file *self, const char *text)
+{
+    if (text) {
+        self->warning = seam_pool_format(&self->pool, "%swarning: %s\n",
+                                         self->warning ? self->warning : "", text);
+    }
+}
+
 static void warn_of_guess(case_file *self, const seam_tree *root)
 {
     const seam_tree *node = find_foreign(root);
     if (node) {
-        self->warning =
+        add_warning(
+            self,
             seam_pool_format(&self->pool,
                              "%s:%d: the file is not UTF-8, so its letters are taken as Western "
                              "European; if they come out wrong, save it as UTF-8, or start it with "
                              "a line such as \"# coding: cp1251\"",
-                             self->path, node->line);
+                             self->path, node->line));
     }
 }
 
@@ -131,6 +140,7 @@ static seam_status interpret(case_file *self, seam_tree *root, bool resume, seam
     if (self->single) {
         SEAM_TRY(join_subdomains(self, error));
     }
+    warn_of_empty_zone(self);
     if (!resume) {
         SEAM_TRY(check_windows(self, error));
     }

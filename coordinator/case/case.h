@@ -48,7 +48,7 @@ typedef struct {
     const char *folder;  /* absolute; files and commands are found from here */
     const char *title;   /* never NULL */
     const char *unit;    /* never NULL */
-    const char *warning; /* a line that the user should see, or NULL */
+    const char *warning; /* whole lines that the user should see, or NULL */
     size_t dimension;
     double end;
     size_t windows; /* 0 for auto */

@@ -16,6 +16,11 @@ seam_status read_subdomains(case_file *self, size_t *axis_cells, seam_error *err
 /* Replaces the subdomains by one, for --single. */
 seam_status join_subdomains(case_file *self, seam_error *error);
 
+/* Adds a line to `warning`. NULL adds nothing. */
+void add_warning(case_file *self, const char *text);
+/* Warns of the first zone that no mesh has a cell in. */
+void warn_of_empty_zone(case_file *self);
+
 /* Reads `steps` or `dt`, and once all are read, checks them against the windows. */
 seam_status read_steps(const case_file *self, const seam_tree *entry, size_t *steps,
                        seam_error *error);

@@ -141,7 +141,7 @@ seam_status arguments_read_case(const command_arguments *self, const char *path,
     SEAM_TRY(seam_pool_check(&pool, error));
     const seam_status status = case_read(&request, created, error);
     if (status == SEAM_OK && (*created)->warning) {
-        fprintf(stderr, "warning: %s\n", (*created)->warning);
+        fputs((*created)->warning, stderr);
     }
     seam_pool_release(&pool);
     return status;

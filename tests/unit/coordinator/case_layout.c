@@ -52,6 +52,17 @@ static void round_off_is_no_overlap_and_makes_no_sliver(void **state)
     assert_false(config->subdomain[0].masked);
 }
 
+static void a_zone_that_holds_no_cell_gets_a_warning(void **state)
+{
+    const char *text = SMALL_CASE "zones:\n"
+                                  "  - {material: sand}\n"
+                                  "  - {material: sand, x: [1.2, 1.3]}\n";
+    assert_non_null(strstr(accepted(*state, text, NULL)->warning,
+                           "case.yaml:12: zones.1: holds the centre of no cell"));
+    assert_null(accepted(*state, text, SET("subdomains.right.x.cells=2"))->warning);
+    assert_null(accepted(*state, text, SET("subdomains.own.command=a"))->warning);
+}
+
 static void output_times_rise_from_zero_to_the_end(void **state)
 {
     const case_file *config = accepted(*state, SMALL_CASE, NULL);
@@ -120,6 +131,7 @@ int main(void)
         IN_FOLDER(each_cell_is_ratio_times_the_one_before),
         IN_FOLDER(a_layout_that_cannot_work_is_told_what_would),
         IN_FOLDER(round_off_is_no_overlap_and_makes_no_sliver),
+        IN_FOLDER(a_zone_that_holds_no_cell_gets_a_warning),
         IN_FOLDER(output_times_rise_from_zero_to_the_end),
         IN_FOLDER(split_shares_out_the_cells_as_evenly_as_it_can),
         IN_FOLDER(single_takes_every_edge_and_the_finest_steps),
