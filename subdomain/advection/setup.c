@@ -8,6 +8,9 @@
 enum { FIRST_CACHE = 896, SECOND_CACHE = 12288 };
 /* With more taps than this, looking through them for each block costs more than blocks save. */
 enum { FEW_TAPS = 8 };
+/* Of the water that leaves a cell. Less than this enters by round-off, as on a water divide, and
+ * its sign must not choose the stencil. */
+static const double TRICKLE = 1e-6;
 
 static bool side_is_open(const advection_problem *problem, size_t side)
 {
@@ -112,10 +115,11 @@ static void set_weights(advection_solver *solver, const double *flows, size_t ax
     const tensor_mesh *mesh = solver->mesh;
     const bool up = upstream < downstream;
     const size_t before = mesh_neighbour(mesh, upstream, axis, up ? -1 : 1);
-    const double flow =
-        flows[mesh_lower_face(mesh, upstream, axis) + (up ? 0 : mesh->stride[axis])];
+    const size_t lower = mesh_lower_face(mesh, upstream, axis);
+    const double flow = flows[lower + (up ? 0 : mesh->stride[axis])];
+    const double onward = flows[lower + (up ? mesh->stride[axis] : 0)];
     if (before == MESH_NONE &&
-        !((flow > 0) == up && has_ghost(mesh, upstream, axis, up ? -1 : 1, flow))) {
+        !(flow / onward > TRICKLE && has_ghost(mesh, upstream, axis, up ? -1 : 1, flow))) {
         return;
     }
     const double h0 = before == MESH_NONE ? 0 : mesh_width(mesh, before, axis);

@@ -179,6 +179,25 @@ static void the_courant_number_sums_a_cells_outflows(void **state)
     stream_end(&s);
 }
 
+static void round_off_on_a_water_divide_does_not_change_tvd(void **state)
+{
+    (void)state;
+    double second[2];
+    for (size_t turn = 0; turn < 2; turn++) {
+        stream s;
+        stream_begin(&s, sample_mesh(4, 1, 0, 1, false), (double[3]){1}, 1);
+        s.flows[0][0] = turn ? 1e-17 : -1e-17;
+        memcpy(s.fields.c, (double[]){1, 2, 3, 4}, 4 * sizeof(double));
+        s.problem.scheme = ADVECTION_TVD;
+        s.problem.dt = 0.1;
+        s.problem.substeps = 1;
+        stream_step(&s);
+        second[turn] = s.fields.c[1];
+        stream_end(&s);
+    }
+    assert_near(second[1], second[0], 1e-14);
+}
+
 static void tvd_makes_no_new_extrema_from_rough_data(void **state)
 {
     (void)state;
@@ -248,6 +267,7 @@ int main(void)
         cmocka_unit_test(upwind_matches_a_plain_loop_for_any_slots_wells_and_masks),
         cmocka_unit_test(both_schemes_report_the_mass_that_they_move),
         cmocka_unit_test(the_courant_number_sums_a_cells_outflows),
+        cmocka_unit_test(round_off_on_a_water_divide_does_not_change_tvd),
         cmocka_unit_test(tvd_makes_no_new_extrema_from_rough_data),
         cmocka_unit_test(tvd_is_second_order_and_far_sharper_than_upwind),
     };
