@@ -3,6 +3,7 @@
 
 #include "commands/command.h"
 #include "core/tree.h"
+#include "support/suggestion.h"
 
 const command_option option_output = {
     "--output", "-o", "DIR", "write here, not to a folder in results/ named after the case"};
@@ -37,6 +38,17 @@ static const command_option *match(const command *chosen, const char *word)
     return NULL;
 }
 
+static seam_status reject_option(const command *chosen, const char *name, seam_error *error)
+{
+    suggestion search = {.typed = name + strspn(name, "-")};
+    for (size_t i = 0; i < count_options(chosen); i++) {
+        suggestion_offer(&search, chosen->option[i]->name + strlen("--"));
+    }
+    return search.best ? SEAM_REJECT(error, NULL, "unknown option \"%s\" (did you mean --%s?)",
+                                     name, search.best)
+                       : SEAM_REJECT(error, NULL, "unknown option \"%s\"", name);
+}
+
 /* Takes the option at word[*index], and moves `index` to its last word. */
 static seam_status take_option(const command *chosen, char *const *word, size_t *index,
                                command_arguments *parsed, seam_error *error)
@@ -44,7 +56,7 @@ static seam_status take_option(const command *chosen, char *const *word, size_t 
     const char *name = word[*index];
     const command_option *option = match(chosen, name);
     if (!option) {
-        return SEAM_REJECT(error, NULL, "unknown option \"%s\"", name);
+        return reject_option(chosen, name, error);
     }
     const char *equals = strchr(name, '=');
     const char *value = "";

@@ -48,6 +48,13 @@ static void print_quoted(const char *word)
     putchar('\'');
 }
 
+void closing_point_to(const char *folder)
+{
+    printf("Results are in %s. To see them: seam report ", folder);
+    print_quoted(folder);
+    putchar('\n');
+}
+
 void closing_print(const case_file *config, const simulation_info *info, const results_mark *mark,
                    const char *folder)
 {
@@ -65,7 +72,5 @@ void closing_print(const case_file *config, const simulation_info *info, const r
            mark->initial_mass, mark->budget.at[BUDGET_STORAGE], budget_error(mark));
     printf("  range       %.6g to %.6g at the end\n", mark->min, mark->max);
     print_probes(config, mark);
-    printf("Results are in %s. To see them: seam report ", folder);
-    print_quoted(folder);
-    putchar('\n');
+    closing_point_to(folder);
 }

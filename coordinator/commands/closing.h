@@ -7,5 +7,7 @@
 
 void closing_print(const case_file *config, const simulation_info *info, const results_mark *mark,
                    const char *folder);
+/* Its last line, which closes a study too. */
+void closing_point_to(const char *folder);
 
 #endif

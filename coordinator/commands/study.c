@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "commands/closing.h"
 #include "commands/command.h"
 #include "commands/progress.h"
 #include "commands/signals.h"
@@ -152,7 +153,8 @@ static seam_status show(const inquiry *self, seam_error *error)
     const json_t *sweeps = json_object_get(self->found, "sweeps");
     if (!arguments_find(self->arguments, &option_json)) {
         self->kind->print(self->found);
-        printf("\nTo see it: seam report %s\n", folder_path(self->folder));
+        putchar('\n');
+        closing_point_to(folder_path(self->folder));
     } else if (sweeps) {
         printf("{\"sweeps\": %s}\n", json_is_null(sweeps) ? "null" : figure(sweeps, "%.0f").text);
     } else {

@@ -4,6 +4,7 @@
 
 #include "commands/command.h"
 #include "commands/signals.h"
+#include "support/suggestion.h"
 
 static const command *const commands[] = {
     &run_command, &check_command, &study_command, &report_command, &conform_command, NULL,
@@ -29,15 +30,21 @@ static void print_overview(FILE *stream)
 
 static seam_status find(const char *name, const command **found, seam_error *error)
 {
+    suggestion search = {.typed = name};
     for (const command *const *each = commands; *each; each++) {
         if (strcmp((*each)->name, name) == 0) {
             *found = *each;
             return SEAM_OK;
         }
+        suggestion_offer(&search, (*each)->name);
     }
     if (strstr(name, ".yaml") || strstr(name, ".yml")) {
         return SEAM_REJECT(error, NULL, "\"%s\" is no command; did you mean `seam run %s`?", name,
                            name);
+    }
+    if (search.best) {
+        return SEAM_REJECT(error, NULL, "\"%s\" is no command; did you mean `seam %s`?", name,
+                           search.best);
     }
     return SEAM_REJECT(error, NULL, "\"%s\" is no command; `seam --help` lists them", name);
 }

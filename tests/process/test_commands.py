@@ -24,6 +24,8 @@ def test_every_command_has_help_with_an_example():
 @pytest.mark.parametrize("words, message", [
     ([], "Usage: seam COMMAND"),
     (["walk"], '"walk" is no command'),
+    (["chekc"], "did you mean `seam check`?"),
+    (["run", "a.yaml", "-singel"], "did you mean --single?"),
     (["case.yaml"], "seam run case.yaml"),
     (["run"], "CASE is missing"),
     (["run", "a.yaml", "b.yaml"], '"b.yaml" is one argument too many'),
@@ -61,6 +63,12 @@ def test_a_run_says_what_it_chose_and_where_the_results_are(tmp_path):
     assert re.search(r"auto steps +left \d+\n", done.stdout)
     assert re.search(r"^window 1 of \d+, sweep 1, residual .*, time left", done.stderr, re.M)
     assert "\r" not in done.stderr and "\033" not in done.stderr
+
+
+@pytest.mark.parametrize("words", [["run"], ["study", "iterations"]])
+def test_the_closing_command_can_be_pasted(words, tmp_path):
+    done = seam(*words, case_path(small_case(), tmp_path), "-o", "my results", cwd=tmp_path)
+    assert done.stdout.endswith("seam report 'my results'\n")
 
 
 def test_many_windows_make_few_lines_and_quiet_makes_none(tmp_path):
