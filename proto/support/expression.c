@@ -25,6 +25,17 @@ static bool assigns(const char *text)
     return false;
 }
 
+/* `complaint` is a sentence of muparser's, with or without a full stop. */
+static seam_status reject_syntax(const char *text, const char *complaint, const seam_tree *node,
+                                 seam_error *error)
+{
+    int length = (int)strlen(complaint);
+    length -= length > 0 && complaint[length - 1] == '.';
+    return SEAM_REJECT(
+        error, node, "cannot read \"%s\": %.*s; write a number, or arithmetic such as 2*exp(-1/3)",
+        text, length, complaint);
+}
+
 static seam_status parse(expression *self, const char *text, unsigned allowed,
                          const seam_tree *node, seam_error *error)
 {
@@ -48,10 +59,7 @@ static seam_status parse(expression *self, const char *text, unsigned allowed,
         broken = mupError(self->parser);
     }
     if (broken) {
-        return SEAM_REJECT(error, node,
-                           "cannot read \"%s\": %s; write a number, or arithmetic such as "
-                           "2*exp(-1/3)",
-                           text, mupGetErrorMsg(self->parser));
+        return reject_syntax(text, mupGetErrorMsg(self->parser), node, error);
     }
     if (results != 1) {
         return SEAM_REJECT(error, node,

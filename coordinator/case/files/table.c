@@ -153,7 +153,7 @@ static seam_status read_rows(row_cursor rows, const notation *style, double *val
     return SEAM_OK;
 }
 
-static seam_status check_count(tally total, grid_shape shape, seam_error *error)
+static seam_status check_count(tally total, grid_shape shape, size_t title_line, seam_error *error)
 {
     const size_t *cells = shape.cells;
     if (total.values == grid_size(shape)) {
@@ -167,18 +167,26 @@ static seam_status check_count(tally total, grid_shape shape, seam_error *error)
         return SEAM_OK;
     }
     char layout[120];
-    snprintf(layout, sizeof layout,
-             total.odd_line ? "line %zu does not have the first row's %zu" : "%zu rows of %zu",
-             total.odd_line ? total.odd_line : total.rows, total.columns);
+    if (total.odd_line) {
+        snprintf(layout, sizeof layout, "line %zu does not have the first row's %zu",
+                 total.odd_line, total.columns);
+    } else {
+        snprintf(layout, sizeof layout, "%zu row%s of %zu", total.rows, total.rows == 1 ? "" : "s",
+                 total.columns);
+    }
+    char title[64] = "";
+    if (title_line > 0 && total.values < grid_size(shape)) {
+        snprintf(title, sizeof title, ", below a title that ends on line %zu", title_line);
+    }
     char depth[32] = "";
     if (cells[2] > 1) {
         snprintf(depth, sizeof depth, " by %zu", cells[2]);
     }
     return SEAM_REJECT(
         error, NULL,
-        "it has %zu values (%s), but its %zu by %zu%s cells need %zu; correct the table "
+        "it has %zu values (%s%s), but its %zu by %zu%s cells need %zu; correct the table "
         "or its axes, and leave out row and column numbers",
-        total.values, layout, cells[0], cells[1], depth, grid_size(shape));
+        total.values, layout, title, cells[0], cells[1], depth, grid_size(shape));
 }
 
 seam_status table_read(row_cursor rows, grid_shape shape, table_options options, seam_pool *pool,
@@ -197,7 +205,7 @@ seam_status table_read(row_cursor rows, grid_shape shape, table_options options,
         size_t count = 0;
         SEAM_TRY(read_row(&self.title, &style, NULL, &count, error));
     }
-    SEAM_TRY(check_count(total, shape, error));
+    SEAM_TRY(check_count(total, shape, self.title.line, error));
     *values = SEAM_NEW(pool, double, total.values);
     SEAM_TRY(seam_pool_check(pool, error));
     return read_rows(self.rows, &style, *values, &total, error);

@@ -39,6 +39,7 @@ static void a_doubtful_table_is_refused_with_the_cause(void **state)
     static const char *const CASES[][2] = {
         {"1 2 3\n4 5\n", "case.yaml:3: initial.file: data: it has 5 values (line 2 does not have "
                          "the first row's 3), but its 3 by 2 cells need 6"},
+        {"1m 2m 3m\n4 5 6\n", "(1 row of 3, below a title that ends on line 1)"},
         {"1 2 3 4\n5 6 7 8\n", "it has 8 values (2 rows of 4)"},
         {"1 2 3o\n4 5 6\n", "line 1: \"3o\" is not a number"},
         {"1 2 3\n4 5 six\n", "line 2: \"six\" is not a number"},
