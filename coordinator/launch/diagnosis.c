@@ -4,24 +4,18 @@
 #include "core/clock.h"
 #include "launch/roster.h"
 
-void team_blame(const team *self, size_t member, seam_error *error)
-{
-    const roster_entry *entry = &self->member[member];
-    const char *unknown = entry->kind == LAUNCH_SLURM ? "a Slurm node" : "an unknown host";
-    seam_error_set(error, NULL, "subdomain %s on %s %s", entry->name,
-                   entry->host ? entry->host : unknown, error->text);
-    log_quote(&entry->log, error);
-}
-
 bool team_lost_contact(const team *self)
 {
     return self->lost_contact;
 }
 
-seam_status roster_blame(team *self, roster_entry *member, seam_error *error)
+seam_status roster_blame(roster_entry *member, seam_error *error)
 {
     member->failed = true;
-    team_blame(self, (size_t)(member - self->member), error);
+    const char *unknown = member->kind == LAUNCH_SLURM ? "a Slurm node" : "an unknown host";
+    seam_error_set(error, NULL, "subdomain %s on %s %s", member->name,
+                   member->host ? member->host : unknown, error->text);
+    log_quote(&member->log, error);
     return SEAM_LOST;
 }
 
@@ -48,7 +42,7 @@ seam_status roster_explain_loss(team *self, roster_entry *member, seam_error *er
                        "is frozen: a signal stopped it, and it was silent for %g s "
                        "(network.timeout)",
                        self->options.timeout);
-        return roster_blame(self, member, error);
+        return roster_blame(member, error);
     }
     process_wait(&member->process, seam_clock() + 0.5);
     if (roster_word_end(member, error)) {
@@ -59,5 +53,5 @@ seam_status roster_explain_loss(team *self, roster_entry *member, seam_error *er
                        "(network.timeout)",
                        self->options.timeout);
     }
-    return roster_blame(self, member, error);
+    return roster_blame(member, error);
 }

@@ -111,7 +111,7 @@ seam_status team_send(team *self, size_t member, const seam_message *request, se
     return SEAM_OK;
 }
 
-static seam_status pass_error_on(team *self, roster_entry *from, const seam_error_message *reply,
+static seam_status pass_error_on(roster_entry *from, const seam_error_message *reply,
                                  seam_error *error)
 {
     from->failed = true;
@@ -124,7 +124,7 @@ static seam_status pass_error_on(team *self, roster_entry *from, const seam_erro
         return SEAM_FAIL(error, SEAM_DIVERGED, "subdomain %s blew up: %s", from->name, reply->text);
     }
     seam_error_set(error, NULL, "failed: %s", reply->text);
-    return roster_blame(self, from, error);
+    return roster_blame(from, error);
 }
 
 static seam_status read_reply(team *self, const roster_letter *letter, seam_error *error)
@@ -143,7 +143,7 @@ static seam_status read_reply(team *self, const roster_letter *letter, seam_erro
     from->conversation.open = false;
     switch (status) {
     case SEAM_OK:
-        return reply->type == SEAM_ERROR ? pass_error_on(self, from, &reply->error, error) : status;
+        return reply->type == SEAM_ERROR ? pass_error_on(from, &reply->error, error) : status;
     case SEAM_BAD_INPUT:
         return status;
     case SEAM_DIVERGED:
@@ -151,7 +151,7 @@ static seam_status read_reply(team *self, const roster_letter *letter, seam_erro
                          from->name, error->text);
     default:
         seam_error_set(error, NULL, "broke the protocol: %s", error->text);
-        return roster_blame(self, from, error);
+        return roster_blame(from, error);
     }
 }
 
@@ -184,8 +184,7 @@ seam_status team_receive(team *self, seam_pool *pool, size_t *member, seam_messa
                 *member = (size_t)(from - self->member);
                 *reply = letter.message;
                 SEAM_TRY(seam_pool_check(pool, error));
-                return letter.from ? read_reply(self, &letter, error)
-                                   : roster_blame(self, from, error);
+                return letter.from ? read_reply(self, &letter, error) : roster_blame(from, error);
             }
         }
         bool expecting = false;

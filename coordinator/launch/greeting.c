@@ -27,11 +27,11 @@ static seam_status read_hello(team *self, const roster_letter *letter, suspicion
     if (letter->from) {
         seam_error_set(error, NULL,
                        "broke the protocol: it sent a second message before any request");
-        return roster_blame(self, letter->from, error);
+        return roster_blame(letter->from, error);
     }
     if (named && !named->peer.at && letter->status != SEAM_OK) {
         seam_error_set(error, NULL, "broke the protocol: %s", error->text);
-        return roster_blame(self, named, error);
+        return roster_blame(named, error);
     }
     if (named && !named->peer.at) {
         named->peer = (seam_bytes){seam_pool_copy(&self->pool, letter->peer, letter->peer_size),
@@ -99,7 +99,7 @@ static seam_status blame_silence(team *self, roster_entry *member, size_t silent
     if (self->listener.keys.refused > 0) {
         seam_error_set(error, NULL, "%s; a program with the wrong keys was refused", error->text);
     }
-    return roster_blame(self, member, error);
+    return roster_blame(member, error);
 }
 
 static bool has_left(roster_entry *member, double now)
@@ -135,7 +135,7 @@ seam_status roster_greet(team *self, seam_error *error)
         }
         if (doubt.strangers >= silent && doubt.strangers > 0 && (first || doubt.taken)) {
             seam_error_set(error, NULL, "broke the protocol: %s", doubt.complaint.text);
-            return roster_blame(self, first ? first : doubt.taken, error);
+            return roster_blame(first ? first : doubt.taken, error);
         }
         if (!first) {
             return SEAM_OK;

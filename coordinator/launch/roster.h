@@ -57,8 +57,9 @@ roster_entry *roster_find(const team *self, const char *name);
 /* Waits for every member's hello. */
 seam_status roster_greet(team *self, seam_error *error);
 
-/* Each marks the member as failed, words the error as by team_blame, and returns SEAM_LOST. */
-seam_status roster_blame(team *self, roster_entry *member, seam_error *error);
+/* Each marks the member as failed, puts "subdomain NAME on HOST" before the error's text and the
+ * end of its log after it, and returns SEAM_LOST. */
+seam_status roster_blame(roster_entry *member, seam_error *error);
 seam_status roster_explain_loss(team *self, roster_entry *member, seam_error *error);
 /* Writes "exited with status 1" or the like as the error's text. False while it is running. */
 bool roster_word_end(const roster_entry *member, seam_error *error);

@@ -90,7 +90,7 @@ static seam_status start(team *self, roster_entry *member, const command_order *
     if (failure) {
         seam_error_set(error, NULL, "could not be started: %s: %s; check its command and PATH",
                        recipe.words[0], strerror(failure));
-        return roster_blame(self, member, error);
+        return roster_blame(member, error);
     }
     if (recipe.piped) {
         process_tell(&member->process, self->listener.keys.client);
@@ -175,14 +175,14 @@ seam_status team_dismiss(team *self, bool silently, seam_error *error)
                 member->gone = true;
                 seam_error_set(error, NULL, "was still running %g s after %s",
                                self->options.timeout, cause);
-                return roster_blame(self, member, error);
+                return roster_blame(member, error);
             }
         }
         int code;
         process_look(&member->process, &code);
         if (!silently && code != 0 && roster_word_end(member, error)) {
             seam_error_set(error, NULL, "%s after %s, but should exit with 0", error->text, cause);
-            return roster_blame(self, member, error);
+            return roster_blame(member, error);
         }
     }
     return SEAM_OK;

@@ -57,11 +57,8 @@ seam_status team_send(team *self, size_t member, const seam_message *request, se
 seam_status team_receive(team *self, seam_pool *pool, size_t *member, seam_message *reply,
                          seam_error *error);
 
-/* After SEAM_LOST: whether a member died, froze or was cut off, which a new start may cure. One that
- * reported a failure or broke the protocol would only do so again. */
+/* After SEAM_LOST: whether a member died, froze or was cut off, which a new start may cure. One
+ * that reported a failure or broke the protocol would only do so again. */
 bool team_lost_contact(const team *self);
-
-/* Words "subdomain NAME on HOST ..." around the error's text, and adds the end of its log. */
-void team_blame(const team *self, size_t member, seam_error *error);
 
 #endif
