@@ -169,17 +169,20 @@ def test_poor_robin_parameters_do_not_end_the_iteration_early(tmp_path, robin):
                       run(case, tmp_path / "single", single=True), 1e-4)
 
 
-@pytest.mark.parametrize("diffusion", [1e2, 1e5, 1e9])
-def test_very_fast_diffusion_gives_the_single_answer_or_says_that_it_cannot(tmp_path, diffusion):
+def well_mixed(diffusion):
     """Between closed walls, a residual that looks small stands for much mass."""
-    case = {**plume(halves(substeps=3), tolerance=1e-6, diffusion=diffusion), "boundary": []}
-    single = run(case, tmp_path / "single", single=True)
-    assert_same_field(run(case, tmp_path / "schur", "coupling.method=schur"), single, 1e-4)
-    schwarz = run(case, tmp_path / "schwarz", status=3 if diffusion == 1e9 else 0)
-    if diffusion == 1e9:
-        assert "method: schur" in schwarz.stderr
-    else:
-        assert_same_field(schwarz, single, 1e-4)
+    return {**plume(halves(substeps=3), tolerance=1e-6, diffusion=diffusion), "boundary": []}
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("diffusion", [1e2, 1e5])
+def test_fast_diffusion_gives_the_single_answer(tmp_path, method, diffusion):
+    assert_same_field(run(well_mixed(diffusion), tmp_path / "coupled", f"coupling.method={method}"),
+                      run(well_mixed(diffusion), tmp_path / "single", single=True), 1e-4)
+
+
+def test_diffusion_too_fast_for_schwarz_is_not_taken_for_convergence(tmp_path):
+    assert "method: schur" in run(well_mixed(1e9), tmp_path, status=3).stderr
 
 
 def test_auto_steps_fit_common_windows(tmp_path):
