@@ -10,7 +10,6 @@
 #include "core/clock.h"
 #include "core/tree.h"
 #include "results/results.h"
-#include "simulation/state.h"
 
 /* Half of the second that is promised, so that a window of up to half a second cannot overrun it;
  * and the share of the running time that saving may take. */
@@ -193,7 +192,7 @@ seam_status march(const march_request *request, march_outcome *outcome, seam_err
         results_write_failure(request->config, request->folder, status, error->text);
         outcome->recorded = true;
     }
-    outcome->curable = started && status == SEAM_LOST && team_lost_contact(self.model->team);
+    outcome->curable = started && status == SEAM_LOST && simulation_lost_contact(self.model);
     if (status == SEAM_OK && !request->quiet) {
         closing_print(request->config, simulation_describe(self.model),
                       results_reached(self.output), folder_path(request->folder));

@@ -33,6 +33,7 @@ struct iteration {
     iteration_outcome outcome;
     double norm, scale, peak;
     double first_size, first_norm, least_norm;
+    bool unaided;  /* the next direction goes without the preconditioner */
     double stride; /* of the next step */
     size_t stalls;
 };
@@ -88,6 +89,7 @@ static bool judge(iteration *self, const double *x)
         self->first_norm = self->norm;
         self->least_norm = INFINITY;
         self->stride = 1;
+        self->unaided = false;
         self->stalls = 0;
     }
     const double faintest = fmax(FAINTEST, fmin(1, ROUND_OFF / tolerance));
@@ -127,7 +129,7 @@ static bool judge(iteration *self, const double *x)
 
 static seam_status precondition(iteration *self, const double *vector, seam_error *error)
 {
-    if (self->system.precondition) {
+    if (self->system.precondition && !self->unaided) {
         return self->system.precondition(self->system.context, vector, self->step, error);
     }
     memcpy(self->step, vector, self->system.size * sizeof *vector);
@@ -174,8 +176,9 @@ static seam_status expand(iteration *self, double *x, bool *done, seam_error *er
            self->outcome.iterations + steps_pay(self) < self->options.max_iterations &&
            self->norm * (steps_pay(self) ? self->gain : 1.1) > tolerance * self->scale) {
         /* Where the residual has not moved, Arnoldi's next vector is new and the residual not. */
-        SEAM_TRY(precondition(self, stagnant ? subspace_newest_image(self->known) : self->residual,
-                              error));
+        SEAM_TRY(precondition(
+            self, stagnant && !self->unaided ? subspace_newest_image(self->known) : self->residual,
+            error));
         const double length = vector_norm(self->system.size, self->step);
         const double accuracy = self->accuracy;
         SEAM_TRY(
@@ -202,6 +205,9 @@ static seam_status expand(iteration *self, double *x, bool *done, seam_error *er
         const double before = self->norm;
         self->norm = vector_norm(self->system.size, self->residual);
         stagnant = self->norm > STAGNANT * before;
+        /* A preconditioner may all but miss some modes. The method is flexible, so it can take
+         * turns with none. */
+        self->unaided ^= stagnant && self->system.precondition;
         report(self);
         if (self->options.watch) {
             subspace_correct(self->known, x);
@@ -234,6 +240,7 @@ static seam_status evaluate(iteration *self, const double *x, bool stepped, seam
         const bool learnt = learn(self, uncertainty);
         /* Anderson would now repeat its step. A longer one may stand clear of the round-off. */
         self->stride = learnt || self->options.method == ITERATE_GMRES ? 1 : 30 * self->stride;
+        self->unaided ^= !learnt && self->system.precondition;
         if (self->stride > LONGEST_STRIDE) {
             subspace_shrink(self->known, 0);
             self->stride = 1;

@@ -226,6 +226,11 @@ const simulation_info *simulation_describe(const simulation *self)
     return &self->info;
 }
 
+bool simulation_lost_contact(const simulation *self)
+{
+    return team_lost_contact(self->team);
+}
+
 seam_array simulation_traces(const simulation *self)
 {
     return (seam_array){self->guess, self->problem.size};

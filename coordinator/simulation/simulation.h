@@ -89,6 +89,9 @@ typedef struct {
 seam_status simulation_advance(simulation *self, window_request request, window_record *record,
                                seam_error *error);
 
+/* After SEAM_LOST: whether a process went away, which a restart may cure, rather than erred. */
+bool simulation_lost_contact(const simulation *self);
+
 /* The interface values that the next window starts from, for a checkpoint. */
 seam_array simulation_traces(const simulation *self);
 

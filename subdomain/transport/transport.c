@@ -176,8 +176,10 @@ static seam_status find_strip(transport *self, const seam_window *window, strip 
         own->accuracy = window->accuracy;
         SEAM_TRY(strip_create(&self->problem, window, self->plan[window->condition].cost,
                               &own->strip, error));
-        fprintf(self->log, "corrections to %g are solved on %zu of %zu cells\n", own->accuracy,
-                own->strip ? strip_cells(own->strip) : self->mesh->cells, self->mesh->cells);
+        if (own->strip) {
+            fprintf(self->log, "corrections to %g are solved on %zu of %zu cells\n", own->accuracy,
+                    strip_cells(own->strip), self->mesh->cells);
+        }
     }
     *found = own->strip;
     return SEAM_OK;

@@ -17,7 +17,7 @@ static const char *remedy(const watch *self)
     }
     if (!self->scheme->lumped) {
         return "some concentrations are negative, because rt0 undershoots where a step is short "
-               "for its cells; scheme: {diffusion: lumped} avoids that";
+               "for its cells; with a diagonal tensor, scheme: {diffusion: lumped} avoids that";
     }
     if (self->medium->diffusion.cross) {
         return "some concentrations are negative, because diffusion or dispersion is oblique to "

@@ -185,6 +185,15 @@ def test_diffusion_too_fast_for_schwarz_is_not_taken_for_convergence(tmp_path):
     assert "method: schur" in run(well_mixed(1e9), tmp_path, status=3).stderr
 
 
+def test_schur_converges_on_modes_that_its_preconditioner_misses(tmp_path):
+    """Only the side that hardly diffuses can see the difference between its faces."""
+    case = plume(halves(cells=(8, 1)), tolerance=1e-9, velocity=[0, 0],
+                 diffusion="x<0.5 ? 1e-8 : 0.05")
+    assert_same_field(run(case, tmp_path / "with", "coupling.method=schur"),
+                      run(case, tmp_path / "without", "coupling.method=schur",
+                          "coupling.preconditioner=none"), 1e-6)
+
+
 def test_auto_steps_fit_common_windows(tmp_path):
     case = plume(halves("auto", 35), windows="auto")
     case["subdomains"]["left"]["x"]["cells"] = 40

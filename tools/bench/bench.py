@@ -40,10 +40,11 @@ def overhead() -> None:
     """What surrounds UMFPACK: 400 cells a side, a quarter of the time, only full sweeps"""
     run = Run(TWO_DOMAIN, square(400, "linear_solver=umfpack", "coupling.solver=anderson",
                                  share=0.25))
+    before = bare_umfpack()
     outcome = run.measure(repeats=1)
     left = outcome.summary["subdomains"][0]
     step = 1e9 * left["seconds"] / (outcome.sweeps * left["steps"] * left["cells"])
-    bare = bare_umfpack()
+    bare = (before + bare_umfpack()) / 2
     show("a sweep of the left subdomain, per cell and step", step, "ns")
     show("over its bare UMFPACK solves", step / bare, "times", most=1.3)
     busiest = max(each["seconds"] for each in outcome.summary["subdomains"])

@@ -2,7 +2,7 @@
 # picks one at run time (subdomain/simd/simd.h). Also the kernel benchmark.
 
 SIMD_SOURCES := $(filter %_simd.c,$(call sources,subdomain))
-SIMD_LEVELS := $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine)),avx2 avx512)
+SIMD_LEVELS := $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
 SIMD_FLAGS_avx2 := -mavx2 -mfma
 SIMD_FLAGS_avx512 := -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512
 
