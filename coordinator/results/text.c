@@ -5,27 +5,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/text.h"
+
 /* The length of the UTF-8 character at `at`, or 0 when it is none that XML allows. */
 static size_t character_length(const unsigned char *at)
 {
-    if (at[0] < 0x80) {
-        return 1;
-    }
-    if (at[0] < 0xC2 || at[0] > 0xF4) {
-        return 0;
-    }
-    const size_t length = at[0] < 0xE0 ? 2 : at[0] < 0xF0 ? 3 : 4;
-    uint32_t code = at[0] & (0x7FU >> length);
-    for (size_t i = 1; i < length; i++) {
-        if ((at[i] & 0xC0) != 0x80) {
-            return 0;
-        }
-        code = code << 6 | (at[i] & 0x3FU);
-    }
-    static const uint32_t least[] = {0, 0, 0xA0, 0x800, 0x10000};
-    const bool surrogate = code >= 0xD800 && code < 0xE000;
-    const bool allowed = code >= least[length] && code <= 0x10FFFF && (code | 1) != 0xFFFF;
-    return allowed && !surrogate ? length : 0;
+    uint32_t code = 0;
+    const size_t length = seam_text_character(at, SIZE_MAX, &code);
+    return code == 0xFFFE || code == 0xFFFF ? 0 : length;
 }
 
 const char *text_clean(seam_pool *pool, const char *text)

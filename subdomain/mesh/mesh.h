@@ -20,6 +20,12 @@ typedef struct {
     double area;
 } boundary_face;
 
+/* Sides count xmin, xmax, ymin and so on from 0. */
+static inline size_t side_of(const boundary_face *face)
+{
+    return 2 * face->axis + (face->sign > 0);
+}
+
 /* Read-only once made. It owns all that it points to. */
 typedef struct {
     size_t dimension;

@@ -7,11 +7,6 @@
 /* In the order of a mesh's sides. */
 extern const char *const SIDE_NAME[6];
 
-static inline size_t side_of(const boundary_face *face)
-{
-    return 2 * face->axis + (face->sign > 0);
-}
-
 /* A missing field is 0. */
 typedef struct {
     seam_condition condition; /* SEAM_DIRICHLET or SEAM_NEUMANN */

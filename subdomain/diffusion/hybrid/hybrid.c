@@ -51,7 +51,7 @@ static face_recipe recipe_for(const face_layout *layout, const diffusion_problem
                               size_t index)
 {
     const boundary_face *face = &problem->mesh->boundary[index];
-    const size_t side = 2 * face->axis + (face->sign > 0);
+    const size_t side = side_of(face);
     const rt0_element element = element_of(problem, face->cell);
     const double conductance = element.slope[face->axis] / face->area;
     face_recipe recipe = {.cell = face->cell,

@@ -15,11 +15,6 @@ typedef struct {
     size_t depth;
 } assembly;
 
-static size_t side_of(const boundary_face *face)
-{
-    return 2 * face->axis + (face->sign > 0);
-}
-
 static void mark_unknowns(assembly *a)
 {
     const tensor_mesh *mesh = a->problem->mesh;
