@@ -16,7 +16,8 @@ static const double ROUND_OFF = 45 * DBL_EPSILON;
 static const double FAINTEST = 1e-6;
 /* A residual that stops falling below this share of the peak is round-off. */
 static const double NOISE = 1e-10;
-static const double STAGNANT = 0.9; /* a residual that keeps this share has not moved */
+static const double STAGNANT = 0.9;    /* a residual that keeps this share has not moved */
+static const double USEFUL_GAIN = 0.7; /* the step x + r is worth a sweep below this */
 static const double LONGEST_STRIDE = 1e3;
 static const double BLOW_UP = 1e10;
 enum { MOST_STALLS = 4 };
@@ -27,7 +28,7 @@ struct iteration {
     subspace *known;
     double *residual, *step, *image; /* [size] */
     double accuracy;                 /* of products; 0 once rough ones have misled the iteration */
-    double gain;                     /* by how much x + r has lately cut the residual */
+    double gain;                     /* by how much x + r has lately cut the residual; else 1 */
 
     /* Of the solve under way. */
     iteration_outcome outcome;
@@ -87,10 +88,6 @@ static bool judge(iteration *self, const double *x)
     if (self->outcome.iterations == 0) {
         self->first_size = size;
         self->first_norm = self->norm;
-        self->least_norm = INFINITY;
-        self->stride = 1;
-        self->unaided = false;
-        self->stalls = 0;
     }
     const double faintest = fmax(FAINTEST, fmin(1, ROUND_OFF / tolerance));
     self->scale = fmax(fmax(size, self->first_size), fmax(self->norm, faintest * self->peak));
@@ -155,7 +152,7 @@ static bool learn(iteration *self, double error)
 
 static bool steps_pay(const iteration *self)
 {
-    return self->options.method != ITERATE_GMRES || self->gain < 0.7;
+    return self->options.method != ITERATE_GMRES || self->gain < USEFUL_GAIN;
 }
 
 /* A guess that only just misses needs no directions. */
@@ -180,9 +177,8 @@ static seam_status expand(iteration *self, double *x, bool *done, seam_error *er
             self, stagnant && !self->unaided ? subspace_newest_image(self->known) : self->residual,
             error));
         const double length = vector_norm(self->system.size, self->step);
-        const double accuracy = self->accuracy;
-        SEAM_TRY(
-            self->system.apply(self->system.context, self->step, accuracy, self->image, error));
+        SEAM_TRY(self->system.apply(self->system.context, self->step, self->accuracy, self->image,
+                                    error));
         self->outcome.iterations++;
         const double image_length = vector_norm(self->system.size, self->image);
         if (self->system.contracts) {
@@ -193,7 +189,7 @@ static seam_status expand(iteration *self, double *x, bool *done, seam_error *er
         if (subspace_count(self->known) == self->options.room) {
             subspace_correct(self->known, x);
         }
-        const double uncertainty = fmax(accuracy, ROUND_OFF) * image_length;
+        const double uncertainty = fmax(self->accuracy, ROUND_OFF) * image_length;
         if (!learn(self, uncertainty)) {
             subspace_correct(self->known, x);
             distrust(self);
@@ -289,6 +285,10 @@ seam_status iteration_solve(iteration *self, double *x, iteration_outcome *outco
         subspace_shrink(self->known, keep);
     }
     self->outcome = (iteration_outcome){0};
+    self->least_norm = INFINITY;
+    self->stride = 1;
+    self->unaided = false;
+    self->stalls = 0;
     SEAM_TRY(iterate(self, x, error));
     *outcome = self->outcome;
     return SEAM_OK;
@@ -296,7 +296,7 @@ seam_status iteration_solve(iteration *self, double *x, iteration_outcome *outco
 
 void iteration_polish(iteration *self, double *x)
 {
-    if (self->system.contracts && self->gain < 0.7) {
+    if (self->gain < USEFUL_GAIN) {
         vector_add(self->system.size, x, 1, self->residual);
     }
 }
