@@ -4,6 +4,8 @@
 #include "iteration/vector.h"
 #include "simulation/state.h"
 
+static const double SLACK = 1e-12; /* of a time, for round-off */
+
 void simulation_progress(void *self, double residual)
 {
     simulation *run = self;
@@ -16,24 +18,32 @@ void simulation_progress(void *self, double residual)
     }
 }
 
-/* An output time belongs to the first window that reaches it, give or take round-off. Fills
- * `*fraction` with where in the window each one falls, followed by 1 for the end. */
+/* The number of output times up to the end of that many windows, give or take round-off. */
+static size_t outputs_within(const simulation *self, double windows)
+{
+    size_t low = 0;
+    size_t high = self->config->outputs;
+    while (low < high) {
+        const size_t middle = low + (high - low) / 2;
+        if (self->config->output[middle] / self->length <= windows + SLACK * windows) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+/* An output time belongs to the first window that reaches it. Fills `*fraction` with where in the
+ * window each one falls, followed by 1 for the end. */
 static seam_status place_outputs(simulation *self, window_record *record, double **fraction,
                                  seam_error *error)
 {
     const case_file *config = self->config;
     const double window = (double)record->window;
-    const double slack = 1e-12 * (window + 1);
-    size_t first = 0;
-    while (record->window > 0 && first < config->outputs &&
-           config->output[first] / self->length <= window + 1e-12 * window) {
-        first++;
-    }
-    size_t count = 0;
-    while (first + count < config->outputs &&
-           config->output[first + count] / self->length <= window + 1 + slack) {
-        count++;
-    }
+    const double slack = SLACK * (window + 1);
+    const size_t first = record->window > 0 ? outputs_within(self, window) : 0;
+    const size_t count = outputs_within(self, window + 1) - first;
     double *time = SEAM_NEW(&self->window_pool, double, count);
     *fraction = SEAM_NEW(&self->window_pool, double, count + 1);
     SEAM_TRY(seam_pool_check(&self->window_pool, error));
