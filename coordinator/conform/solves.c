@@ -158,7 +158,7 @@ static seam_status homogeneous_under(examination *self, seam_condition condition
 seam_status check_homogeneous(examination *self, seam_error *error)
 {
     if (subject_can(&self->first, SEAM_IS_NONLINEAR)) {
-        return CHECK_SKIP(self, "a nonlinear program is never asked for one");
+        return CHECK_SKIP(self, "a nonlinear program's need only be approximate");
     }
     return for_each_condition(self, homogeneous_under, error);
 }
