@@ -123,7 +123,10 @@ enum {
     SEAM_CAN_CHECKPOINT = 1 << 4,  /* `state` holds all that a restart needs */
     SEAM_CAN_CORRECT = 1 << 5,     /* mass may be added to the cell values between windows */
     SEAM_CAN_FLUX_FIELD = 1 << 6,  /* fills seam_window.flux_field */
-    SEAM_IS_NONLINEAR = 1 << 7
+    SEAM_IS_NONLINEAR = 1 << 7,
+    /* Takes whatever steps seam_window.time lists, which may differ from one solve to the next.
+     * The library then estimates its error, and Seam chooses its steps. */
+    SEAM_CAN_VARY_STEPS = 1 << 8
 };
 
 /* A value in each cell that never changes, such as the head. It goes into the field files. */
@@ -176,6 +179,12 @@ typedef struct {
     /* The ways that mass enters or leaves other than by interfaces, such as "source". */
     size_t terms;
     const char *const *term_names;
+
+    /* With SEAM_CAN_VARY_STEPS; each may stay 0. */
+    size_t order;       /* of the error in time; 0 means 1 */
+    double stable_step; /* the longest step that you can take */
+    double cheap_step;  /* a step longer than this one, */
+    double cheap_gain;  /* costs this many times as much */
 } seam_description;
 
 /* For a code that takes the case's tensor mesh: fills in `cells`, `axis_cells`, `edges`, `volume`,
@@ -194,6 +203,11 @@ typedef struct {
     size_t windows;
     double length; /* of each window */
     size_t steps;  /* in each window */
+
+    /* Above 0, Seam chooses your steps to meet this relative error. `windows` is then 0, and
+     * `alpha`, `length`, `steps` and `ticks` hold only until the next call of `couple`. */
+    double accuracy;
+    const double *ticks; /* [step] as in seam_plan */
 } seam_coupling;
 
 /* How you will step through each window. It comes filled in with equal steps and one slot. */
@@ -209,7 +223,16 @@ typedef struct {
     double memory;       /* bytes */
     const char *solver;  /* which one, and why */
     const char *warning; /* shown to the user once */
+
+    /* Under error control, where `steps` and `ticks` must stay as they come. */
+    /* Traces are linear in each step, not constant. `slots` must be 2, and `data` and `trace` too
+     * have two rows a step: the values at SEAM_GAUSS_POINT and 1 - SEAM_GAUSS_POINT of the step. */
+    bool linear_traces;
+    bool nonlinear;     /* as SEAM_IS_NONLINEAR */
+    const char *scheme; /* a few words on how it takes these steps, for the user */
 } seam_plan;
+
+#define SEAM_GAUSS_POINT 0.21132486540518711775
 
 /* ---- Solving one window ---- */
 
@@ -234,6 +257,10 @@ typedef struct {
     double *term;        /* [term] add each step's mass to it, positive into the subdomain */
     double *flux_field;  /* [dimension][cell] mean of r over each cell in this step, or NULL */
     const char *warning; /* shown to the user once, if this solve is committed */
+
+    /* This solve only serves to estimate the error of the last one, with steps twice as long, or
+     * half as long where `stable_step` forbids that. Keep to that solve's scheme. */
+    bool trial;
 } seam_window;
 
 /* Call after each step, with `state`, `term` and `flux_field` up to date. If it fails, the
@@ -245,7 +272,7 @@ typedef struct {
     /* `setup` lives until seam_serve returns. */
     seam_status (*describe)(void *self, const seam_tree *setup, seam_description *description,
                             seam_error *error);
-    /* Optional. Comes before the first solve, and again if the Robin parameters change. */
+    /* Optional. Comes before the first solve, and again if the coupling changes. */
     seam_status (*couple)(void *self, const seam_coupling *coupling, seam_plan *plan,
                           seam_error *error);
     seam_status (*solve)(void *self, seam_window *window, seam_error *error);

@@ -51,7 +51,8 @@ typedef struct {
     const char *warning; /* whole lines that the user should see, or NULL */
     size_t dimension;
     double end;
-    size_t windows; /* 0 for auto */
+    size_t windows;  /* 0 for auto */
+    double accuracy; /* in time, of automatic steps; 0 leaves their error uncontrolled */
     bool single;
     bool has_flow;
     case_coupling coupling;

@@ -94,6 +94,7 @@ seam_status read_settings(case_file *self, seam_error *error)
     self->unit = text(self, "time.unit", "");
     self->end = number(self, "time.end", 0);
     self->windows = (size_t)number(self, "time.windows", 0);
+    self->accuracy = number(self, "time.accuracy", 1e-3);
     self->has_flow = seam_tree_get(self->tree, "flow") != NULL;
     self->coupling = read_coupling(self);
     self->listen = text(self, "network.listen", NULL);

@@ -111,10 +111,26 @@ static void add_mesh(const case_file *self, const case_subdomain *subdomain, sea
     }
 }
 
-static void add_count(seam_pool *pool, seam_tree *map, const char *key, double count)
+static void add_positive(seam_pool *pool, seam_tree *map, const char *key, double value)
 {
-    if (count > 0) {
-        seam_tree_add(pool, map, key, seam_tree_new_number(pool, count));
+    if (value > 0) {
+        seam_tree_add(pool, map, key, seam_tree_new_number(pool, value));
+    }
+}
+
+/* Programs of the first release know no `advection: auto`, so it travels as a key of its own. */
+static void add_scheme(const case_file *self, const case_subdomain *own, seam_tree *map,
+                       seam_pool *pool)
+{
+    seam_tree *scheme = seam_tree_add(pool, map, "scheme",
+                                      seam_tree_copy(pool, seam_tree_get(own->entry, "scheme")));
+    if (strcmp(seam_tree_text(seam_tree_get(scheme, "advection"), ""), "auto") != 0) {
+        return;
+    }
+    seam_tree_put(pool, scheme, "advection", seam_tree_new_text(pool, "upwind"));
+    if (own->steps == 0) {
+        const char *choice = self->coupling.solver == SOLVER_GMRES ? "linear" : "any";
+        seam_tree_add(pool, scheme, "better_advection", seam_tree_new_text(pool, choice));
     }
 }
 
@@ -128,7 +144,9 @@ seam_tree *case_setup(const case_file *self, size_t subdomain, seam_pool *pool)
     if (own->cells[0] && !pool->failed) {
         crop_grids(root, own, pool);
     }
-    seam_tree_add(pool, add_map(pool, root, "time"), "end", seam_tree_new_number(pool, self->end));
+    seam_tree *time = add_map(pool, root, "time");
+    add_positive(pool, time, "end", self->end);
+    add_positive(pool, time, "accuracy", own->steps == 0 ? self->accuracy : 0);
     seam_tree *probes = add_list(pool, root, "probes");
     for (size_t i = 0; i < self->probes; i++) {
         seam_tree *point = add_list(pool, probes, NULL);
@@ -139,11 +157,11 @@ seam_tree *case_setup(const case_file *self, size_t subdomain, seam_pool *pool)
 
     seam_tree *map = add_map(pool, root, "subdomain");
     add_mesh(self, own, map, pool);
-    add_count(pool, map, "steps", (double)own->steps);
-    add_count(pool, map, "substeps", seam_tree_number(seam_tree_get(own->entry, "substeps"), 0));
-    add_count(pool, map, "trace_substeps",
-              seam_tree_number(seam_tree_get(own->entry, "trace_substeps"), 0));
-    add_copy(pool, map, own->entry, "scheme");
+    add_positive(pool, map, "steps", (double)own->steps);
+    add_positive(pool, map, "substeps", seam_tree_number(seam_tree_get(own->entry, "substeps"), 0));
+    add_positive(pool, map, "trace_substeps",
+                 seam_tree_number(seam_tree_get(own->entry, "trace_substeps"), 0));
+    add_scheme(self, own, map, pool);
     add_copy(pool, map, own->entry, "linear_solver");
     add_copy(pool, map, own->entry, "options");
     return root;

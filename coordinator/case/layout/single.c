@@ -133,7 +133,7 @@ static const seam_tree *join_entries(case_file *self, const seam_tree *finest, s
     seam_tree_put(pool, scheme, "diffusion",
                   seam_tree_new_text(pool, join_scheme(self, "scheme.diffusion", "rt0")));
     seam_tree_put(pool, scheme, "advection",
-                  seam_tree_new_text(pool, join_scheme(self, "scheme.advection", "upwind")));
+                  seam_tree_new_text(pool, join_scheme(self, "scheme.advection", "auto")));
     const char *solver = seam_tree_text(seam_tree_get(self->tree, "linear_solver"), "auto");
     seam_tree_put(pool, entry, "linear_solver", seam_tree_new_text(pool, solver));
     return entry;

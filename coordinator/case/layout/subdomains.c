@@ -70,7 +70,7 @@ static const seam_tree *with_defaults(case_file *self, const seam_tree *entry)
     seam_tree *copy = seam_tree_copy(&self->pool, entry);
     seam_tree *scheme = seam_tree_new(&self->pool, SEAM_MAP);
     inherit(self, entry, "scheme.diffusion", "rt0", scheme);
-    inherit(self, entry, "scheme.advection", "upwind", scheme);
+    inherit(self, entry, "scheme.advection", "auto", scheme);
     inherit(self, entry, "linear_solver", "auto", copy);
     if (seam_tree_put(&self->pool, copy, "scheme", scheme)) {
         copy->parent = entry->parent; /* so that errors about its nodes have their path */

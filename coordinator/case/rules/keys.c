@@ -105,6 +105,8 @@ static const rule TENSOR = {OPTIONS(&UNSIGNED_FIELD, RULE(LIST_OF(&TENSOR_ROW), 
 static const rule TIME = {
     KEYS(KEY("end", &POSITIVE, "When the run ends. It starts at 0", .required = true),
          KEY("windows", OR_AUTO(COUNT(MAX_WINDOWS), "a count"), "Equal time windows. Default auto"),
+         KEY("accuracy", RULE(FROM_ZERO, .low = 1e-8, .high = 0.1),
+             "The relative error in time that automatic steps aim for. Default 1e-3"),
          KEY("unit", &TEXT, "A label for times, such as s or yr")),
     .expects = "{end: T}"};
 
@@ -159,10 +161,11 @@ static const rule FLOW = {
 
 /* ---- How it is solved ---- */
 
-static const rule SCHEME = {KEYS(KEY("diffusion", KEYWORD("rt0", "lumped"), "Default rt0"),
-                                 KEY("advection", KEYWORD("upwind", "tvd"), "Default upwind")),
-                            .name = "scheme",
-                            .expects = "{diffusion: rt0 or lumped, advection: upwind or tvd}"};
+static const rule SCHEME = {
+    KEYS(KEY("diffusion", KEYWORD("rt0", "lumped"), "Default rt0"),
+         KEY("advection", KEYWORD("auto", "upwind", "tvd"),
+             "Default auto, which is upwind with given steps")),
+    .name = "scheme", .expects = "{diffusion: rt0 or lumped, advection: auto, upwind or tvd}"};
 
 static const rule LINEAR_SOLVER = {.kind = RULE_KEYWORD,
                                    .words = WORDS("auto", "umfpack", "cholmod", "separable")};
