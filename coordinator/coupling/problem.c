@@ -38,6 +38,7 @@ seam_status problem_begin(sweeper *sweeps, const tuning *scales, seam_pool *pool
                       .stiffness = seam_pool_alloc(pool, faces->patches, sizeof *self->stiffness),
                       .weight = SEAM_NEW(pool, double, faces->faces),
                       .inflow_weight = SEAM_NEW(pool, double, faces->faces),
+                      .row = SEAM_NEW(pool, double, faces->faces),
                       .term = SEAM_NEW(pool, transfer_term, faces->faces + 2 * faces->overlaps)};
     SEAM_TRY(seam_pool_check(pool, error));
     for (size_t p = 0; p < faces->patches; p++) {
@@ -145,28 +146,6 @@ iteration_operator problem_operator(problem *self)
                                 .apply = apply,
                                 .precondition = self->to_neumann ? precondition : NULL,
                                 .contracts = self->condition == SEAM_ROBIN};
-}
-
-static void hold(const trace_space *space, double *x)
-{
-    for (size_t s = 0; s < space->layout->subdomains; s++) {
-        const size_t columns = space->columns[s];
-        const size_t last = space->grid[s].count - 1;
-        double *block = x + space->offset[s];
-        for (size_t t = 0; t < last; t++) {
-            const double ratio = sqrt(time_grid_length(&space->grid[s], t) /
-                                      time_grid_length(&space->grid[s], last));
-            for (size_t k = 0; k < columns; k++) {
-                block[t * columns + k] = ratio * block[last * columns + k];
-            }
-        }
-    }
-}
-
-void problem_hold(const problem *self, double *x)
-{
-    hold(&self->unknowns, x);
-    hold(&self->sweeper->entering, x + self->unknowns.size);
 }
 
 static void weigh(const trace_space *space, const double *weight, double *x)

@@ -18,11 +18,13 @@ typedef struct {
     double (*stiffness)[2]; /* [patch][side]; see tuning_stiffness */
     double *weight;         /* [coupled face] in the diffusion part */
     transfer_term *term;    /* scratch, with room for one per face and two per overlap */
+    double *row;            /* [coupled face] scratch */
     transfer *to_inflow, *from_outflow;
     double *inflow_weight; /* [coupled face] */
 
     /* Filled in by schwarz_define or schur_define. */
     seam_condition condition;
+    const double *alpha; /* [coupled face]; NULL under Schur */
     trace_space unknowns;
     transfer *to_data;    /* from the vector */
     transfer *from_trace; /* to the residual */
@@ -50,8 +52,6 @@ iteration_operator problem_operator(problem *self);
 /* One sweep from `x`, for what it measures. */
 seam_status problem_sweep(problem *self, const double *x, seam_error *error);
 
-/* Replaces every value by the last in time on its face. */
-void problem_hold(const problem *self, double *x);
 /* Turns plain concentrations into a vector. */
 void problem_weigh(const problem *self, double *x);
 

@@ -34,6 +34,7 @@ seam_status schwarz_define(problem *self, const double *alpha, seam_error *error
     }
     SEAM_TRY(trace_space_create(faces, sweeps->faces.grid, diffuses, self->pool, &self->unknowns,
                                 error));
+    self->alpha = alpha;
     self->condition = SEAM_ROBIN;
     self->size = self->unknowns.size + sweeps->entering.size;
     SEAM_TRY(transfer_create(&sweeps->faces, &self->unknowns, self->term, faces->faces,

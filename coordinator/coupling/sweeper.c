@@ -7,7 +7,7 @@ enum { CONDITIONS = 3 };
 
 /* A full solve of this window, kept to take differences from. */
 struct baseline {
-    size_t window;     /* SIZE_MAX before the first */
+    bool known;
     double *given[2];  /* data, inflow */
     double *answer[2]; /* trace, outflow */
 };
@@ -22,9 +22,10 @@ static bool needs_differences(const sweeper *self, size_t s)
     return !(self->layout->part[s].description->abilities & SEAM_CAN_HOMOGENEOUS);
 }
 
-static double work(const sweeper *self, size_t s)
+double sweeper_work(const sweeper *self, size_t subdomain)
 {
-    return (double)self->layout->part[s].description->cells * (double)self->faces.grid[s].count;
+    return (double)self->layout->part[subdomain].description->cells *
+           (double)self->faces.grid[subdomain].count;
 }
 
 static seam_status choose_faces(const layout *faces, const time_grid *grid, double sign,
@@ -38,12 +39,12 @@ static seam_status choose_faces(const layout *faces, const time_grid *grid, doub
     return trace_space_create(faces, grid, chosen, pool, space, error);
 }
 
-seam_status sweeper_create(team *members, const layout *faces, const time_grid *steps,
-                           const time_grid *slots, seam_pool *pool, sweeper *self,
+seam_status sweeper_create(subdomain_calls calls, const layout *faces, const time_grid *steps,
+                           const time_grid *slots, double *seconds, seam_pool *pool, sweeper *self,
                            seam_error *error)
 {
     const size_t count = faces->subdomains;
-    *self = (sweeper){.team = members, .layout = faces, .culprit = SIZE_MAX};
+    *self = (sweeper){.calls = calls, .seconds = seconds, .layout = faces, .culprit = SIZE_MAX};
     SEAM_TRY(trace_space_create(faces, steps, NULL, pool, &self->faces, error));
     SEAM_TRY(choose_faces(faces, slots, -1, pool, &self->entering, error));
     SEAM_TRY(choose_faces(faces, slots, 1, pool, &self->leaving, error));
@@ -51,19 +52,18 @@ seam_status sweeper_create(team *members, const layout *faces, const time_grid *
     self->inflow = SEAM_NEW(pool, double, self->entering.size);
     self->trace = SEAM_NEW(pool, const double *, count);
     self->outflow = SEAM_NEW(pool, const double *, count);
-    self->seconds = SEAM_NEW(pool, double, count);
     self->order = SEAM_NEW(pool, size_t, count);
     self->baselines = SEAM_NEW(pool, baseline, (count * CONDITIONS));
     SEAM_TRY(seam_pool_check(pool, error));
     for (size_t s = 0; s < count; s++) {
         size_t at = s;
-        for (; at > 0 && work(self, self->order[at - 1]) < work(self, s); at--) {
+        for (; at > 0 && sweeper_work(self, self->order[at - 1]) < sweeper_work(self, s); at--) {
             self->order[at] = self->order[at - 1];
         }
         self->order[at] = s;
         for (size_t k = 0; k < CONDITIONS && needs_differences(self, s); k++) {
             self->baselines[s * CONDITIONS + k] =
-                (baseline){SIZE_MAX,
+                (baseline){false,
                            {SEAM_NEW(pool, double, block_size(&self->faces, s)),
                             SEAM_NEW(pool, double, block_size(&self->entering, s))},
                            {SEAM_NEW(pool, double, block_size(&self->faces, s)),
@@ -76,6 +76,16 @@ seam_status sweeper_create(team *members, const layout *faces, const time_grid *
 void sweeper_release(sweeper *self)
 {
     seam_pool_release(&self->replies);
+}
+
+void sweeper_open(sweeper *self, size_t window, seam_array outputs)
+{
+    self->window = window;
+    self->outputs = outputs;
+    self->sweeps = 0;
+    for (size_t k = 0; k < self->layout->subdomains * CONDITIONS; k++) {
+        self->baselines[k].known = false;
+    }
 }
 
 static void given_to(const sweeper *self, size_t s, seam_array given[2])
@@ -100,33 +110,33 @@ static bool all_zero(const seam_array given[2])
 static seam_status send_solve(sweeper *self, size_t s, sweep_order order, const seam_array given[2],
                               seam_error *error)
 {
-    const seam_message request = {
-        .type = SEAM_SOLVE,
-        .solve = {.window = self->window,
-                  .condition = order.condition,
-                  .homogeneous = order.homogeneous,
-                  .accuracy = order.accuracy,
-                  .data = given[0],
-                  .inflow = given[1],
-                  .outputs = order.homogeneous ? (seam_array){0} : self->outputs,
-                  .measure = order.measure}};
-    const seam_status status = team_send(self->team, s, &request, error);
+    const seam_solve_message request = {.window = self->window,
+                                        .condition = order.condition,
+                                        .homogeneous = order.homogeneous,
+                                        .accuracy = order.accuracy,
+                                        .data = given[0],
+                                        .inflow = given[1],
+                                        .outputs =
+                                            order.homogeneous ? (seam_array){0} : self->outputs,
+                                        .measure = order.measure};
+    const seam_status status = self->calls.send(self->calls.context, s, &request, error);
     self->culprit = status == SEAM_OK ? SIZE_MAX : s;
     return status;
 }
 
 static seam_status receive(sweeper *self, size_t *s, seam_array answer[2], seam_error *error)
 {
-    seam_message reply;
-    SEAM_TRY(team_receive(self->team, &self->replies, &self->culprit, &reply, error));
+    seam_solved_message reply;
+    SEAM_TRY(
+        self->calls.receive(self->calls.context, &self->replies, &self->culprit, &reply, error));
     *s = self->culprit;
     self->culprit = SIZE_MAX;
-    answer[0] = reply.solved.trace;
-    answer[1] = reply.solved.outflow;
-    self->peak = fmax(self->peak, reply.solved.peak);
-    self->seconds[*s] += reply.solved.seconds;
-    for (size_t k = 0; k < 2 && k < reply.solved.norms.count; k++) {
-        self->norms[k] += reply.solved.norms.at[k];
+    answer[0] = reply.trace;
+    answer[1] = reply.outflow;
+    self->peak = fmax(self->peak, reply.peak);
+    self->seconds[*s] += reply.seconds;
+    for (size_t k = 0; k < 2 && k < reply.norms.count; k++) {
+        self->norms[k] += reply.norms.at[k];
     }
     return SEAM_OK;
 }
@@ -146,7 +156,7 @@ static seam_status find_baselines(sweeper *self, seam_condition condition, seam_
     size_t asked = 0;
     for (size_t s = 0; s < self->layout->subdomains; s++) {
         baseline *base = &self->baselines[s * CONDITIONS + condition];
-        if (needs_differences(self, s) && base->window != self->window) {
+        if (needs_differences(self, s) && !base->known) {
             seam_array given[2];
             given_to(self, s, given);
             for (size_t k = 0; k < 2; k++) {
@@ -162,7 +172,7 @@ static seam_status find_baselines(sweeper *self, seam_condition condition, seam_
         seam_array answer[2];
         SEAM_TRY(receive(self, &s, answer, error));
         copy(self->baselines[s * CONDITIONS + condition].answer, answer);
-        self->baselines[s * CONDITIONS + condition].window = self->window;
+        self->baselines[s * CONDITIONS + condition].known = true;
     }
     return SEAM_OK;
 }
@@ -221,7 +231,7 @@ seam_status sweeper_run(sweeper *self, sweep_order order, seam_error *error)
             SEAM_TRY(blend(self, answer, 1 / order.boost, base->answer, -1 / order.boost, error));
         } else if (needs_differences(self, s)) {
             copy(base->answer, answer);
-            base->window = self->window;
+            base->known = true;
         }
         self->trace[s] = answer[0].at;
         self->outflow[s] = answer[1].at;

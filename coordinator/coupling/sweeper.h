@@ -3,7 +3,18 @@
 #define SEAM_COUPLING_SWEEPER_H
 
 #include "interface/transfer.h"
-#include "launch/team.h"
+#include "wire/message.h"
+
+/* How the subdomains are reached. Each has at most one solve open, and they answer in any order. */
+typedef struct {
+    void *context;
+    /* The request's memory is the caller's again on return. */
+    seam_status (*send)(void *context, size_t subdomain, const seam_solve_message *request,
+                        seam_error *error);
+    /* The reply lives in `pool`. `subdomain` is set on failure too, when one is at fault. */
+    seam_status (*receive)(void *context, seam_pool *pool, size_t *subdomain,
+                           seam_solved_message *reply, seam_error *error);
+} subdomain_calls;
 
 typedef struct {
     seam_condition condition;
@@ -18,13 +29,14 @@ typedef struct {
 typedef struct baseline baseline;
 
 typedef struct {
-    team *team;
+    subdomain_calls calls;
     const layout *layout;
     trace_space faces, entering, leaving;
 
-    /* Set these before a sweep. */
     size_t window;
     seam_array outputs;
+
+    /* Set these before a sweep. */
     double *data;   /* in `faces` */
     double *inflow; /* in `entering` */
 
@@ -35,9 +47,8 @@ typedef struct {
     double norms[2];
     size_t culprit; /* who made it fail, or SIZE_MAX */
 
-    /* Running totals. */
-    size_t sweeps;
-    double *seconds; /* [subdomain] */
+    size_t sweeps;   /* since sweeper_open */
+    double *seconds; /* [subdomain] running totals */
 
     size_t *order;       /* [subdomain] the most work first */
     baseline *baselines; /* [subdomain][condition] */
@@ -46,11 +57,16 @@ typedef struct {
 
 /* `steps` and `slots` are each subdomain's grids for diffusion and for advection. It lives in
  * `pool`, apart from its replies, which sweeper_release frees. */
-seam_status sweeper_create(team *members, const layout *faces, const time_grid *steps,
-                           const time_grid *slots, seam_pool *pool, sweeper *self,
+seam_status sweeper_create(subdomain_calls calls, const layout *faces, const time_grid *steps,
+                           const time_grid *slots, double *seconds, seam_pool *pool, sweeper *self,
                            seam_error *error);
 void sweeper_release(sweeper *self);
 
+/* Cells times steps. */
+double sweeper_work(const sweeper *self, size_t subdomain);
+
+/* Starts on a window, or on the same one afresh. */
+void sweeper_open(sweeper *self, size_t window, seam_array outputs);
 seam_status sweeper_run(sweeper *self, sweep_order order, seam_error *error);
 
 #endif

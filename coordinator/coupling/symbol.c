@@ -17,7 +17,8 @@ static const double NEGLIGIBLE = 1e-100;
 static double drift_of(const half_space *side)
 {
     const double rate = side->speed / side->diffusion;
-    const double fading = 1 + rate * side->speed * side->step / (4 * side->porosity);
+    const double fading =
+        side->unsplit ? 1 : 1 + rate * side->speed * side->step / (4 * side->porosity);
     return rate / 2 / (rate > 0 ? sqrt(fading) : fading);
 }
 
@@ -31,9 +32,10 @@ static double complex symbol(const half_space *side, double omega, double k)
     }
     const double half = sin(k * side->along / 2);
     const double bend = 2 * half * half; /* 1 - cos kh */
-    const double complex mu =
-        side->porosity * (1 - cexp(-I * omega * side->step)) / (side->diffusion * side->step) +
-        6 * bend / ((3 - bend) * side->along * side->along);
+    const double complex change =
+        side->unsplit ? I * omega * side->step : 1 - cexp(-I * omega * side->step);
+    const double complex mu = side->porosity * change / (side->diffusion * side->step) +
+                              6 * bend / ((3 - bend) * side->along * side->along);
     const double drift = drift_of(side);
     const double complex root = csqrt(drift * drift + mu);
     const double complex rate = drift >= 0 ? root + drift : mu / (root - drift);

@@ -9,6 +9,7 @@ typedef struct {
     double porosity, diffusion;
     double speed; /* of the water, towards the interface */
     double step;
+    bool unsplit;         /* see window_outline */
     double across, along; /* the cell's size across the interface, and along it */
 } half_space;
 

@@ -21,6 +21,7 @@ static meeting meeting_at(const tuning *self, const overlap *at)
                                     .diffusion = face->diffusion,
                                     .speed = face->flow / face->area,
                                     .step = self->window / (double)self->steps[face->subdomain],
+                                    .unsplit = self->unsplit[face->subdomain],
                                     .across = face->width,
                                     .along = side_length(faces, face->area)};
     }
@@ -56,12 +57,13 @@ static bool near(double a, double b)
 /* The optimum is flat, so one search serves all the overlaps with about the same coefficients. */
 static bool alike(const meeting *a, const meeting *b)
 {
-    bool same = near(a->extent, b->extent);
+    bool same = near(a->extent, b->extent) && near(a->window, b->window);
     for (size_t k = 0; k < 2 && same; k++) {
         const half_space *p = &a->side[k];
         const half_space *q = &b->side[k];
         const double slow = sqrt(p->porosity * p->diffusion / a->window);
-        same = fabs(p->speed - q->speed) <= 0.21 * fmax(fabs(p->speed), slow) &&
+        same = p->unsplit == q->unsplit &&
+               fabs(p->speed - q->speed) <= 0.21 * fmax(fabs(p->speed), slow) &&
                near(p->diffusion, q->diffusion) && near(p->porosity, q->porosity) &&
                near(p->step, q->step) && near(p->across, q->across) && near(p->along, q->along);
     }
@@ -75,12 +77,34 @@ typedef struct {
 
 enum { REMEMBERED = 256 };
 
-typedef struct {
+struct optima {
     size_t count;
     optimum known[REMEMBERED];
-} memory;
+};
 
-static seam_status optimised(memory *past, const meeting *at, double alpha[2], seam_error *error)
+seam_status tuning_create(layout *faces, seam_pool *pool, tuning *self, seam_error *error)
+{
+    *self = (tuning){.layout = faces,
+                     .steps = SEAM_NEW(pool, size_t, faces->subdomains),
+                     .unsplit = SEAM_NEW(pool, bool, faces->subdomains),
+                     .past = SEAM_NEW(pool, optima, 1)};
+    return seam_pool_check(pool, error);
+}
+
+bool tuning_set(tuning *self, const window_outline *window)
+{
+    bool changed = window->length != self->window;
+    self->window = window->length;
+    for (size_t s = 0; s < self->layout->subdomains; s++) {
+        const bool unsplit = window->unsplit && window->unsplit[s];
+        changed |= window->steps[s] != self->steps[s] || unsplit != self->unsplit[s];
+        self->steps[s] = window->steps[s];
+        self->unsplit[s] = unsplit;
+    }
+    return changed;
+}
+
+static seam_status optimised(optima *past, const meeting *at, double alpha[2], seam_error *error)
 {
     const optimum *found = NULL;
     for (size_t age = 1; !found && age <= past->count && age <= REMEMBERED; age++) {
@@ -132,14 +156,13 @@ static seam_status assign(const tuning *self, const double given[2], double *alp
     size_t *set = sets_create(scratch, faces->faces);
     double *logarithm = SEAM_NEW(scratch, double, faces->faces);
     double *votes = SEAM_NEW(scratch, double, faces->faces);
-    memory *past = SEAM_NEW(scratch, memory, 1);
     SEAM_TRY(seam_pool_check(scratch, error));
     join_sharers(faces, given[0] == 0, set);
     for (size_t o = 0; o < faces->overlaps; o++) {
         const meeting at = meeting_at(self, &faces->overlap[o]);
         double best[2] = {given[0], given[1]};
         if (given[0] == 0) {
-            SEAM_TRY(optimised(past, &at, best, error));
+            SEAM_TRY(optimised(self->past, &at, best, error));
         }
         for (size_t k = 0; k < 2 && best[0] > 0; k++) {
             const size_t root = sets_find(set, faces->overlap[o].face[k]);

@@ -4,11 +4,27 @@
 
 #include "interface/layout.h"
 
+/* What is known of a window before the subdomains have planned it. */
+typedef struct {
+    double length;
+    const size_t *steps; /* [subdomain] */
+    /* [subdomain] or NULL for none: it takes advection and diffusion in one second-order step */
+    const bool *unsplit;
+} window_outline;
+
+typedef struct optima optima;
+
 typedef struct {
     layout *layout;
     double window;
-    const size_t *steps; /* [subdomain] in each window */
+    size_t *steps; /* [subdomain] */
+    bool *unsplit; /* [subdomain] */
+    optima *past;
 } tuning;
+
+seam_status tuning_create(layout *faces, seam_pool *pool, tuning *self, seam_error *error);
+/* Says whether the outline differs from the last. */
+bool tuning_set(tuning *self, const window_outline *window);
 
 /* Fills `alpha`, [coupled face], and the interfaces' means of it: optimised for each overlap, or
  * `given` for the earlier and the later subdomain if that is not zero. Mass is conserved only if

@@ -32,6 +32,7 @@ struct iteration {
 
     /* Of the solve under way. */
     iteration_outcome outcome;
+    double tolerance;
     double norm, scale, peak;
     double first_size, first_norm, least_norm;
     bool unaided;  /* the next direction goes without the preconditioner */
@@ -49,8 +50,6 @@ seam_status iteration_create(const iteration_operator *system, const iteration_o
                         .residual = SEAM_NEW(pool, double, system->size),
                         .step = SEAM_NEW(pool, double, system->size),
                         .image = SEAM_NEW(pool, double, system->size),
-                        .accuracy =
-                            options->tolerance >= 1e-11 ? fmin(options->tolerance, 1e-6) / 2 : 0,
                         .gain = 1};
     *created = self;
     const size_t room = options->method == ITERATE_JACOBI ? 0 : options->room;
@@ -83,7 +82,7 @@ static void distrust(iteration *self)
 /* Weighs a true residual, and says whether the solve is over. */
 static bool judge(iteration *self, const double *x)
 {
-    const double tolerance = self->options.tolerance;
+    const double tolerance = self->tolerance;
     const double size = vector_norm(self->system.size, x);
     if (self->outcome.iterations == 0) {
         self->first_size = size;
@@ -159,13 +158,13 @@ static bool steps_pay(const iteration *self)
 static bool step_suffices(const iteration *self)
 {
     return self->options.method == ITERATE_GMRES && steps_pay(self) &&
-           self->norm * self->gain < 0.7 * self->options.tolerance * self->scale;
+           self->norm * self->gain < 0.7 * self->tolerance * self->scale;
 }
 
 /* Adds directions until the residual is small enough for the last step to finish the job. */
 static seam_status expand(iteration *self, double *x, bool *done, seam_error *error)
 {
-    const double tolerance = self->options.tolerance;
+    const double tolerance = self->tolerance;
     const double reachable = ROUND_OFF * self->norm;
     bool stagnant = false;
     self->norm = vector_norm(self->system.size, self->residual);
@@ -228,8 +227,8 @@ static seam_status evaluate(iteration *self, const double *x, bool stepped, seam
         note_gain(self, self->norm / before);
     }
     /* The last step of a GMRES solve is mostly noise, and not worth the passes over memory. */
-    const bool last = self->options.method == ITERATE_GMRES &&
-                      self->norm <= self->options.tolerance * self->scale;
+    const bool last =
+        self->options.method == ITERATE_GMRES && self->norm <= self->tolerance * self->scale;
     if (stepped && !last && self->options.method != ITERATE_JACOBI) {
         vector_add(self->system.size, self->image, -1, self->residual);
         const double uncertainty = ROUND_OFF * self->scale + subspace_doubt(self->known);
@@ -276,10 +275,14 @@ static seam_status iterate(iteration *self, double *x, seam_error *error)
     return SEAM_OK;
 }
 
-seam_status iteration_solve(iteration *self, double *x, iteration_outcome *outcome,
-                            seam_error *error)
+seam_status iteration_solve(iteration *self, double tolerance, double *x,
+                            iteration_outcome *outcome, seam_error *error)
 {
     const size_t keep = self->options.keep;
+    if (tolerance != self->tolerance) {
+        self->tolerance = tolerance;
+        self->accuracy = tolerance >= 1e-11 ? fmin(tolerance, 1e-6) / 2 : 0;
+    }
     subspace_settle(self->known);
     if (subspace_count(self->known) > keep + keep / 2) {
         subspace_shrink(self->known, keep);

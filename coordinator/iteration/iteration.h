@@ -24,7 +24,6 @@ typedef enum { ITERATE_GMRES, ITERATE_ANDERSON, ITERATE_JACOBI } iteration_metho
 
 typedef struct {
     iteration_method method;
-    double tolerance;
     size_t max_iterations;
     size_t room; /* the most directions to hold; at least 2 */
     size_t keep; /* about how many of them to keep from one solve to the next */
@@ -59,8 +58,8 @@ seam_status iteration_create(const iteration_operator *system, const iteration_o
                              seam_pool *pool, iteration **created, seam_error *error);
 
 /* Improves the guess `x`. Failing to converge is an outcome, not an error. */
-seam_status iteration_solve(iteration *self, double *x, iteration_outcome *outcome,
-                            seam_error *error);
+seam_status iteration_solve(iteration *self, double tolerance, double *x,
+                            iteration_outcome *outcome, seam_error *error);
 
 /* After a solve that converged: moves its `x` nearer still to the answer, without a sweep. */
 void iteration_polish(iteration *self, double *x);

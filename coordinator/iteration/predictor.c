@@ -6,6 +6,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/pool.h"
 #include "iteration/vector.h"
 
 enum { SAMPLES = 2048 };
@@ -14,11 +15,11 @@ static const double HEAVIEST = 4;
 
 seam_status predictor_create(size_t size, seam_pool *pool, predictor *self, seam_error *error)
 {
-    *self =
-        (predictor){.size = size,
-                    .difference = SEAM_NEW(pool, double, ((size_t)SAMPLES * PREDICTOR_DEPTH)),
-                    .past = SEAM_NEW(pool, double, (size * PREDICTOR_DEPTH)),
-                    .sample = SEAM_NEW(pool, double, ((size_t)SAMPLES * (PREDICTOR_DEPTH + 2)))};
+    *self = (predictor){
+        .size = size,
+        .difference = SEAM_NEW(pool, double, ((size < SAMPLES ? size : SAMPLES) * PREDICTOR_DEPTH)),
+        .past = seam_pool_reserve(pool, size * PREDICTOR_DEPTH, sizeof(double)),
+        .sample = seam_pool_reserve(pool, (size_t)SAMPLES * (PREDICTOR_DEPTH + 2), sizeof(double))};
     return seam_pool_check(pool, error);
 }
 

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/pool.h"
 #include "iteration/vector.h"
 
 /* The largest relative error that a pair may have. Errors grow as nearly dependent pairs are
@@ -48,15 +49,15 @@ seam_status subspace_create(size_t size, size_t room, seam_pool *pool, subspace 
     SEAM_TRY(seam_pool_check(pool, error));
     *self = (subspace){.size = size,
                        .room = room,
-                       .direction = SEAM_NEW(pool, double, (size * room)),
-                       .image = SEAM_NEW(pool, double, (size * room)),
+                       .direction = seam_pool_reserve(pool, size * room, sizeof(double)),
+                       .image = seam_pool_reserve(pool, size * room, sizeof(double)),
                        .error = SEAM_NEW(pool, double, (room * SKETCH)),
                        .pending = SEAM_NEW(pool, double, room),
                        .served = SEAM_NEW(pool, double, room),
-                       .use = SEAM_NEW(pool, double, (room * room)),
+                       .use = seam_pool_reserve(pool, room * room, sizeof(double)),
                        .vector = SEAM_NEW(pool, double, room),
-                       .basis = SEAM_NEW(pool, double, (room * room)),
-                       .block = SEAM_NEW(pool, double, (room * BLOCK))};
+                       .basis = seam_pool_reserve(pool, room * room, sizeof(double)),
+                       .block = seam_pool_reserve(pool, room * BLOCK, sizeof(double))};
     *created = self;
     return seam_pool_check(pool, error);
 }

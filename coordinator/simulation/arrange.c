@@ -47,7 +47,7 @@ static seam_status check_conditions(const simulation *self, size_t s, seam_error
     return SEAM_OK;
 }
 
-static seam_status choose_solver(simulation *self, seam_error *error)
+static seam_status check_abilities(simulation *self, seam_error *error)
 {
     const case_file *config = self->config;
     for (size_t s = 0; s < config->subdomains; s++) {
@@ -63,8 +63,6 @@ static seam_status choose_solver(simulation *self, seam_error *error)
         self->nonlinear |= (described(self, s)->abilities & SEAM_IS_NONLINEAR) != 0;
         self->info.can_checkpoint &= (described(self, s)->abilities & SEAM_CAN_CHECKPOINT) != 0;
     }
-    const coupling_solver usual = self->nonlinear ? SOLVER_ANDERSON : SOLVER_GMRES;
-    self->info.solver = config->coupling.solver == SOLVER_AUTO ? usual : config->coupling.solver;
     return SEAM_OK;
 }
 
@@ -176,7 +174,7 @@ static seam_status place_probes(simulation *self, seam_error *error)
 
 seam_status simulation_arrange(simulation *self, seam_error *error)
 {
-    SEAM_TRY(choose_solver(self, error));
+    SEAM_TRY(check_abilities(self, error));
     SEAM_TRY(choose_steps(self, error));
     SEAM_TRY(find_interfaces(self, error));
     return place_probes(self, error);

@@ -67,6 +67,29 @@ seam_status simulation_gather(simulation *self, seam_pool *pool, seam_message **
     return SEAM_OK;
 }
 
+static seam_status send_solve(void *context, size_t subdomain, const seam_solve_message *request,
+                              seam_error *error)
+{
+    const simulation *self = context;
+    return team_send(self->team, subdomain, &(seam_message){.type = SEAM_SOLVE, .solve = *request},
+                     error);
+}
+
+static seam_status receive_solved(void *context, seam_pool *pool, size_t *subdomain,
+                                  seam_solved_message *reply, seam_error *error)
+{
+    const simulation *self = context;
+    seam_message message;
+    SEAM_TRY(team_receive(self->team, pool, subdomain, &message, error));
+    *reply = message.solved;
+    return SEAM_OK;
+}
+
+subdomain_calls simulation_calls(simulation *self)
+{
+    return (subdomain_calls){.context = self, .send = send_solve, .receive = receive_solved};
+}
+
 static seam_status ask_for_flows(const case_file *config, team *solver, seam_pool *scratch,
                                  seam_message *reply, seam_error *error)
 {

@@ -2,9 +2,7 @@
 #ifndef SEAM_SIMULATION_STATE_H
 #define SEAM_SIMULATION_STATE_H
 
-#include "coupling/balance.h"
-#include "coupling/problem.h"
-#include "iteration/predictor.h"
+#include "coupling/coupler.h"
 #include "simulation/simulation.h"
 
 enum { MOST_WARNINGS = 64 };
@@ -16,22 +14,13 @@ struct simulation {
     seam_pool pool;
     team *team;
     bool nonlinear;
-    double tolerance; /* the case's, or tighter */
-    double length;    /* of a window */
+    double length; /* of a window */
 
     layout layout;
     size_t *steps; /* [subdomain] in each window, as asked of it */
-    double *alpha; /* [coupled face]; NULL under Schur */
-    sweeper sweeper;
-    problem problem;
-    balance balance;
-    iteration *iteration;
-    predictor predictor;
-    double *guess; /* [problem.size] for the next window */
-    double *held;  /* [problem.size] the last window's final values, held constant */
+    coupler *coupler;
 
     seam_pool window_pool; /* what the last window's record points into */
-    size_t sweeps_reported;
     size_t warnings;
     const char *warning[MOST_WARNINGS];
 };
@@ -40,14 +29,10 @@ struct simulation {
 seam_status simulation_launch(simulation *self, seam_error *error);
 /* Chooses the solver, the windows and the steps, and finds the interfaces and the probes. */
 seam_status simulation_arrange(simulation *self, seam_error *error);
-/* Tells every subdomain how it is coupled, with the present `alpha`, and takes its plan. */
+/* Tells every subdomain how it is coupled, and shapes the coupler for their plans. */
 seam_status simulation_couple(simulation *self, seam_error *error);
-/* The interface problem for the present `alpha`. */
-seam_status simulation_define(simulation *self, seam_pool *pool, problem *defined,
-                              seam_error *error);
-iteration_method simulation_method(const simulation *self);
-/* The `progress` of a simulation's iteration. */
-void simulation_progress(void *self, double residual);
+/* How a coupler reaches the processes. */
+subdomain_calls simulation_calls(simulation *self);
 
 /* Waits for a reply from every subdomain. `*reply` becomes [subdomain], in `pool`. */
 seam_status simulation_gather(simulation *self, seam_pool *pool, seam_message **reply,

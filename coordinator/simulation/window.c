@@ -1,21 +1,12 @@
 /* One window: iterate, commit, and guess the next. */
-#include <math.h>
-
-#include "iteration/vector.h"
 #include "simulation/state.h"
 
 static const double SLACK = 1e-12; /* of a time, for round-off */
 
-void simulation_progress(void *self, double residual)
+static void report_sweep(void *listener, size_t sweep, double residual)
 {
-    simulation *run = self;
-    while (run->sweeps_reported < run->sweeper.sweeps) {
-        run->sweeps_reported++;
-        if (run->options.swept) {
-            run->options.swept(run->options.listener, run->info.window, run->sweeps_reported,
-                               residual);
-        }
-    }
+    const simulation *self = listener;
+    self->options.swept(self->options.listener, self->info.window, sweep, residual);
 }
 
 /* The number of output times up to the end of that many windows, give or take round-off. */
@@ -36,8 +27,8 @@ static size_t outputs_within(const simulation *self, double windows)
 
 /* An output time belongs to the first window that reaches it. Fills `*fraction` with where in the
  * window each one falls, followed by 1 for the end. */
-static seam_status place_outputs(simulation *self, window_record *record, double **fraction,
-                                 seam_error *error)
+static seam_status place_outputs(simulation *self, window_record *record, seam_array *times,
+                                 double **fraction, seam_error *error)
 {
     const case_file *config = self->config;
     const double window = (double)record->window;
@@ -55,13 +46,14 @@ static seam_status place_outputs(simulation *self, window_record *record, double
     (*fraction)[count] = 1;
     record->first_output = first;
     record->outputs = count;
-    self->sweeper.outputs = (seam_array){time, count};
+    *times = (seam_array){time, count};
     return SEAM_OK;
 }
 
-static seam_status explain_outcome(const simulation *self, const iteration_outcome *outcome,
+static seam_status explain_outcome(const simulation *self, const window_outcome *solved,
                                    seam_error *error)
 {
+    const iteration_outcome *outcome = &solved->iteration;
     const case_coupling *coupling = &self->config->coupling;
     const size_t window = self->info.window + 1;
     const char *other = "more `time.windows`, or `method: schur` if diffusion is very fast";
@@ -85,29 +77,30 @@ static seam_status explain_outcome(const simulation *self, const iteration_outco
                          "window %zu did not converge in %zu iteration%s: the residual is %.2g and "
                          "the tolerance %g; try a higher `coupling.max_iterations`, or %s",
                          window, outcome->iterations, outcome->iterations == 1 ? "" : "s",
-                         outcome->residual, self->tolerance, other);
+                         outcome->residual, solved->tolerance, other);
     case ITERATION_STALLED:
         return SEAM_FAIL(error, SEAM_DIVERGED,
                          "window %zu did not converge: round-off stops the residual at %.2g, above "
                          "the tolerance %g; try a `coupling.tolerance` of %.0e, or %s",
-                         window, outcome->residual, self->tolerance, 20 * outcome->residual, other);
+                         window, outcome->residual, solved->tolerance, 20 * outcome->residual,
+                         other);
     default:
         return SEAM_FAIL(error, SEAM_DIVERGED, "window %zu diverged after %zu iterations; try %s",
                          window, outcome->iterations, other);
     }
 }
 
-static seam_status converge(simulation *self, window_record *record, seam_error *error)
+static seam_status converge(simulation *self, const window_task *task, window_record *record,
+                            seam_error *error)
 {
-    self->sweeper.window = record->window;
-    self->sweeper.sweeps = self->sweeps_reported = 0;
-    iteration_outcome outcome = {0};
-    const seam_status status = iteration_solve(self->iteration, self->guess, &outcome, error);
-    simulation_explain(self, self->sweeper.culprit, status, error);
+    window_outcome outcome;
+    const seam_status status = coupler_solve(self->coupler, task, &outcome, error);
+    simulation_explain(self, outcome.culprit, status, error);
     SEAM_TRY(status);
-    record->sweeps = self->sweeper.sweeps;
-    record->residual = outcome.residual;
-    return outcome.reason == ITERATION_CONVERGED ? SEAM_OK : explain_outcome(self, &outcome, error);
+    record->sweeps = outcome.sweeps;
+    record->residual = outcome.iteration.residual;
+    return outcome.iteration.reason == ITERATION_CONVERGED ? SEAM_OK
+                                                           : explain_outcome(self, &outcome, error);
 }
 
 static seam_status count_mass(simulation *self, const double *fraction, window_record *record,
@@ -119,11 +112,11 @@ static seam_status count_mass(simulation *self, const double *fraction, window_r
     SEAM_TRY(seam_pool_check(&self->window_pool, error));
     for (size_t k = 0; k < rows; k++) {
         imbalance[k] =
-            balance_count(&self->balance, fraction[k], crossed + k * self->info.interfaces);
+            coupler_count(self->coupler, fraction[k], crossed + k * self->info.interfaces);
     }
     record->crossed = crossed;
     record->imbalance = imbalance;
-    record->returned = self->balance.returned;
+    record->returned = coupler_corrections(self->coupler).total;
     return SEAM_OK;
 }
 
@@ -134,32 +127,13 @@ static seam_status send_commits(simulation *self, bool checkpoint, seam_error *e
         seam_message request = {.type = SEAM_COMMIT,
                                 .commit = {.checkpoint = checkpoint && self->info.can_checkpoint}};
         if (faces->part[s].description->abilities & SEAM_CAN_CORRECT) {
-            request.commit.correction = (seam_array){self->balance.correction + faces->first[s],
-                                                     faces->first[s + 1] - faces->first[s]};
+            request.commit.correction =
+                (seam_array){coupler_corrections(self->coupler).mass + faces->first[s],
+                             faces->first[s + 1] - faces->first[s]};
         }
         SEAM_TRY(team_send(self->team, s, &request, error));
     }
     return SEAM_OK;
-}
-
-/* The next window starts from this one's last values. With `reuse`, the way in which the traces
- * depart from those values is extrapolated from window to window. */
-static void guess_next(simulation *self)
-{
-    const size_t size = self->problem.size;
-    iteration_polish(self->iteration, self->guess);
-    if (!self->config->coupling.reuse) {
-        problem_hold(&self->problem, self->guess);
-        return;
-    }
-    double *departure = self->held;
-    vector_scale(size, departure, -1);
-    vector_add(size, departure, 1, self->guess);
-    predictor_advance(&self->predictor, departure);
-    problem_hold(&self->problem, self->guess);
-    vector_add(size, departure, 1, self->guess);
-    self->held = self->guess;
-    self->guess = departure;
 }
 
 static seam_status take_commits(simulation *self, window_record *record, seam_error *error)
@@ -170,7 +144,7 @@ static seam_status take_commits(simulation *self, window_record *record, seam_er
     SEAM_TRY(simulation_gather(self, &self->window_pool, &reply, error));
     for (size_t s = 0; s < count; s++) {
         committed[s] = reply[s].committed;
-        self->info.subdomain[s].seconds = self->sweeper.seconds[s];
+        self->info.subdomain[s].seconds = coupler_seconds(self->coupler)[s];
         simulation_warn(self, committed[s].warning);
     }
     record->committed = committed;
@@ -187,13 +161,17 @@ seam_status simulation_advance(simulation *self, window_request request, window_
         (window_record){.window = window,
                         .start = (double)window * self->length,
                         .end = last ? self->config->end : (double)(window + 1) * self->length};
-    self->problem.measure = request.history ? SEAM_MEASURE_HISTORY : SEAM_MEASURE_NOTHING;
+    window_task task = {.window = window,
+                        .measure = request.history ? SEAM_MEASURE_HISTORY : SEAM_MEASURE_NOTHING,
+                        .tolerance = self->config->coupling.tolerance,
+                        .swept = self->options.swept ? report_sweep : NULL,
+                        .listener = self};
     double *fraction = NULL;
-    SEAM_TRY(place_outputs(self, record, &fraction, error));
-    SEAM_TRY(converge(self, record, error));
+    SEAM_TRY(place_outputs(self, record, &task.outputs, &fraction, error));
+    SEAM_TRY(converge(self, &task, record, error));
     SEAM_TRY(count_mass(self, fraction, record, error));
     SEAM_TRY(send_commits(self, request.checkpoint, error));
-    guess_next(self); /* while the subdomains commit */
+    coupler_accept(self->coupler); /* while the subdomains commit */
     SEAM_TRY(take_commits(self, record, error));
     self->info.window++;
     return SEAM_OK;

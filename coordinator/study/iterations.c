@@ -37,7 +37,7 @@ static void record(observer *self, error_norms now)
 static seam_status watch(void *listener, const double *x, bool *enough, seam_error *error)
 {
     observer *self = listener;
-    problem *system = &self->run->problem;
+    problem *system = coupler_problem(self->run->coupler);
     self->sweeps += system->to_neumann ? 2 : 1;
     SEAM_TRY(problem_sweep(system, x, error));
     record(self, measure_last(system));
@@ -54,24 +54,27 @@ static seam_status observe(observer *self, json_t *found, seam_error *error)
 {
     simulation *run = self->run;
     SEAM_TRY(measure_check_coupled(run, &self->has_flux, error));
-    measure_begin(&run->problem, run->guess);
-    SEAM_TRY(problem_sweep(&run->problem, run->guess, error));
-    self->first = measure_last(&run->problem);
+    problem *errors = coupler_problem(run->coupler);
+    double *x = SEAM_NEW(&run->pool, double, errors->size);
+    SEAM_TRY(seam_pool_check(&run->pool, error));
+    measure_begin(errors, x);
+    SEAM_TRY(problem_sweep(errors, x, error));
+    self->first = measure_last(errors);
     self->has_flux &= self->first.flux > 0;
     record(self, self->first);
 
     const size_t most = run->config->coupling.max_iterations;
-    const iteration_options options = {.method = simulation_method(run),
+    const iteration_options options = {.method = coupler_method(run->coupler),
                                        .max_iterations = most,
                                        .room = most < 300 ? most + 1 : 300,
                                        .listener = self,
                                        .watch = watch};
-    iteration_operator system = problem_operator(&run->problem);
+    iteration_operator system = problem_operator(errors);
     system.contracts = false; /* plain GMRES, one iterate for each product */
     iteration *solver = NULL;
     iteration_outcome outcome;
     SEAM_TRY(iteration_create(&system, &options, &run->pool, &solver, error));
-    SEAM_TRY(iteration_solve(solver, run->guess, &outcome, error));
+    SEAM_TRY(iteration_solve(solver, 0, x, &outcome, error));
     json_object_set_new(found, "method",
                         json_string(summary_method(run->config, &run->info, &run->pool)));
     json_object_set_new(found, "sweeps", count_json(self->enough_c));
@@ -87,7 +90,8 @@ seam_status study_iterations(case_file *config, const study_request *request, js
     SEAM_TRY(simulation_create(config, &request->options, &self.run, error));
     self.curve = json_array();
     const seam_status status = observe(&self, found, error);
-    simulation_explain(self.run, self.run->sweeper.culprit, status, error);
+    simulation_explain(self.run, coupler_problem(self.run->coupler)->sweeper->culprit, status,
+                       error);
     json_decref(self.curve);
     simulation_destroy(&self.run);
     return status;

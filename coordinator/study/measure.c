@@ -20,7 +20,7 @@ seam_status measure_check(const simulation *run, bool *has_flux, seam_error *err
 
 seam_status measure_check_coupled(const simulation *run, bool *has_flux, seam_error *error)
 {
-    if (run->problem.size == 0) {
+    if (run->info.unknowns == 0) {
         return CASE_REJECT(run->config, error, "subdomains",
                            "nothing crosses an interface, so there is no iteration to study; use "
                            "two or more subdomains with diffusion or flow between them");

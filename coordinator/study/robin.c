@@ -2,7 +2,6 @@
  * optimised ones. With several interfaces, one factor multiplies the parameter of every earlier
  * side, and another that of every later side. */
 #include <math.h>
-#include <string.h>
 
 #include "study/measure.h"
 #include "study/study.h"
@@ -17,37 +16,32 @@ static double factor(size_t point)
 static seam_status jacobi_error(simulation *run, seam_pool *scratch, error_norms *relative,
                                 seam_error *error)
 {
-    problem system;
     SEAM_TRY(simulation_couple(run, error));
-    SEAM_TRY(simulation_define(run, scratch, &system, error));
-    double *x = SEAM_NEW(scratch, double, system.size);
-    double *r = SEAM_NEW(scratch, double, system.size);
+    problem *system = coupler_problem(run->coupler);
+    double *x = SEAM_NEW(scratch, double, system->size);
+    double *r = SEAM_NEW(scratch, double, system->size);
     SEAM_TRY(seam_pool_check(scratch, error));
-    measure_begin(&system, x);
-    const iteration_operator jacobi = problem_operator(&system);
+    measure_begin(system, x);
+    const iteration_operator jacobi = problem_operator(system);
     error_norms first = {0};
     for (size_t sweep = 0; sweep <= SWEEPS; sweep++) {
         double peak = 0;
-        system.measure = sweep % SWEEPS == 0 ? SEAM_MEASURE_NORMS : SEAM_MEASURE_NOTHING;
+        system->measure = sweep % SWEEPS == 0 ? SEAM_MEASURE_NORMS : SEAM_MEASURE_NOTHING;
         SEAM_TRY(jacobi.residual(jacobi.context, x, r, &peak, error));
-        first = sweep == 0 ? measure_last(&system) : first;
-        for (size_t i = 0; i < system.size; i++) {
+        first = sweep == 0 ? measure_last(system) : first;
+        for (size_t i = 0; i < system->size; i++) {
             x[i] += r[i];
         }
     }
-    const error_norms last = measure_last(&system);
+    const error_norms last = measure_last(system);
     *relative = (error_norms){last.c / first.c, last.flux / first.flux};
     return SEAM_OK;
 }
 
-static seam_status measure_point(simulation *run, const double *optimised, size_t point,
-                                 error_norms *relative, seam_error *error)
+static seam_status measure_point(simulation *run, size_t point, error_norms *relative,
+                                 seam_error *error)
 {
-    const layout *faces = &run->layout;
-    for (size_t f = 0; f < faces->faces; f++) {
-        const bool earlier = faces->overlap[faces->face[f].overlap[0]].face[0] == f;
-        run->alpha[f] = optimised[f] * factor(earlier ? point % POINTS : point / POINTS);
-    }
+    coupler_detune(run->coupler, (const double[2]){factor(point % POINTS), factor(point / POINTS)});
     seam_pool scratch = {0};
     const seam_status status = jacobi_error(run, &scratch, relative, error);
     seam_pool_release(&scratch);
@@ -82,12 +76,10 @@ static seam_status survey(simulation *run, const study_request *request, json_t 
     bool has_flux = false;
     SEAM_TRY(measure_check_coupled(run, &has_flux, error));
     const size_t points = (size_t)POINTS * POINTS;
-    double *optimised = SEAM_NEW(&run->pool, double, run->layout.faces);
     error_norms *map = SEAM_NEW(&run->pool, error_norms, points);
     SEAM_TRY(seam_pool_check(&run->pool, error));
-    memcpy(optimised, run->alpha, run->layout.faces * sizeof *optimised);
     for (size_t point = 0; point < points; point++) {
-        SEAM_TRY(measure_point(run, optimised, point, &map[point], error));
+        SEAM_TRY(measure_point(run, point, &map[point], error));
         request->advanced(request->options.listener, (double)(point + 1) / (double)points);
     }
     const double *pair = run->layout.interface[0].robin;
@@ -111,7 +103,7 @@ seam_status study_robin(case_file *config, const study_request *request, json_t 
     simulation *run = NULL;
     SEAM_TRY(simulation_create(config, &request->options, &run, error));
     const seam_status status = survey(run, request, found, error);
-    simulation_explain(run, run->sweeper.culprit, status, error);
+    simulation_explain(run, coupler_problem(run->coupler)->sweeper->culprit, status, error);
     simulation_destroy(&run);
     return status;
 }

@@ -19,19 +19,26 @@ static void *adopt(seam_pool *pool, void **block)
     return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT) % ALIGNMENT;
 }
 
-/* calloc leaves the pages of a large block untouched, so memory that is reserved but never used
- * costs nothing. */
-void *seam_pool_alloc(seam_pool *pool, size_t count, size_t size)
+static bool admit(seam_pool *pool, size_t count, size_t size)
 {
     const bool fits = size == 0 || count <= (PTRDIFF_MAX - OVERHEAD) / size;
     pool->bytes = fits ? pool->bytes + count * size : SIZE_MAX;
-    return adopt(pool, fits ? calloc(1, count * size + OVERHEAD) : NULL);
+    return fits;
+}
+
+void *seam_pool_alloc(seam_pool *pool, size_t count, size_t size)
+{
+    return adopt(pool, admit(pool, count, size) ? calloc(1, count * size + OVERHEAD) : NULL);
+}
+
+void *seam_pool_reserve(seam_pool *pool, size_t count, size_t size)
+{
+    return adopt(pool, admit(pool, count, size) ? malloc(count * size + OVERHEAD) : NULL);
 }
 
 void *seam_pool_copy(seam_pool *pool, const void *data, size_t size)
 {
-    pool->bytes += size;
-    void *copy = adopt(pool, malloc(size + OVERHEAD));
+    void *copy = seam_pool_reserve(pool, 1, size);
     return copy && size > 0 ? memcpy(copy, data, size) : copy;
 }
 

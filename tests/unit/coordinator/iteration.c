@@ -90,11 +90,11 @@ static iteration *solver_for(model *self, iteration_options options)
     return solver;
 }
 
-static iteration_reason solve(iteration *solver, double *x)
+static iteration_reason solve(iteration *solver, double *x, double tolerance)
 {
     seam_error error;
     iteration_outcome outcome;
-    assert_ok(iteration_solve(solver, x, &outcome, &error));
+    assert_ok(iteration_solve(solver, tolerance, x, &outcome, &error));
     return outcome.reason;
 }
 
@@ -102,7 +102,7 @@ static iteration_reason solve(iteration *solver, double *x)
 static size_t assert_solves(model *self, iteration *solver, double *x, double tolerance)
 {
     self->sweeps = 0;
-    assert_int_equal(solve(solver, x), ITERATION_CONVERGED);
+    assert_int_equal(solve(solver, x, tolerance), ITERATION_CONVERGED);
     assert_memory_equal(self->last, x, sizeof self->last);
     double image[N];
     multiply(self, x, image);
@@ -123,8 +123,7 @@ static void every_method_ends_on_a_sweep_that_meets_the_tolerance(void **state)
     for (iteration_method method = ITERATE_GMRES; method <= ITERATE_JACOBI; method++) {
         model *self = random_model(0.5);
         double x[N] = {0};
-        iteration *solver =
-            solver_for(self, (iteration_options){.method = method, .tolerance = 1e-11});
+        iteration *solver = solver_for(self, (iteration_options){.method = method});
         sweeps[method] = assert_solves(self, solver, x, 1e-11);
         assert_int_equal(assert_solves(self, solver, x, 1e-11), 1);
         discard(self);
@@ -138,11 +137,10 @@ static void gmres_solves_what_jacobi_cannot(void **state)
     (void)state;
     model *self = random_model(2);
     double x[N] = {0};
-    assert_solves(self, solver_for(self, (iteration_options){.tolerance = 1e-9}), x, 1e-9);
+    assert_solves(self, solver_for(self, (iteration_options){0}), x, 1e-9);
     memset(x, 0, sizeof x);
     assert_int_equal(
-        solve(solver_for(self, (iteration_options){.method = ITERATE_JACOBI, .tolerance = 1e-9}),
-              x),
+        solve(solver_for(self, (iteration_options){.method = ITERATE_JACOBI}), x, 1e-9),
         ITERATION_DIVERGED);
     discard(self);
 }
@@ -158,7 +156,7 @@ static void gmres_passes_through_complete_stagnation(void **state)
         self->matrix[(i + 1) % N][i] = -1;
     }
     double x[N] = {0};
-    iteration *solver = solver_for(self, (iteration_options){.tolerance = 1e-12});
+    iteration *solver = solver_for(self, (iteration_options){0});
     assert_in_range(assert_solves(self, solver, x, 1e-12), N, N + 3);
     discard(self);
 }
@@ -168,8 +166,7 @@ static void gmres_restarts_when_its_room_is_full(void **state)
     (void)state;
     model *self = random_model(0.7);
     double x[N] = {0};
-    assert_solves(self, solver_for(self, (iteration_options){.tolerance = 1e-10, .room = 6}), x,
-                  1e-10);
+    assert_solves(self, solver_for(self, (iteration_options){.room = 6}), x, 1e-10);
     discard(self);
 }
 
@@ -179,7 +176,7 @@ static void products_worse_than_promised_cost_sweeps_but_not_accuracy(void **sta
     model *self = random_model(0.6);
     self->blur = 1e-3;
     double x[N] = {0};
-    assert_solves(self, solver_for(self, (iteration_options){.tolerance = 1e-10}), x, 1e-10);
+    assert_solves(self, solver_for(self, (iteration_options){0}), x, 1e-10);
     discard(self);
 }
 
@@ -188,11 +185,9 @@ static void the_reason_for_stopping_short_is_given(void **state)
     (void)state;
     model *self = random_model(0.6);
     double x[N] = {0};
-    assert_int_equal(
-        solve(solver_for(self, (iteration_options){.tolerance = 1e-9, .max_iterations = 3}), x),
-        ITERATION_EXHAUSTED);
-    assert_int_equal(solve(solver_for(self, (iteration_options){.tolerance = 1e-20}), x),
-                     ITERATION_STALLED);
+    assert_int_equal(solve(solver_for(self, (iteration_options){.max_iterations = 3}), x, 1e-9),
+                     ITERATION_EXHAUSTED);
+    assert_int_equal(solve(solver_for(self, (iteration_options){0}), x, 1e-20), ITERATION_STALLED);
     discard(self);
 }
 
@@ -201,7 +196,7 @@ static void kept_directions_stay_sound_over_hundreds_of_solves(void **state)
 {
     (void)state;
     model *self = random_model(0.6);
-    iteration *solver = solver_for(self, (iteration_options){.tolerance = 1e-8, .keep = 16});
+    iteration *solver = solver_for(self, (iteration_options){.keep = 16});
     double x[N] = {0};
     size_t sweeps[600];
     for (size_t k = 0; k < 600; k++) {

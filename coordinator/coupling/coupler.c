@@ -1,0 +1,318 @@
+#include "coupling/coupler.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/pool.h"
+#include "coupling/balance.h"
+#include "coupling/guess.h"
+
+/* Every sweep passes several times over the directions that are kept. They may hold this many
+ * numbers for each cell and step of a window, which keeps that well below the cost of solving. */
+static const double KEPT_PER_WORK = 0.25;
+static const double FREE_TO_KEEP = 1e5; /* numbers that fit in a cache */
+static const double FEWEST_KEPT = 12;
+static const double MOST_KEPT = 160;
+/* Within one window the directions may fill this many bytes before the iteration restarts. */
+static const double MOST_BYTES = 2e9;
+static const double ANDERSON_DEPTH = 30; /* old secants mislead a nonlinear iteration */
+
+static const double HARMLESS_MISFIT = 10;
+static const double HARMLESS_JOLT = 10; /* tolerances, in the worst cell */
+static const double TIGHTEST_TOLERANCE = 1e-13;
+
+struct coupler {
+    const case_coupling *settings;
+    layout *layout;
+    subdomain_calls calls;
+    seam_pool pool;
+    tuning tuning;
+    double *best, *alpha; /* [coupled face] Robin parameters; NULL under Schur */
+    double *seconds;      /* [subdomain] */
+    guess guess;
+
+    /* For one shape of window. */
+    seam_pool shape_pool;
+    bool current; /* it has been built, and for the present tuning */
+    window_shape shape;
+    coupler_info info;
+    sweeper sweeper;
+    problem problem;
+    balance balance;
+    iteration *iteration;
+    double *x; /* [problem.size] */
+
+    /* For one solve. */
+    const window_task *task;
+    size_t sweeps_reported;
+};
+
+/* A subdomain that is alone gets any condition that it offers, on no faces. */
+unsigned coupler_conditions(const coupler *self)
+{
+    if (self->layout->subdomains == 1) {
+        return self->layout->part[0].description->abilities & SEAM_CAN_ROBIN ? SEAM_CAN_ROBIN
+                                                                             : SEAM_CAN_DIRICHLET;
+    }
+    if (self->settings->method == METHOD_SCHWARZ) {
+        return SEAM_CAN_ROBIN;
+    }
+    return SEAM_CAN_DIRICHLET | (self->settings->neumann_neumann ? SEAM_CAN_NEUMANN : 0);
+}
+
+static seam_status allocate(coupler *self, seam_error *error)
+{
+    if (coupler_conditions(self) == SEAM_CAN_ROBIN) {
+        self->best = SEAM_NEW(&self->pool, double, self->layout->faces);
+        self->alpha = SEAM_NEW(&self->pool, double, self->layout->faces);
+    }
+    self->seconds = SEAM_NEW(&self->pool, double, self->layout->subdomains);
+    SEAM_TRY(tuning_create(self->layout, &self->pool, &self->tuning, error));
+    return guess_create(self->layout, &self->pool, &self->guess, error);
+}
+
+seam_status coupler_create(layout *faces, const case_coupling *settings, subdomain_calls calls,
+                           coupler **created, seam_error *error)
+{
+    coupler *self = malloc(sizeof *self);
+    if (!self) {
+        return SEAM_FAIL(error, SEAM_FAILED, "out of memory");
+    }
+    *self = (coupler){.settings = settings, .layout = faces, .calls = calls};
+    const seam_status status = allocate(self, error);
+    if (status != SEAM_OK) {
+        coupler_destroy(&self);
+    }
+    *created = self;
+    return status;
+}
+
+void coupler_destroy(coupler **self)
+{
+    if (*self) {
+        sweeper_release(&(*self)->sweeper);
+        seam_pool_release(&(*self)->shape_pool);
+        seam_pool_release(&(*self)->pool);
+        free(*self);
+        *self = NULL;
+    }
+}
+
+seam_status coupler_tune(coupler *self, const window_outline *window, seam_error *error)
+{
+    if (!tuning_set(&self->tuning, window)) {
+        return SEAM_OK;
+    }
+    self->current = false;
+    if (!self->alpha) {
+        return SEAM_OK;
+    }
+    SEAM_TRY(tuning_robin(&self->tuning, (const double[2]){0}, self->best, error));
+    if (self->settings->robin[0] > 0) {
+        return tuning_robin(&self->tuning, self->settings->robin, self->alpha, error);
+    }
+    memcpy(self->alpha, self->best, self->layout->faces * sizeof *self->alpha);
+    return SEAM_OK;
+}
+
+const double *coupler_robin(const coupler *self)
+{
+    return self->alpha;
+}
+
+void coupler_detune(coupler *self, const double factor[2])
+{
+    const layout *faces = self->layout;
+    for (size_t f = 0; f < faces->faces; f++) {
+        const bool later = faces->overlap[faces->face[f].overlap[0]].face[0] != f;
+        self->alpha[f] = self->best[f] * factor[later];
+    }
+    self->current = false;
+}
+
+static bool same_grids(const time_grid *a, const time_grid *b, size_t count)
+{
+    for (size_t s = 0; s < count; s++) {
+        if (a[s].count != b[s].count ||
+            memcmp(a[s].tick, b[s].tick, (a[s].count + 1) * sizeof *a[s].tick) != 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static const time_grid *copy_grids(const time_grid *grid, size_t count, seam_pool *pool)
+{
+    time_grid *copy = seam_pool_copy(pool, grid, count * sizeof *grid);
+    for (size_t s = 0; copy && s < count; s++) {
+        copy[s].tick = seam_pool_copy(pool, grid[s].tick, (grid[s].count + 1) * sizeof(uint64_t));
+    }
+    return copy;
+}
+
+iteration_method coupler_method(const coupler *self)
+{
+    switch (self->info.solver) {
+    case SOLVER_JACOBI:
+        return ITERATE_JACOBI;
+    case SOLVER_ANDERSON:
+        return ITERATE_ANDERSON;
+    default:
+        return ITERATE_GMRES;
+    }
+}
+
+static void report(void *listener, double residual)
+{
+    coupler *self = listener;
+    while (self->task->swept && self->sweeps_reported < self->sweeper.sweeps) {
+        self->task->swept(self->task->listener, ++self->sweeps_reported, residual);
+    }
+}
+
+/* Where diffusion is fast against the window, a small residual can still stand for much mass. */
+static double unseen(void *self)
+{
+    return balance_jolt(&((coupler *)self)->balance) / HARMLESS_JOLT;
+}
+
+static seam_status build_iteration(coupler *self, seam_error *error)
+{
+    const bool nonlinear = self->shape.nonlinear;
+    const coupling_solver usual = nonlinear ? SOLVER_ANDERSON : SOLVER_GMRES;
+    self->info.solver = self->settings->solver == SOLVER_AUTO ? usual : self->settings->solver;
+    const double numbers = fmax((double)self->problem.size, 1);
+    double work = 0;
+    for (size_t s = 0; s < self->layout->subdomains; s++) {
+        work += sweeper_work(&self->sweeper, s);
+    }
+    const double affordable = fmax(KEPT_PER_WORK * work, FREE_TO_KEEP) / numbers;
+    const double fitting = fmax(MOST_BYTES / (2 * sizeof(double) * numbers), FEWEST_KEPT);
+    const bool reuse = self->settings->reuse && !nonlinear && self->shape.recurs;
+    const double keep =
+        reuse ? fmin(fmin(fmax(affordable, FEWEST_KEPT), MOST_KEPT), fitting / 2) : 0;
+    const double room = nonlinear ? ANDERSON_DEPTH : 1.5 * keep + 200;
+    const iteration_options options = {.method = coupler_method(self),
+                                       .max_iterations = self->settings->max_iterations,
+                                       .room = (size_t)fmin(room, fitting),
+                                       .keep = (size_t)keep,
+                                       .listener = self,
+                                       .progress = report,
+                                       .unseen = unseen};
+    const double usual_directions = options.method == ITERATE_JACOBI ? 0 : 1.5 * keep + 12;
+    self->info.unknowns = self->problem.size;
+    self->info.memory = sizeof(double) * numbers * (2 * usual_directions + PREDICTOR_DEPTH + 9);
+    const iteration_operator system = problem_operator(&self->problem);
+    return iteration_create(&system, &options, &self->shape_pool, &self->iteration, error);
+}
+
+static seam_status build(coupler *self, seam_error *error)
+{
+    seam_pool *pool = &self->shape_pool;
+    SEAM_TRY(sweeper_create(self->calls, self->layout, self->shape.steps, self->shape.slots,
+                            self->seconds, pool, &self->sweeper, error));
+    SEAM_TRY(balance_create(&self->sweeper, self->tuning.window, pool, &self->balance, error));
+    SEAM_TRY(problem_begin(&self->sweeper, &self->tuning, pool, &self->problem, error));
+    SEAM_TRY(self->alpha ? schwarz_define(&self->problem, self->alpha, error)
+                         : schur_define(&self->problem, coupler_conditions(self) & SEAM_CAN_NEUMANN,
+                                        error));
+    self->x = SEAM_NEW(pool, double, self->problem.size);
+    SEAM_TRY(guess_shape(&self->guess, &self->problem, self->settings->reuse, pool, error));
+    return build_iteration(self, error);
+}
+
+seam_status coupler_shape(coupler *self, const window_shape *planned, seam_error *error)
+{
+    const size_t count = self->layout->subdomains;
+    if (self->current && planned->nonlinear == self->shape.nonlinear &&
+        same_grids(planned->steps, self->shape.steps, count) &&
+        same_grids(planned->slots, self->shape.slots, count)) {
+        return SEAM_OK;
+    }
+    self->current = false;
+    sweeper_release(&self->sweeper);
+    seam_pool_release(&self->shape_pool);
+    self->shape = *planned;
+    self->shape.steps = copy_grids(planned->steps, count, &self->shape_pool);
+    self->shape.slots = copy_grids(planned->slots, count, &self->shape_pool);
+    SEAM_TRY(seam_pool_check(&self->shape_pool, error));
+    SEAM_TRY(build(self, error));
+    self->current = true;
+    return SEAM_OK;
+}
+
+coupler_info coupler_describe(const coupler *self)
+{
+    return self->info;
+}
+
+/* A Robin parameter far from the optimum hides the jump in the flux, or in the concentration, by
+ * about their ratio. The tolerance makes up for that. */
+static double tighten(const coupler *self, double tolerance)
+{
+    double misfit = 0;
+    for (size_t f = 0; self->alpha && f < self->layout->faces; f++) {
+        misfit = fmax(misfit, fmax(self->alpha[f] / self->best[f], self->best[f] / self->alpha[f]));
+    }
+    return misfit > HARMLESS_MISFIT
+               ? fmax(tolerance * HARMLESS_MISFIT / misfit, fmin(tolerance, TIGHTEST_TOLERANCE))
+               : tolerance;
+}
+
+seam_status coupler_solve(coupler *self, const window_task *task, window_outcome *outcome,
+                          seam_error *error)
+{
+    self->task = task;
+    self->sweeps_reported = 0;
+    self->problem.measure = task->measure;
+    sweeper_open(&self->sweeper, task->window, task->outputs);
+    guess_make(&self->guess, self->x);
+    *outcome = (window_outcome){.tolerance = tighten(self, task->tolerance)};
+    const seam_status status =
+        iteration_solve(self->iteration, outcome->tolerance, self->x, &outcome->iteration, error);
+    outcome->sweeps = self->sweeper.sweeps;
+    outcome->culprit = self->sweeper.culprit;
+    return status;
+}
+
+double coupler_count(coupler *self, double fraction, double *crossed)
+{
+    return balance_count(&self->balance, fraction, crossed);
+}
+
+mass_corrections coupler_corrections(const coupler *self)
+{
+    return (mass_corrections){self->balance.correction, self->balance.returned};
+}
+
+void coupler_accept(coupler *self)
+{
+    iteration_polish(self->iteration, self->x);
+    guess_advance(&self->guess, self->x);
+}
+
+void coupler_reject(coupler *self)
+{
+    guess_retry(&self->guess);
+}
+
+const double *coupler_seconds(const coupler *self)
+{
+    return self->seconds;
+}
+
+seam_array coupler_save(const coupler *self)
+{
+    return guess_save(&self->guess);
+}
+
+void coupler_restore(coupler *self, seam_array saved)
+{
+    guess_restore(&self->guess, saved);
+}
+
+problem *coupler_problem(coupler *self)
+{
+    return &self->problem;
+}
