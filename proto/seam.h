@@ -28,6 +28,9 @@ extern "C" {
 #define SEAM_PRINTF(string, first)
 #endif
 
+/* SEAM_VERSION of the library that is running, which may be later than this header's. */
+SEAM_API const char *seam_version(void);
+
 /* ---- The case, as a read-only tree. Every function takes NULL for "no such node". ---- */
 
 typedef struct seam_tree seam_tree;
@@ -266,6 +269,9 @@ typedef struct {
 /* Call after each step, with `state`, `term` and `flux_field` up to date. If it fails, the
  * coordinator is gone: return its status. */
 SEAM_API seam_status seam_step_done(seam_window *window, seam_error *error);
+/* For the middle of a long step: fails as seam_step_done would, and counts no step. Another thread
+ * may call either of the two during a solve, but only one thread at a time. */
+SEAM_API seam_status seam_poll(seam_window *window, seam_error *error);
 
 typedef struct {
     size_t size; /* sizeof(seam_code) */

@@ -14,6 +14,7 @@ module seam
     public :: SEAM_ROBIN, SEAM_DIRICHLET, SEAM_NEUMANN
     public :: SEAM_CAN_ROBIN, SEAM_CAN_DIRICHLET, SEAM_CAN_NEUMANN, SEAM_CAN_HOMOGENEOUS
     public :: SEAM_CAN_CHECKPOINT, SEAM_CAN_CORRECT, SEAM_CAN_FLUX_FIELD, SEAM_IS_NONLINEAR
+    public :: SEAM_CAN_VARY_STEPS, SEAM_GAUSS_POINT, seam_version
 
     ! A copy that libseam points to.
     type :: loan
@@ -29,7 +30,9 @@ module seam
         type(loan), pointer :: loans => null()
         type(c_property), allocatable :: properties(:)
         type(c_ptr), allocatable :: term_names(:)
-        character(kind=c_char) :: warning(1025)
+        real(c_double), allocatable :: ticks(:) ! of the last plan
+        logical :: linear_traces = .false.
+        character(kind=c_char), dimension(1025) :: solver, scheme, warning
         real(c_double) :: nothing(1) ! what empty arrays point to
     end type
 
@@ -68,6 +71,12 @@ contains
         end do
     end subroutine
 
+    ! The version of the libseam that is running.
+    function seam_version()
+        character(:), allocatable :: seam_version
+        seam_version = from_c(c_version())
+    end function
+
     function argument(index)
         integer, intent(in) :: index
         character(:), allocatable :: argument
@@ -94,25 +103,40 @@ contains
         lend_text = c_loc(self%loans%letters)
     end function
 
-    ! NULL for an absent or unallocated array. libseam cannot see sizes, so they are checked here.
+    ! For text that may change at every call, where loans would pile up. NULL when it is empty.
+    type(c_ptr) function kept_text(text, buffer)
+        character(*), intent(in) :: text
+        character(kind=c_char), intent(out), target :: buffer(:)
+        call to_c(text, buffer)
+        kept_text = merge(c_loc(buffer(1)), c_null_ptr, text /= "")
+    end function
+
+    ! libseam cannot see sizes, so they are checked here. False for an empty array too.
+    logical function has_size(name, values, wanted, error)
+        character(*), intent(in) :: name
+        real(c_double), intent(in) :: values(:)
+        integer(c_size_t), intent(in) :: wanted
+        type(seam_error), intent(inout) :: error
+        character(200) :: message
+        has_size = size(values, kind=c_size_t) == wanted .and. wanted > 0
+        if (size(values, kind=c_size_t) == wanted) return
+        write (message, "(a, ' has ', i0, ' values, and needs ', i0)") name, size(values), wanted
+        call error%fail(SEAM_FAILED, message)
+    end function
+
+    ! NULL for an absent or unallocated array.
     type(c_ptr) function lend(self, name, values, wanted, error)
         type(session), intent(inout) :: self
         character(*), intent(in) :: name
         real(c_double), intent(in), optional :: values(:)
         integer(c_size_t), intent(in) :: wanted
         type(seam_error), intent(inout) :: error
-        character(200) :: message
         lend = c_null_ptr
         if (.not. present(values)) return
-        if (size(values, kind=c_size_t) /= wanted) then
-            write (message, "(a, ' has ', i0, ' values, and needs ', i0)") &
-                name, size(values), wanted
-            call error%fail(SEAM_FAILED, message)
-        else if (wanted > 0) then
-            call new_loan(self)
-            self%loans%values = values
-            lend = c_loc(self%loans%values)
-        end if
+        if (.not. has_size(name, values, wanted, error)) return
+        call new_loan(self)
+        self%loans%values = values
+        lend = c_loc(self%loans%values)
     end function
 
     integer(c_int) function outcome(error, problem)
@@ -217,6 +241,10 @@ contains
             c%steps = given%steps
             c%max_step = given%max_step
             c%abilities = given%abilities
+            c%order = given%order
+            c%stable_step = given%stable_step
+            c%cheap_step = given%cheap_step
+            c%cheap_gain = given%cheap_gain
             call lend_faces(self, given, c, error)
             call lend_cells(self, given, c, error)
             call lend_names(self, given, c, error)
@@ -243,12 +271,13 @@ contains
         type(seam_error) :: error
         call c_f_pointer(handle, self)
         self%coupling%face = nint(copied(coupling%face, coupling%faces)) + 1
-        self%coupling%alpha = copied(coupling%alpha, merge(coupling%faces, 0_c_size_t, &
-                                                           c_associated(coupling%alpha)))
+        self%coupling%alpha = copied(coupling%alpha, coupling%faces)
         self%coupling%conditions = coupling%conditions
         self%coupling%windows = int(coupling%windows)
         self%coupling%steps = int(coupling%steps)
         self%coupling%length = coupling%length
+        self%coupling%accuracy = coupling%accuracy
+        self%coupling%ticks = nint(copied(coupling%ticks, coupling%steps), c_int64_t)
 
         plan%steps = int(c%steps)
         call self%code%couple(self%coupling, plan, error)
@@ -258,11 +287,16 @@ contains
         c%courant = plan%courant
         c%peclet = plan%peclet
         c%memory = plan%memory
+        c%linear_traces = plan%linear_traces
+        self%linear_traces = plan%linear_traces
+        c%nonlinear = plan%nonlinear
         if (allocated(plan%ticks)) then
-            c%ticks = lend(self, "ticks", real(plan%ticks, c_double), c%steps, error)
+            self%ticks = real(plan%ticks, c_double)
+            if (has_size("ticks", self%ticks, c%steps, error)) c%ticks = c_loc(self%ticks)
         end if
-        if (plan%solver /= "") c%solver = lend_text(self, plan%solver)
-        if (plan%warning /= "") c%warning = lend_text(self, plan%warning)
+        c%solver = kept_text(plan%solver, self%solver)
+        c%scheme = kept_text(plan%scheme, self%scheme)
+        c%warning = kept_text(plan%warning, self%warning)
         on_couple = outcome(error, problem)
     end function
 
@@ -285,11 +319,13 @@ contains
         window%condition = c%condition
         window%homogeneous = c%homogeneous
         window%accuracy = c%accuracy
+        window%trial = c%trial
 
         faces = size(self%coupling%face)
         call c_f_pointer(c%time, time, [c%steps + 1])
         window%time(0:) => time
-        associate (by_step => [faces, window%steps], by_slot => [faces, window%slots, window%steps])
+        associate (by_step => [faces, merge(2, 1, self%linear_traces)*window%steps], &
+                   by_slot => [faces, window%slots, window%steps])
             call c_f_pointer(or_nothing(self, c%data), window%data, by_step)
             call c_f_pointer(or_nothing(self, c%trace), window%trace, by_step)
             call c_f_pointer(or_nothing(self, c%inflow), window%inflow, by_slot)
@@ -304,10 +340,7 @@ contains
         end associate
 
         call self%code%solve(window, error)
-        if (window%warning /= "") then
-            call to_c(window%warning, self%warning)
-            c%warning = c_loc(self%warning)
-        end if
+        c%warning = kept_text(window%warning, self%warning)
         on_solve = outcome(error, problem)
     end function
 

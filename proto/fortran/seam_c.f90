@@ -10,7 +10,8 @@ module seam_c
     integer, parameter :: SEAM_ROBIN = 0, SEAM_DIRICHLET = 1, SEAM_NEUMANN = 2
     integer, parameter :: SEAM_CAN_ROBIN = 1, SEAM_CAN_DIRICHLET = 2, SEAM_CAN_NEUMANN = 4, &
         SEAM_CAN_HOMOGENEOUS = 8, SEAM_CAN_CHECKPOINT = 16, SEAM_CAN_CORRECT = 32, &
-        SEAM_CAN_FLUX_FIELD = 64, SEAM_IS_NONLINEAR = 128
+        SEAM_CAN_FLUX_FIELD = 64, SEAM_IS_NONLINEAR = 128, SEAM_CAN_VARY_STEPS = 256
+    real(c_double), parameter :: SEAM_GAUSS_POINT = 0.21132486540518711775_c_double
 
     type, bind(c) :: c_error
         character(kind=c_char) :: key(512), text(4096)
@@ -46,6 +47,8 @@ module seam_c
         type(c_ptr) :: property
         integer(c_size_t) :: terms
         type(c_ptr) :: term_names
+        integer(c_size_t) :: order
+        real(c_double) :: stable_step, cheap_step, cheap_gain
     end type
 
     type, bind(c) :: c_coupling
@@ -56,6 +59,8 @@ module seam_c
         integer(c_size_t) :: windows
         real(c_double) :: length
         integer(c_size_t) :: steps
+        real(c_double) :: accuracy
+        type(c_ptr) :: ticks
     end type
 
     type, bind(c) :: c_plan
@@ -64,6 +69,8 @@ module seam_c
         integer(c_size_t) :: slots, substeps
         real(c_double) :: courant, peclet, memory
         type(c_ptr) :: solver, warning
+        logical(c_bool) :: linear_traces, nonlinear
+        type(c_ptr) :: scheme
     end type
 
     type, bind(c) :: c_window
@@ -74,6 +81,7 @@ module seam_c
         logical(c_bool) :: homogeneous
         real(c_double) :: accuracy
         type(c_ptr) :: data, inflow, trace, outflow, term, flux_field, warning
+        logical(c_bool) :: trial
     end type
 
     type, bind(c) :: c_code
@@ -82,6 +90,10 @@ module seam_c
     end type
 
     interface
+        type(c_ptr) function c_version() bind(c, name="seam_version")
+            import
+        end function
+
         integer(c_int) function c_tree_kind(node) bind(c, name="seam_tree_kind")
             import
             type(c_ptr), value :: node
@@ -187,12 +199,14 @@ contains
         if (size(letters) > 0) text = transfer(letters, text)
     end function
 
+    ! A copy of a C array, which is empty for NULL.
     function copied(start, count)
         type(c_ptr), intent(in) :: start
         integer(c_size_t), intent(in) :: count
-        real(c_double) :: copied(count)
+        real(c_double), allocatable :: copied(:)
         real(c_double), pointer :: values(:)
-        if (count == 0) return
+        allocate (copied(0))
+        if (count == 0 .or. .not. c_associated(start)) return
         call c_f_pointer(start, values, [count])
         copied = values
     end function

@@ -34,6 +34,9 @@ module seam_types
 
         type(seam_property), allocatable :: properties(:)
         character(64), allocatable :: term_names(:)
+
+        integer :: order = 0 ! these four go with SEAM_CAN_VARY_STEPS
+        real(c_double) :: stable_step = 0, cheap_step = 0, cheap_gain = 0
     contains
         procedure :: take_box
     end type
@@ -43,6 +46,8 @@ module seam_types
         real(c_double), allocatable :: alpha(:) ! (coupled face), or empty without Robin
         integer :: conditions = 0, windows = 0, steps = 0
         real(c_double) :: length = 0
+        real(c_double) :: accuracy = 0 ! above 0 when Seam chooses the steps
+        integer(c_int64_t), allocatable :: ticks(:) ! (step) when it chose unequal ones, or empty
     end type
 
     type, public :: seam_plan
@@ -50,6 +55,8 @@ module seam_types
         integer, allocatable :: ticks(:) ! (step), when the steps are unequal
         real(c_double) :: courant = 0, peclet = 0, memory = 0
         character(1024) :: solver = "", warning = ""
+        logical :: linear_traces = .false., nonlinear = .false.
+        character(1024) :: scheme = ""
     end type
 
     type, public :: seam_window
@@ -69,6 +76,7 @@ module seam_types
         character(1024) :: warning = ""
 
         type(c_ptr) :: handle = c_null_ptr ! libseam's own window
+        logical :: trial = .false. ! this solve only serves to estimate the error
     contains
         procedure :: step_done
     end type
@@ -128,7 +136,7 @@ contains
         call c_pool_release(pool)
     end subroutine
 
-    ! Comes before the first solve, and again if the Robin parameters change.
+    ! Comes before the first solve, and again if the Robin parameters or the steps change.
     subroutine couple(self, coupling, plan, error)
         class(seam_subdomain), intent(inout) :: self
         type(seam_coupling), intent(in) :: coupling

@@ -55,18 +55,28 @@ seam_status seam_session_commit(seam_session *self, const seam_commit_message *r
     return SEAM_OK;
 }
 
-seam_status seam_session_restore(seam_session *self, seam_bytes checkpoint, seam_error *error)
+/* NULL when it is not ours. The first release's Python package saved the state with no version. */
+static const double *saved_state(const seam_session *self, seam_bytes checkpoint)
 {
     const double *saved = checkpoint.at;
+    if (checkpoint.size == self->subdomain.state_size * sizeof(double)) {
+        return saved;
+    }
+    return checkpoint.size == checkpoint_size(self) && saved[0] == checkpoint_version ? saved + 1
+                                                                                      : NULL;
+}
+
+seam_status seam_session_restore(seam_session *self, seam_bytes checkpoint, seam_error *error)
+{
+    const double *saved = saved_state(self, checkpoint);
     const size_t cells = self->subdomain.cells;
-    if (checkpoint.size != checkpoint_size(self) || saved[0] != checkpoint_version ||
-        seam_first_not_finite(saved + 1, cells) < cells) {
+    if (!saved || seam_first_not_finite(saved, cells) < cells) {
         return SEAM_FAIL(error, SEAM_BAD_INPUT,
                          "the checkpoint of %zu bytes is not one of this program's, which have "
                          "%zu; resume with the program that saved it, or start again",
                          checkpoint.size, checkpoint_size(self));
     }
-    seam_session_copy(self, self->subdomain.state, saved + 1);
+    seam_session_copy(self, self->subdomain.state, saved);
     seam_session_keep_start(self);
     return SEAM_OK;
 }

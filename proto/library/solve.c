@@ -136,7 +136,19 @@ static seam_status follow_step(seam_session *self, seam_error *error)
     if (self->measuring) {
         add_to_norms(self);
     }
-    return seam_client_check(self->client, error);
+    return SEAM_OK;
+}
+
+seam_status seam_poll(seam_window *window, seam_error *error)
+{
+    seam_session *self = (seam_session *)window;
+    if (self->halted == SEAM_OK) {
+        self->halted = seam_client_check(self->client, &self->halt);
+    }
+    if (self->halted != SEAM_OK) {
+        *error = self->halt;
+    }
+    return self->halted;
 }
 
 seam_status seam_step_done(seam_window *window, seam_error *error)
@@ -145,10 +157,7 @@ seam_status seam_step_done(seam_window *window, seam_error *error)
     if (self->halted == SEAM_OK) {
         self->halted = follow_step(self, &self->halt);
     }
-    if (self->halted != SEAM_OK) {
-        *error = self->halt;
-    }
-    return self->halted;
+    return seam_poll(window, error);
 }
 
 static bool all_finite(const double *values, size_t count)
