@@ -62,8 +62,12 @@ static const double *saved_state(const seam_session *self, seam_bytes checkpoint
     if (checkpoint.size == self->subdomain.state_size * sizeof(double)) {
         return saved;
     }
-    return checkpoint.size == checkpoint_size(self) && saved[0] == checkpoint_version ? saved + 1
-                                                                                      : NULL;
+    /* An author may have made room for error control in a run that then went without it. */
+    const bool spare = checkpoint.size > checkpoint_size(self) &&
+                       self->subdomain.abilities & SEAM_CAN_VARY_STEPS &&
+                       !seam_session_is_controlled(self);
+    const bool fits = spare || checkpoint.size == checkpoint_size(self);
+    return fits && saved[0] == checkpoint_version ? saved + 1 : NULL;
 }
 
 seam_status seam_session_restore(seam_session *self, seam_bytes checkpoint, seam_error *error)

@@ -64,7 +64,8 @@ static void place_outputs(seam_record *self, const double *time, seam_array outp
 static seam_status reserve(seam_record *self, size_t steps, size_t outputs, bool history,
                            seam_error *error)
 {
-    if (self->moment && outputs == self->outputs && history == (self->history != NULL)) {
+    if (self->moment && steps == self->steps && outputs == self->outputs &&
+        history == (self->history != NULL)) {
         return SEAM_OK;
     }
     const seam_description *subdomain = self->subdomain;

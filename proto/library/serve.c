@@ -16,6 +16,9 @@ static seam_status answer(seam_session *self, const seam_message *request, seam_
     case SEAM_SOLVE:
         reply->type = SEAM_SOLVED;
         return seam_session_solve(self, &request->solve, &reply->solved, error);
+    case SEAM_ESTIMATE:
+        reply->type = SEAM_ESTIMATED;
+        return seam_session_estimate(self, &reply->estimated, error);
     case SEAM_COMMIT:
         reply->type = SEAM_COMMITTED;
         return seam_session_commit(self, &request->commit, &reply->committed, error);
@@ -72,6 +75,8 @@ seam_status seam_serve(int argc, char *const *argv, const seam_code *code, void 
     seam_client_destroy(&session.client);
     seam_pool_release(&scratch);
     seam_pool_release(&session.record.pool);
+    seam_pool_release(&session.last_pool);
+    seam_pool_release(&session.grid_pool);
     seam_pool_release(&session.pool);
     return status;
 }

@@ -12,6 +12,30 @@ typedef struct {
     size_t *face; /* [count] positions among the coupled faces */
 } seam_face_list;
 
+/* One way through a window. A row is a step, or with linear traces half of one. */
+typedef struct {
+    size_t steps, rows;
+    double *fraction; /* [steps + 1] of the window that has passed */
+    double *time;     /* [steps + 1] */
+    double *trace;    /* [row][coupled face] */
+    double *inflow;   /* [step][slot][coupled face] */
+    double *outflow;  /* [step][slot][coupled face] */
+    /* Under error control. */
+    double
+        *watched; /* [steps + 1][probe that it claimed, then the cell beside each coupled face] */
+    double *data; /* [row][coupled face], in a trial */
+    double *entered; /* [step][slot][entering face], in a trial */
+} seam_march;
+
+/* What an `estimated` reply points into. */
+enum { SEAM_CLASSES = 64 };
+typedef struct {
+    double *size; /* [cell] the largest |c| in the window */
+    double cells[SEAM_CLASSES][SEAM_SIZE_COLUMNS];
+    double interface[SEAM_CLASSES][SEAM_SIZE_COLUMNS];
+    double *probes; /* [probe that it claimed][SEAM_PROBE_COLUMNS] */
+} seam_estimate;
+
 typedef struct {
     seam_window window; /* first, so that seam_step_done finds the session from it */
     seam_code code;
@@ -28,24 +52,28 @@ typedef struct {
     seam_coupling coupling;
     double *alpha; /* [coupled face] */
     seam_face_list entering, leaving;
-    size_t steps, slots;
-    double *fraction; /* [steps + 1] of the window that has passed */
+    size_t *beside; /* [coupled face] its cell, or NULL if the author did not say */
 
-    double *time;       /* [steps + 1] */
-    double *inflow;     /* [step][slot][coupled face] */
-    double *outflow;    /* [step][slot][coupled face] */
-    double *gathered;   /* [step][slot][leaving face] */
-    double *trace;      /* [step][coupled face] */
+    seam_pool grid_pool; /* for what follows, which a new time grid replaces */
+    bool linear_traces;
+    size_t slots;
+    seam_march own, trial; /* the plan's steps; and those that estimate their error */
+    double *gathered;      /* [step][slot][leaving face] */
+
+    seam_solve_message last; /* under error control, the last full solve */
+    seam_pool last_pool;
+    seam_estimate estimate;
+
     double *term;       /* [term] */
     double *flux_field; /* [dimension][cell] */
-
-    size_t done; /* steps of this solve */
+    seam_march *march;  /* of this solve */
+    size_t done;        /* steps of this solve */
     bool full, measuring;
     double norms[2];
     seam_status halted; /* why seam_step_done failed, even if the author went on */
     seam_error halt;
     seam_record record;
-    char warning[1024];
+    char warning[4096];
 } seam_session;
 
 /* `setup` must live as long as the session. */
@@ -55,9 +83,26 @@ seam_status seam_session_couple(seam_session *self, const seam_coupling *couplin
                                 seam_error *error);
 seam_status seam_session_solve(seam_session *self, const seam_solve_message *request,
                                seam_solved_message *reply, seam_error *error);
+seam_status seam_session_estimate(seam_session *self, seam_estimated_message *reply,
+                                  seam_error *error);
 seam_status seam_session_commit(seam_session *self, const seam_commit_message *request,
                                 seam_committed_message *reply, seam_error *error);
 seam_status seam_session_restore(seam_session *self, seam_bytes checkpoint, seam_error *error);
+
+/* Has the author take the steps of `march`, which is `own` or `trial`, with a request's data. */
+seam_status seam_session_march(seam_session *self, seam_march *march,
+                               const seam_solve_message *request, seam_error *error);
+
+static inline bool seam_session_is_controlled(const seam_session *self)
+{
+    return self->coupling.accuracy > 0;
+}
+
+/* The columns of seam_march.watched. */
+static inline size_t seam_session_watched(const seam_session *self)
+{
+    return self->record.probes + (self->beside ? self->coupling.faces : 0);
+}
 
 /* Copies `state_size` values. */
 void seam_session_copy(const seam_session *self, double *to, const double *from);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "core/clock.h"
+#include "core/pool.h"
 #include "library/session.h"
 #include "wire/shape.h"
 
@@ -20,77 +21,113 @@ static const double *spread_inflow(seam_session *self, const double *compact)
 {
     const size_t faces = self->coupling.faces;
     const seam_face_list entering = self->entering;
+    double *inflow = self->march->inflow;
     if (entering.count == 0 || entering.count == faces) {
-        return entering.count == 0 ? self->inflow : compact;
+        return entering.count == 0 ? inflow : compact;
     }
-    for (size_t slot = 0; slot < self->steps * self->slots; slot++) {
+    for (size_t slot = 0; slot < self->march->steps * self->slots; slot++) {
         for (size_t i = 0; i < entering.count; i++) {
-            self->inflow[slot * faces + entering.face[i]] = compact[slot * entering.count + i];
+            inflow[slot * faces + entering.face[i]] = compact[slot * entering.count + i];
         }
     }
-    return self->inflow;
+    return inflow;
 }
 
 static seam_array gather_outflow(seam_session *self)
 {
     const size_t faces = self->coupling.faces;
-    const size_t slots = self->steps * self->slots;
+    const size_t slots = self->own.steps * self->slots;
     const seam_face_list leaving = self->leaving;
+    const double *outflow = self->own.outflow;
     if (leaving.count == faces) {
-        return (seam_array){self->outflow, slots * faces};
+        return (seam_array){outflow, slots * faces};
     }
     for (size_t slot = 0; slot < slots; slot++) {
         for (size_t i = 0; i < leaving.count; i++) {
-            self->gathered[slot * leaving.count + i] =
-                self->outflow[slot * faces + leaving.face[i]];
+            self->gathered[slot * leaving.count + i] = outflow[slot * faces + leaving.face[i]];
         }
     }
     return (seam_array){self->gathered, slots * leaving.count};
+}
+
+/* Keeps what the estimate of the error compares. */
+static void watch_step(seam_session *self)
+{
+    const double *state = self->subdomain.state;
+    const size_t probes = self->record.probes;
+    const size_t columns = seam_session_watched(self);
+    double *row = self->march->watched + self->done * columns;
+    for (size_t i = 0; i < columns; i++) {
+        row[i] = state[i < probes ? self->record.probe_cell[i] : self->beside[i - probes]];
+    }
+    if (self->window.trial) {
+        double *size = self->estimate.size;
+        for (size_t cell = 0; cell < self->subdomain.cells; cell++) {
+            const double value = fabs(state[cell]);
+            size[cell] = value > size[cell] ? value : size[cell];
+        }
+    }
+}
+
+static void set_times(seam_session *self, const seam_solve_message *request)
+{
+    const seam_march *march = self->march;
+    const double length = self->coupling.length;
+    for (size_t step = 0; step <= march->steps; step++) {
+        march->time[step] = seam_session_is_controlled(self)
+                                ? request->start + march->fraction[step] * length
+                                : ((double)request->window + march->fraction[step]) * length;
+    }
 }
 
 static seam_status open_window(seam_session *self, const seam_solve_message *request,
                                seam_error *error)
 {
     const seam_description *subdomain = &self->subdomain;
+    const seam_march *march = self->march;
+    const bool trial = march == &self->trial;
     const bool wants_flux =
         request->measure != SEAM_MEASURE_NOTHING && subdomain->abilities & SEAM_CAN_FLUX_FIELD;
     if (wants_flux && !self->flux_field) {
         self->flux_field = SEAM_NEW(&self->pool, double, subdomain->dimension * subdomain->cells);
         SEAM_TRY(seam_pool_check(&self->pool, error));
     }
-    self->full = !request->homogeneous;
+    self->full = !request->homogeneous && !trial;
     self->measuring = request->measure == SEAM_MEASURE_NORMS;
     self->done = 0;
     clear(self->norms, 2);
     clear(self->term, subdomain->terms);
-    clear(self->trace, self->steps * self->coupling.faces);
-    clear(self->outflow, self->steps * self->slots * self->coupling.faces);
-    for (size_t step = 0; step <= self->steps; step++) {
-        self->time[step] = ((double)request->window + self->fraction[step]) * self->coupling.length;
-    }
+    clear(march->trace, march->rows * self->coupling.faces);
+    clear(march->outflow, march->steps * self->slots * self->coupling.faces);
+    set_times(self, request);
     self->window = (seam_window){
         .coupling = &self->coupling,
         .index = request->window,
-        .steps = self->steps,
+        .steps = march->steps,
         .slots = self->slots,
-        .time = self->time,
+        .time = march->time,
         .condition = request->condition,
         .homogeneous = request->homogeneous,
-        .accuracy = self->full || self->measuring ? 0 : request->accuracy,
-        .data = request->data.at ? request->data.at : self->trace, /* empty, but not NULL */
+        .accuracy = request->homogeneous && !self->measuring ? request->accuracy : 0,
+        .data = request->data.at ? request->data.at : march->trace, /* empty, but not NULL */
         .inflow = spread_inflow(self, request->inflow.at),
-        .trace = self->trace,
-        .outflow = self->outflow,
+        .trace = march->trace,
+        .outflow = march->outflow,
         .term = self->term,
         .flux_field = wants_flux ? self->flux_field : NULL,
+        .trial = trial,
     };
-    if (!self->full) {
+    if (request->homogeneous) {
         clear(subdomain->state, subdomain->state_size);
         return SEAM_OK;
     }
     seam_session_copy(self, subdomain->state, self->start);
-    return seam_record_start(&self->record, &self->window, request->outputs,
-                             request->measure == SEAM_MEASURE_HISTORY, error);
+    if (march->watched) {
+        watch_step(self);
+    }
+    return trial ? SEAM_OK
+                 : seam_record_start(&self->record, &self->window, request->outputs,
+                                     request->measure == SEAM_MEASURE_HISTORY, error);
 }
 
 static double integral_of_square(const seam_description *subdomain, const double *values)
@@ -107,8 +144,8 @@ static double integral_of_square(const seam_description *subdomain, const double
 static void add_to_norms(seam_session *self)
 {
     const seam_description *subdomain = &self->subdomain;
-    const double dt =
-        (self->fraction[self->done] - self->fraction[self->done - 1]) * self->coupling.length;
+    const double *fraction = self->march->fraction;
+    const double dt = (fraction[self->done] - fraction[self->done - 1]) * self->coupling.length;
     self->norms[0] += dt * integral_of_square(subdomain, subdomain->state);
     for (size_t axis = 0; self->window.flux_field && axis < subdomain->dimension; axis++) {
         self->norms[1] +=
@@ -121,17 +158,20 @@ static seam_status miscounted(const seam_session *self, size_t calls, seam_error
     return SEAM_FAIL(error, SEAM_FAILED,
                      "the program called seam_step_done %zu times in a window of %zu steps; call "
                      "it once after each step",
-                     calls, self->steps);
+                     calls, self->march->steps);
 }
 
 static seam_status follow_step(seam_session *self, seam_error *error)
 {
-    if (self->done == self->steps) {
+    if (self->done == self->march->steps) {
         return miscounted(self, self->done + 1, error);
     }
     self->done++;
     if (self->full) {
         seam_record_step(&self->record, &self->window, self->done);
+    }
+    if (self->march->watched && !self->window.homogeneous) {
+        watch_step(self);
     }
     if (self->measuring) {
         add_to_norms(self);
@@ -165,36 +205,18 @@ static bool all_finite(const double *values, size_t count)
     return seam_first_not_finite(values, count) == count;
 }
 
-static seam_status close_window(seam_session *self, seam_solved_message *reply, seam_error *error)
+static seam_status not_finite(const seam_march *march, seam_error *error)
 {
-    const seam_description *subdomain = &self->subdomain;
-    if ((self->full || self->measuring) && self->done != self->steps) {
-        return miscounted(self, self->done, error);
-    }
-    reply->trace = (seam_array){self->trace, self->steps * self->coupling.faces};
-    reply->outflow = gather_outflow(self);
-    reply->norms = (seam_array){self->norms, self->measuring ? 2 : 0};
-    if (!all_finite(subdomain->state, subdomain->cells) || !all_finite(self->norms, 2) ||
-        !all_finite(reply->trace.at, reply->trace.count) ||
-        !all_finite(reply->outflow.at, reply->outflow.count)) {
-        return SEAM_FAIL(error, SEAM_DIVERGED,
-                         "the solution stopped being finite between t = %g and %g; try more steps "
-                         "or sub-steps, and check that sources and boundary values stay finite",
-                         self->time[0], self->time[self->steps]);
-    }
-    reply->peak = fmax(self->full ? self->start_peak : 0, seam_session_peak(self));
-    if (self->full) {
-        seam_session_copy(self, self->end, subdomain->state);
-        snprintf(self->warning, sizeof self->warning, "%s",
-                 self->window.warning ? self->window.warning : "");
-    }
-    return SEAM_OK;
+    return SEAM_FAIL(error, SEAM_DIVERGED,
+                     "the solution stopped being finite between t = %g and %g; try more steps "
+                     "or sub-steps, and check that sources and boundary values stay finite",
+                     march->time[0], march->time[march->steps]);
 }
 
-seam_status seam_session_solve(seam_session *self, const seam_solve_message *request,
-                               seam_solved_message *reply, seam_error *error)
+seam_status seam_session_march(seam_session *self, seam_march *march,
+                               const seam_solve_message *request, seam_error *error)
 {
-    const double started = seam_clock();
+    self->march = march;
     SEAM_TRY(open_window(self, request, error));
     const seam_status status = self->code.solve(self->author, &self->window, error);
     if (self->halted != SEAM_OK) {
@@ -202,7 +224,53 @@ seam_status seam_session_solve(seam_session *self, const seam_solve_message *req
         return self->halted;
     }
     SEAM_TRY(status);
-    SEAM_TRY(close_window(self, reply, error));
+    if ((!request->homogeneous || self->measuring) && self->done != march->steps) {
+        return miscounted(self, self->done, error);
+    }
+    if (!all_finite(self->subdomain.state, self->subdomain.cells)) {
+        return not_finite(march, error);
+    }
+    if (self->full) {
+        seam_session_copy(self, self->end, self->subdomain.state);
+        snprintf(self->warning, sizeof self->warning, "%s",
+                 self->window.warning ? self->window.warning : "");
+    }
+    return SEAM_OK;
+}
+
+static seam_array copy_array(seam_pool *pool, seam_array array)
+{
+    return (seam_array){seam_pool_copy(pool, array.at, array.count * sizeof(double)), array.count};
+}
+
+static seam_status keep_request(seam_session *self, const seam_solve_message *request,
+                                seam_error *error)
+{
+    seam_pool *pool = &self->last_pool;
+    seam_pool_release(pool);
+    self->last = *request;
+    self->last.data = copy_array(pool, request->data);
+    self->last.inflow = copy_array(pool, request->inflow);
+    self->last.outputs = copy_array(pool, request->outputs);
+    return seam_pool_check(pool, error);
+}
+
+seam_status seam_session_solve(seam_session *self, const seam_solve_message *request,
+                               seam_solved_message *reply, seam_error *error)
+{
+    const double started = seam_clock();
+    if (seam_session_is_controlled(self) && !request->homogeneous) {
+        SEAM_TRY(keep_request(self, request, error));
+    }
+    SEAM_TRY(seam_session_march(self, &self->own, request, error));
+    reply->trace = (seam_array){self->own.trace, self->own.rows * self->coupling.faces};
+    reply->outflow = gather_outflow(self);
+    reply->norms = (seam_array){self->norms, self->measuring ? 2 : 0};
+    if (!all_finite(self->norms, 2) || !all_finite(reply->trace.at, reply->trace.count) ||
+        !all_finite(reply->outflow.at, reply->outflow.count)) {
+        return not_finite(&self->own, error);
+    }
+    reply->peak = fmax(self->full ? self->start_peak : 0, seam_session_peak(self));
     reply->seconds = seam_clock() - started;
     return SEAM_OK;
 }

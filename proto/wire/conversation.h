@@ -30,10 +30,12 @@ typedef struct {
     bool has_volume;
     const double *flow; /* [face] or NULL */
 
-    seam_coupling coupling; /* from the first `couple`, without `alpha` */
+    seam_coupling coupling; /* from the last `couple`, without `alpha` */
     size_t entering, leaving;
     size_t steps, slots; /* from `ready` */
+    size_t rows;         /* of `data` and `trace` */
     const double *ticks; /* [step] or NULL */
+    seam_pool grid_pool; /* holds the ticks */
 
     size_t window;           /* the next one to commit */
     bool homogeneous, norms; /* of the last solve */
@@ -49,6 +51,10 @@ seam_status seam_conversation_ask(seam_conversation *self, const seam_message *r
                                   seam_error *error);
 seam_status seam_conversation_answer(seam_conversation *self, const seam_message *reply,
                                      seam_error *error);
+
+/* For both halves: notes the steps of a window. `ticks` may be NULL. */
+seam_status seam_conversation_keep_steps(seam_conversation *self, size_t steps, const double *ticks,
+                                         seam_error *error);
 
 void seam_conversation_release(seam_conversation *self);
 

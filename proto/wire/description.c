@@ -2,6 +2,8 @@
 
 #include "wire/shape.h"
 
+enum { MOST_ORDER = 8 };
+
 static bool has_area(const double *corner, size_t dimension)
 {
     if (dimension == 2) {
@@ -121,6 +123,10 @@ seam_status seam_description_check(const seam_description *subdomain, size_t dim
     if (!(subdomain->max_step >= 0)) {
         return SEAM_FAIL(error, SEAM_FAILED, "\"max_step\" is %g, but must be at least 0",
                          subdomain->max_step);
+    }
+    if (subdomain->order > MOST_ORDER) {
+        return SEAM_FAIL(error, SEAM_FAILED, "\"order\" is %zu, but must be at most %d",
+                         subdomain->order, MOST_ORDER);
     }
     SEAM_TRY(check_faces(subdomain, error));
     SEAM_TRY(check_mesh(subdomain, error));

@@ -37,6 +37,7 @@ typedef enum { SEAM_MEASURE_NOTHING, SEAM_MEASURE_NORMS, SEAM_MEASURE_HISTORY } 
 
 typedef struct {
     size_t window;
+    double start; /* of the window, under error control */
     seam_condition condition;
     bool homogeneous;
     double accuracy;
@@ -53,6 +54,28 @@ typedef struct {
     double seconds;     /* spent solving */
     seam_array norms;   /* the integrals of c^2 and |r|^2 over the subdomain and the window */
 } seam_solved_message;
+
+/* The columns of seam_estimated_message's arrays. */
+enum { SEAM_SIZE, SEAM_SIZE_ERROR, SEAM_SIZE_COLUMNS };
+enum {
+    SEAM_PROBE_PEAK,  /* of |c| in the window */
+    SEAM_PROBE_ERROR, /* the largest at the ends of the steps */
+    SEAM_PROBE_CHORD, /* the most by which straight lines between those miss the curve */
+    SEAM_PROBE_LEAST, /* a value that the true peak should exceed, however long the steps are */
+    SEAM_PROBE_COLUMNS
+};
+
+/* The error in time that the last full solve made, given its start and its data. All are absolute.
+ * A class holds the cells whose largest |c| in the window is about the same, and has their largest
+ * error. */
+typedef struct {
+    seam_array cells;     /* [class][size, error] at the window's end */
+    seam_array interface; /* [class][size, error] beside coupled faces, all through the window */
+    seam_array probes;    /* [probe that it holds][SEAM_PROBE_COLUMNS] */
+    double max;           /* of |c| at the end */
+    double mass;          /* the integral of capacity times |c| at the end */
+    double mass_error;    /* and the same of |error| */
+} seam_estimated_message;
 
 typedef struct {
     seam_array correction; /* [coupled face] mass to add to the adjacent cell, or empty */
@@ -93,6 +116,8 @@ typedef enum {
     SEAM_READY,
     SEAM_SOLVE,
     SEAM_SOLVED,
+    SEAM_ESTIMATE,
+    SEAM_ESTIMATED,
     SEAM_COMMIT,
     SEAM_COMMITTED,
     SEAM_RESTORE,
@@ -116,6 +141,7 @@ typedef struct {
         seam_plan ready;
         seam_solve_message solve;
         seam_solved_message solved;
+        seam_estimated_message estimated;
         seam_commit_message commit;
         seam_committed_message committed;
         seam_restore_message restore;

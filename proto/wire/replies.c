@@ -69,11 +69,27 @@ static seam_status answer_flow(seam_conversation *self, const seam_tree *boxes, 
 
 static bool same_steps(const seam_conversation *self, const seam_plan *plan)
 {
-    bool same = plan->steps == self->steps && plan->slots == self->slots;
+    bool same = plan->steps == self->steps;
     for (size_t step = 0; same && step < plan->steps && (plan->ticks || self->ticks); step++) {
         same = plan->ticks && self->ticks && plan->ticks[step] == self->ticks[step];
     }
     return same;
+}
+
+static seam_status check_controlled(const seam_conversation *self, const seam_plan *plan,
+                                    seam_error *error)
+{
+    if (!same_steps(self, plan)) {
+        return SEAM_FAIL(
+            error, SEAM_FAILED,
+            "under error control, \"steps\" and \"ticks\" must be those of \"couple\"; "
+            "give \"stable_step\" in the description to limit them");
+    }
+    if (plan->linear_traces && plan->slots != 2) {
+        return SEAM_FAIL(error, SEAM_FAILED, "\"slots\" is %zu, and \"linear_traces\" needs 2",
+                         plan->slots);
+    }
+    return SEAM_OK;
 }
 
 static seam_status answer_couple(seam_conversation *self, const seam_plan *plan, seam_error *error)
@@ -92,26 +108,28 @@ static seam_status answer_couple(seam_conversation *self, const seam_plan *plan,
     }
     SEAM_TRY(seam_expect_whole("ticks", plan->ticks, plan->ticks ? plan->steps : 0, 1,
                                SEAM_MAX_COUNT, error));
-    if (self->stage != SEAM_STAGE_DESCRIBED) {
-        return same_steps(self, plan) ? SEAM_OK
-                                      : SEAM_FAIL(error, SEAM_FAILED,
-                                                  "\"steps\", \"ticks\" and \"slots\" must be as "
-                                                  "they were the first time");
+    if (self->coupling.accuracy > 0) {
+        SEAM_TRY(check_controlled(self, plan, error));
+    } else if (plan->linear_traces) {
+        return SEAM_FAIL(error, SEAM_FAILED, "\"linear_traces\" needs \"accuracy\" in \"couple\"");
+    } else if (self->stage != SEAM_STAGE_DESCRIBED) {
+        return same_steps(self, plan) && plan->slots == self->slots
+                   ? SEAM_OK
+                   : SEAM_FAIL(error, SEAM_FAILED,
+                               "\"steps\", \"ticks\" and \"slots\" must be as they were the "
+                               "first time");
     }
-    self->steps = plan->steps;
     self->slots = plan->slots;
-    if (plan->ticks) {
-        self->ticks = seam_pool_copy(&self->pool, plan->ticks, plan->steps * sizeof(double));
-    }
+    self->rows = plan->steps * (plan->linear_traces ? 2 : 1);
     self->stage = SEAM_STAGE_READY;
-    return seam_pool_check(&self->pool, error);
+    return seam_conversation_keep_steps(self, plan->steps, plan->ticks, error);
 }
 
 static seam_status answer_solve(seam_conversation *self, const seam_solved_message *solved,
                                 seam_error *error)
 {
     SEAM_TRY(seam_expect_count("trace", "[step][coupled face]", solved->trace.count,
-                               self->steps * self->coupling.faces, error));
+                               self->rows * self->coupling.faces, error));
     SEAM_TRY(seam_expect_count("outflow", "[step][slot][coupled face with flow > 0]",
                                solved->outflow.count, self->steps * self->slots * self->leaving,
                                error));
@@ -125,6 +143,31 @@ static seam_status answer_solve(seam_conversation *self, const seam_solved_messa
         self->stage = SEAM_STAGE_SOLVED;
     }
     return SEAM_OK;
+}
+
+static seam_status check_table(const char *key, const char *shape, seam_array table, size_t count,
+                               seam_error *error)
+{
+    SEAM_TRY(seam_expect_count(key, shape, table.count, count, error));
+    return seam_expect_sign(key, table.at, count, SEAM_NOT_NEGATIVE, error);
+}
+
+static seam_status check_classes(const char *key, seam_array classes, seam_error *error)
+{
+    return check_table(key, "[class][size, error]", classes,
+                       classes.count - classes.count % SEAM_SIZE_COLUMNS, error);
+}
+
+static seam_status answer_estimate(const seam_conversation *self,
+                                   const seam_estimated_message *estimated, seam_error *error)
+{
+    SEAM_TRY(check_classes("cells", estimated->cells, error));
+    SEAM_TRY(check_classes("interface", estimated->interface, error));
+    SEAM_TRY(check_table("probes", "[probe that it claimed][peak, error, chord, least]",
+                         estimated->probes, self->claimed * SEAM_PROBE_COLUMNS, error));
+    SEAM_TRY(seam_expect_sign("max", &estimated->max, 1, SEAM_NOT_NEGATIVE, error));
+    SEAM_TRY(seam_expect_sign("mass", &estimated->mass, 1, SEAM_NOT_NEGATIVE, error));
+    return seam_expect_sign("mass_error", &estimated->mass_error, 1, SEAM_NOT_NEGATIVE, error);
 }
 
 static seam_status answer_commit(seam_conversation *self, const seam_committed_message *committed,
@@ -164,6 +207,8 @@ static seam_status answer(seam_conversation *self, const seam_message *reply, se
         return answer_couple(self, &reply->ready, error);
     case SEAM_SOLVED:
         return answer_solve(self, &reply->solved, error);
+    case SEAM_ESTIMATED:
+        return answer_estimate(self, &reply->estimated, error);
     case SEAM_COMMITTED:
         return answer_commit(self, &reply->committed, error);
     case SEAM_RESTORED:
@@ -180,7 +225,8 @@ seam_status seam_conversation_answer(seam_conversation *self, const seam_message
     static const seam_message_type answer_to[SEAM_MESSAGE_TYPES] = {
         [SEAM_SETUP] = SEAM_DESCRIPTION, [SEAM_FLOW] = SEAM_FLOWS,
         [SEAM_COUPLE] = SEAM_READY,      [SEAM_SOLVE] = SEAM_SOLVED,
-        [SEAM_COMMIT] = SEAM_COMMITTED,  [SEAM_RESTORE] = SEAM_RESTORED};
+        [SEAM_COMMIT] = SEAM_COMMITTED,  [SEAM_RESTORE] = SEAM_RESTORED,
+        [SEAM_ESTIMATE] = SEAM_ESTIMATED};
     const char *name = seam_schemas[reply->type].name;
     if (!self->open) {
         return SEAM_FAIL(error, SEAM_FAILED, "\"%s\" with \"sequence\" %zu answers no open request",

@@ -53,13 +53,73 @@ static seam_status ask_flow(seam_conversation *self, const seam_tree *tree, seam
     return SEAM_OK;
 }
 
-static bool same_but_alpha(const seam_conversation *self, const seam_coupling *next)
+/* Under error control the time grid may change too. */
+static bool may_follow(const seam_conversation *self, const seam_coupling *next)
 {
-    const seam_coupling *first = &self->coupling;
-    return next->faces == first->faces && next->conditions == first->conditions &&
-           next->windows == first->windows && next->length == first->length &&
-           (next->steps == first->steps || next->steps == self->steps) &&
-           (next->faces == 0 || memcmp(next->face, first->face, next->faces * sizeof(double)) == 0);
+    const seam_coupling *last = &self->coupling;
+    const bool same_grid =
+        next->length == last->length && (next->steps == last->steps || next->steps == self->steps);
+    return next->faces == last->faces && next->conditions == last->conditions &&
+           next->windows == last->windows && next->accuracy == last->accuracy &&
+           (same_grid || next->accuracy > 0) &&
+           (next->faces == 0 || memcmp(next->face, last->face, next->faces * sizeof(double)) == 0);
+}
+
+/* The estimate of the error joins each pair of steps into one. */
+static seam_status check_pairs(const seam_coupling *coupling, seam_error *error)
+{
+    const size_t ticks = coupling->ticks ? coupling->steps : 0;
+    SEAM_TRY(seam_expect_whole("ticks", coupling->ticks, ticks, 1, SEAM_MAX_COUNT, error));
+    bool paired = coupling->steps % 2 == 0;
+    for (size_t step = 0; paired && step < ticks; step += 2) {
+        paired = coupling->ticks[step] == coupling->ticks[step + 1];
+    }
+    return paired ? SEAM_OK
+                  : SEAM_FAIL(error, SEAM_FAILED, "with \"accuracy\", steps come in equal pairs");
+}
+
+static seam_status check_grid(const seam_conversation *self, const seam_coupling *coupling,
+                              seam_error *error)
+{
+    const bool controlled = coupling->accuracy > 0;
+    if ((coupling->windows == 0 && !controlled) || coupling->steps == 0 ||
+        !(coupling->length > 0)) {
+        return SEAM_FAIL(error, SEAM_FAILED,
+                         "\"windows\", \"length\" and \"steps\" must all be above 0");
+    }
+    if (coupling->steps > SEAM_MAX_SLOTS) {
+        return SEAM_FAIL(error, SEAM_BAD_INPUT,
+                         "a window would have %zu steps, and the limit is %d; use more windows",
+                         coupling->steps, SEAM_MAX_SLOTS);
+    }
+    if (!controlled) {
+        return coupling->ticks ? SEAM_FAIL(error, SEAM_FAILED, "\"ticks\" needs \"accuracy\"")
+                               : SEAM_OK;
+    }
+    SEAM_TRY(expect_abilities(self, SEAM_CAN_VARY_STEPS, error));
+    return check_pairs(coupling, error);
+}
+
+static void keep_faces(seam_conversation *self, const seam_coupling *coupling)
+{
+    self->coupling = *coupling;
+    self->coupling.alpha = self->coupling.ticks = NULL;
+    self->coupling.face =
+        seam_pool_copy(&self->pool, coupling->face, coupling->faces * sizeof(double));
+    self->entering = self->leaving = 0;
+    for (size_t i = 0; self->flow && i < coupling->faces; i++) {
+        self->entering += self->flow[(size_t)coupling->face[i]] < 0;
+        self->leaving += self->flow[(size_t)coupling->face[i]] > 0;
+    }
+}
+
+seam_status seam_conversation_keep_steps(seam_conversation *self, size_t steps, const double *ticks,
+                                         seam_error *error)
+{
+    seam_pool_release(&self->grid_pool);
+    self->steps = steps;
+    self->ticks = ticks ? seam_pool_copy(&self->grid_pool, ticks, steps * sizeof *ticks) : NULL;
+    return seam_pool_check(&self->grid_pool, error);
 }
 
 static seam_status ask_couple(seam_conversation *self, const seam_coupling *coupling,
@@ -72,38 +132,31 @@ static seam_status ask_couple(seam_conversation *self, const seam_coupling *coup
     if (coupling->conditions & SEAM_CAN_ROBIN) {
         SEAM_TRY(seam_expect_sign("alpha", coupling->alpha, faces, SEAM_POSITIVE, error));
     }
-    if (coupling->windows == 0 || coupling->steps == 0 || !(coupling->length > 0)) {
-        return SEAM_FAIL(error, SEAM_FAILED,
-                         "\"windows\", \"length\" and \"steps\" must all be above 0");
+    SEAM_TRY(check_grid(self, coupling, error));
+    if (self->stage == SEAM_STAGE_DESCRIBED) {
+        keep_faces(self, coupling);
+    } else if (!may_follow(self, coupling)) {
+        return SEAM_FAIL(error, SEAM_FAILED, "only \"alpha\"%s may differ from the first one",
+                         self->coupling.accuracy > 0 ? " and the time grid" : "");
     }
-    if (coupling->steps > SEAM_MAX_SLOTS) {
-        return SEAM_FAIL(error, SEAM_BAD_INPUT,
-                         "a window would have %zu steps, and the limit is %d; use more windows",
-                         coupling->steps, SEAM_MAX_SLOTS);
-    }
-    if (self->stage != SEAM_STAGE_DESCRIBED) {
-        return same_but_alpha(self, coupling)
-                   ? SEAM_OK
-                   : SEAM_FAIL(error, SEAM_FAILED, "only \"alpha\" may differ from the first one");
-    }
-    self->coupling = *coupling;
-    self->coupling.alpha = NULL;
-    self->coupling.face = seam_pool_copy(&self->pool, coupling->face, faces * sizeof(double));
-    self->entering = self->leaving = 0;
-    for (size_t i = 0; self->flow && i < faces; i++) {
-        self->entering += self->flow[(size_t)coupling->face[i]] < 0;
-        self->leaving += self->flow[(size_t)coupling->face[i]] > 0;
+    if (coupling->accuracy > 0) {
+        self->coupling.length = coupling->length;
+        SEAM_TRY(seam_conversation_keep_steps(self, coupling->steps, coupling->ticks, error));
     }
     return seam_pool_check(&self->pool, error);
 }
 
-static seam_status check_outputs(const seam_conversation *self, seam_array outputs,
+static seam_status check_outputs(const seam_conversation *self, const seam_solve_message *solve,
                                  seam_error *error)
 {
+    const seam_array outputs = solve->outputs;
+    const double length = self->coupling.length;
+    const double before =
+        self->coupling.accuracy > 0 ? solve->start / length : (double)self->window;
     SEAM_TRY(seam_expect_ascending("outputs", outputs.at, outputs.count, error));
     for (size_t i = 0; i < outputs.count; i++) {
-        const double part = outputs.at[i] / self->coupling.length - (double)self->window;
-        const double rounding = 1e-6 + 1e-9 * (double)self->window;
+        const double part = outputs.at[i] / length - before;
+        const double rounding = 1e-6 + 1e-9 * before;
         if (!(part >= -rounding && part <= 1 + rounding)) {
             return SEAM_FAIL(error, SEAM_FAILED, "\"outputs\" has %.15g, outside window %zu",
                              outputs.at[i], self->window);
@@ -133,7 +186,8 @@ static seam_status ask_solve(seam_conversation *self, const seam_solve_message *
                              seam_error *error)
 {
     const size_t faces = self->coupling.faces;
-    if (solve->window != self->window || solve->window >= self->coupling.windows) {
+    const bool beyond = !(self->coupling.accuracy > 0) && solve->window >= self->coupling.windows;
+    if (solve->window != self->window || beyond) {
         return SEAM_FAIL(error, SEAM_FAILED, "\"window\" is %zu, but the run is at %zu of %zu",
                          solve->window, self->window, self->coupling.windows);
     }
@@ -147,11 +201,12 @@ static seam_status ask_solve(seam_conversation *self, const seam_solve_message *
         return SEAM_FAIL(error, SEAM_FAILED, "\"measure\" needs \"volume\" in the description");
     }
     SEAM_TRY(seam_expect_count("data", "[step][coupled face]", solve->data.count,
-                               seam_product(self->steps, faces, 1), error));
+                               seam_product(self->rows, faces, 1), error));
     SEAM_TRY(seam_expect_count("inflow", "[step][slot][coupled face with flow < 0]",
                                solve->inflow.count,
                                seam_product(self->steps, self->slots, self->entering), error));
-    SEAM_TRY(check_outputs(self, solve->outputs, error));
+    SEAM_TRY(seam_expect_sign("start", &solve->start, 1, SEAM_NOT_NEGATIVE, error));
+    SEAM_TRY(check_outputs(self, solve, error));
     self->homogeneous = solve->homogeneous;
     self->norms = solve->measure == SEAM_MEASURE_NORMS;
     if (!solve->homogeneous) {
@@ -177,7 +232,7 @@ static seam_status ask_restore(seam_conversation *self, const seam_restore_messa
                                seam_error *error)
 {
     SEAM_TRY(expect_abilities(self, SEAM_CAN_CHECKPOINT, error));
-    if (restore->window > self->coupling.windows) {
+    if (!(self->coupling.accuracy > 0) && restore->window > self->coupling.windows) {
         return SEAM_FAIL(error, SEAM_FAILED, "\"window\" is %zu, but the run has only %zu",
                          restore->window, self->coupling.windows);
     }
@@ -197,6 +252,7 @@ static bool in_turn(seam_stage stage, seam_message_type type)
     case SEAM_SOLVE:
     case SEAM_RESTORE:
         return coupled;
+    case SEAM_ESTIMATE:
     case SEAM_COMMIT:
         return stage == SEAM_STAGE_SOLVED;
     default:
@@ -215,6 +271,10 @@ static seam_status ask(seam_conversation *self, const seam_message *request, sea
         return ask_couple(self, &request->couple, error);
     case SEAM_SOLVE:
         return ask_solve(self, &request->solve, error);
+    case SEAM_ESTIMATE:
+        return self->coupling.accuracy > 0
+                   ? SEAM_OK
+                   : SEAM_FAIL(error, SEAM_FAILED, "it needs \"accuracy\" in \"couple\"");
     case SEAM_COMMIT:
         return ask_commit(self, &request->commit, error);
     default:
@@ -243,6 +303,7 @@ seam_status seam_conversation_ask(seam_conversation *self, const seam_message *r
 
 void seam_conversation_release(seam_conversation *self)
 {
+    seam_pool_release(&self->grid_pool);
     seam_pool_release(&self->pool);
     *self = (seam_conversation){0};
 }

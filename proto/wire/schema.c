@@ -45,6 +45,11 @@ static size_t per_coupled_face(const seam_message *message)
     return message->couple.faces;
 }
 
+static size_t per_asked_step(const seam_message *message)
+{
+    return message->couple.steps;
+}
+
 static size_t per_step(const seam_message *message)
 {
     return message->ready.steps;
@@ -102,6 +107,10 @@ static const seam_field description[] = {
             "[cell][cell_points]")},
     {SHAPED("volume", description.subdomain.volume, per_cell, "[cell]")},
     {FIELD("properties", PROPERTIES, description.subdomain)},
+    {FIELD("order", COUNT, description.subdomain.order)},
+    {FIELD("stable_step", MAGNITUDE, description.subdomain.stable_step)},
+    {FIELD("cheap_step", MAGNITUDE, description.subdomain.cheap_step)},
+    {FIELD("cheap_gain", MAGNITUDE, description.subdomain.cheap_gain)},
     {0},
 };
 
@@ -112,6 +121,8 @@ static const seam_field couple[] = {
     {FIELD("windows", COUNT, couple.windows), .required = true},
     {FIELD("length", NUMBER, couple.length), .required = true},
     {FIELD("steps", COUNT, couple.steps), .required = true},
+    {FIELD("accuracy", NUMBER, couple.accuracy)},
+    {SHAPED("ticks", couple.ticks, per_asked_step, "[step]")},
     {0},
 };
 
@@ -125,11 +136,15 @@ static const seam_field ready[] = {
     {FIELD("memory", NUMBER, ready.memory)},
     {FIELD("solver", TEXT, ready.solver)},
     {FIELD("warning", TEXT, ready.warning)},
+    {FIELD("linear_traces", BOOL, ready.linear_traces)},
+    {FIELD("nonlinear", BOOL, ready.nonlinear)},
+    {FIELD("scheme", TEXT, ready.scheme)},
     {0},
 };
 
 static const seam_field solve[] = {
     {FIELD("window", COUNT, solve.window), .required = true},
+    {FIELD("start", NUMBER, solve.start)},
     {FIELD("condition", CHOICE, solve.condition), .names = conditions, .required = true},
     {FIELD("homogeneous", BOOL, solve.homogeneous)},
     {FIELD("accuracy", NUMBER, solve.accuracy)},
@@ -144,6 +159,16 @@ static const seam_field solved[] = {
     {FIELD("trace", ARRAY, solved.trace)}, {FIELD("outflow", ARRAY, solved.outflow)},
     {FIELD("peak", NUMBER, solved.peak)},  {FIELD("seconds", NUMBER, solved.seconds)},
     {FIELD("norms", ARRAY, solved.norms)}, {0},
+};
+
+static const seam_field estimated[] = {
+    {FIELD("cells", ARRAY, estimated.cells)},
+    {FIELD("interface", ARRAY, estimated.interface)},
+    {FIELD("probes", ARRAY, estimated.probes)},
+    {FIELD("max", NUMBER, estimated.max), .required = true},
+    {FIELD("mass", NUMBER, estimated.mass), .required = true},
+    {FIELD("mass_error", NUMBER, estimated.mass_error), .required = true},
+    {0},
 };
 
 static const seam_field commit[] = {
@@ -190,6 +215,8 @@ const seam_schema seam_schemas[SEAM_MESSAGE_TYPES] = {
     [SEAM_READY] = {"ready", ready},
     [SEAM_SOLVE] = {"solve", solve},
     [SEAM_SOLVED] = {"solved", solved},
+    [SEAM_ESTIMATE] = {"estimate", nothing},
+    [SEAM_ESTIMATED] = {"estimated", estimated},
     [SEAM_COMMIT] = {"commit", commit},
     [SEAM_COMMITTED] = {"committed", committed},
     [SEAM_RESTORE] = {"restore", restore},

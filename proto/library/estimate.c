@@ -1,0 +1,199 @@
+/* Answers `estimate` by step doubling: the author solves the window again with steps twice as long,
+ * from the same start and the same data, and Richardson extrapolation turns the difference into the
+ * error (Hairer, Norsett and Wanner, Solving Ordinary Differential Equations I, II.4). */
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "library/session.h"
+
+static const double SQRT_3 = 1.7320508075688772;
+
+/* The L2 projection of a pair of steps onto one, for a column of `stride`. Each step's linear
+ * function is its mean, and that less and plus `rise` at the two Gauss points. */
+static void join_linear(const double *pair, size_t stride, double *joined)
+{
+    const double first = (pair[0] + pair[stride]) / 2;
+    const double second = (pair[2 * stride] + pair[3 * stride]) / 2;
+    const double rise = SQRT_3 / 4 * (second - first) +
+                        (pair[stride] - pair[0] + pair[3 * stride] - pair[2 * stride]) / 8;
+    joined[0] = (first + second) / 2 - rise;
+    joined[stride] = (first + second) / 2 + rise;
+}
+
+static void halve_linear(const double *step, size_t stride, double *halves)
+{
+    const double mean = (step[0] + step[stride]) / 2;
+    const double rise = (step[stride] - step[0]) / 2;
+    const double offset[4] = {-SQRT_3 - 1, -SQRT_3 + 1, SQRT_3 - 1, SQRT_3 + 1};
+    for (size_t row = 0; row < 4; row++) {
+        halves[row * stride] = mean + rise * offset[row] / 2;
+    }
+}
+
+/* Projects an array [row][column] of the plan's steps onto the trial's. */
+static seam_array project(const seam_session *self, seam_array given, size_t columns, double *to)
+{
+    const bool finer = self->trial.steps > self->own.steps;
+    const size_t count = finer ? 2 * given.count : given.count / 2;
+    const size_t block = (self->linear_traces ? 2 : 1) * columns; /* of the coarser of the two */
+    for (size_t at = 0; at < (finer ? given.count : count); at += block) {
+        for (size_t k = 0; k < columns; k++) {
+            const double *from = given.at + (finer ? at : 2 * at) + k;
+            double *target = to + (finer ? 2 * at : at) + k;
+            if (self->linear_traces) {
+                (finer ? halve_linear : join_linear)(from, columns, target);
+            } else if (finer) {
+                target[0] = target[columns] = from[0];
+            } else {
+                target[0] = (from[0] + from[columns]) / 2;
+            }
+        }
+    }
+    return (seam_array){to, count};
+}
+
+static seam_status solve_trial(seam_session *self, seam_error *error)
+{
+    const size_t cells = self->subdomain.cells;
+    seam_estimate *estimate = &self->estimate;
+    if (!estimate->size) {
+        estimate->size = SEAM_NEW(&self->pool, double, cells);
+        estimate->probes = SEAM_NEW(&self->pool, double, self->record.probes *SEAM_PROBE_COLUMNS);
+        SEAM_TRY(seam_pool_check(&self->pool, error));
+    }
+    for (size_t cell = 0; cell < cells; cell++) {
+        estimate->size[cell] = fabs(self->end[cell]);
+    }
+    const seam_solve_message *last = &self->last;
+    const seam_solve_message request = {
+        .window = last->window,
+        .start = last->start,
+        .condition = last->condition,
+        .data = project(self, last->data, self->coupling.faces, self->trial.data),
+        .inflow = project(self, last->inflow, self->entering.count, self->trial.entered)};
+    return seam_session_march(self, &self->trial, &request, error);
+}
+
+/* The error of the plan's steps, over its difference from the trial. */
+static double richardson(const seam_session *self)
+{
+    const double gain = ldexp(1, self->subdomain.order > 0 ? (int)self->subdomain.order : 1);
+    return (self->trial.steps > self->own.steps ? gain : 1) / (gain - 1);
+}
+
+/* Each class is a power of two, from that of `largest` down. The last takes all that is smaller. */
+static void classify(double (*class)[SEAM_SIZE_COLUMNS], double largest, double size, double error)
+{
+    const int below = size > 0 ? ilogb(largest) - ilogb(size) : SEAM_CLASSES;
+    double *own = class[below < 0 ? 0 : below < SEAM_CLASSES ? below : SEAM_CLASSES - 1];
+    own[SEAM_SIZE] = size > own[SEAM_SIZE] ? size : own[SEAM_SIZE];
+    own[SEAM_SIZE_ERROR] = error > own[SEAM_SIZE_ERROR] ? error : own[SEAM_SIZE_ERROR];
+}
+
+/* Returns the largest size. */
+static double compare_cells(seam_session *self, seam_estimated_message *reply)
+{
+    const seam_description *subdomain = &self->subdomain;
+    const double *size = self->estimate.size;
+    const double factor = richardson(self);
+    double largest = DBL_MIN;
+    for (size_t cell = 0; cell < subdomain->cells; cell++) {
+        largest = subdomain->capacity[cell] > 0 && size[cell] > largest ? size[cell] : largest;
+    }
+    for (size_t cell = 0; cell < subdomain->cells; cell++) {
+        const double capacity = subdomain->capacity[cell];
+        const double value = fabs(self->end[cell]);
+        const double error = factor * fabs(self->end[cell] - subdomain->state[cell]);
+        if (capacity > 0) {
+            classify(self->estimate.cells, largest, size[cell], error);
+            reply->max = value > reply->max ? value : reply->max;
+            reply->mass += capacity * value;
+            reply->mass_error += capacity * error;
+        }
+    }
+    return largest;
+}
+
+/* Long steps smear a peak, and can lift a faint tail by orders of magnitude. So a value counts only
+ * as far as the two solutions agree on it. */
+static double agreed(double first, double second)
+{
+    const double low = fmin(first, second);
+    const double high = fmax(first, second);
+    return low > 0 ? low * (low / high) * (low / high) : high < 0 ? agreed(-low, -high) : 0;
+}
+
+/* A curve's integral is nearly right even where the steps miss its shape. */
+static double mean_of(const seam_march *march, size_t column, size_t columns)
+{
+    double mean = 0;
+    for (size_t step = 1; step <= march->steps; step++) {
+        mean += (march->fraction[step] - march->fraction[step - 1]) *
+                march->watched[step * columns + column];
+    }
+    return mean;
+}
+
+/* `found` is [SEAM_PROBE_COLUMNS]. */
+static void compare_curves(const seam_session *self, size_t column, double *found)
+{
+    const seam_march *own = &self->own;
+    const seam_march *trial = &self->trial;
+    const size_t columns = seam_session_watched(self);
+    const double *curve = own->watched + column;
+    double difference = 0;
+    double bend = 0;
+    double peak = fabs(curve[0]);
+    double least = agreed(mean_of(own, column, columns), mean_of(trial, column, columns));
+    for (size_t step = 2; step <= own->steps; step += 2) {
+        const double middle = curve[(step - 1) * columns];
+        const double end = curve[step * columns];
+        const double other = trial->watched[step * trial->steps / own->steps * columns + column];
+        peak = fmax(peak, fmax(fabs(middle), fabs(end)));
+        difference = fmax(difference, fabs(end - other));
+        bend = fmax(bend, fabs(curve[(step - 2) * columns] - 2 * middle + end));
+        least = fmax(least, agreed(end, other));
+    }
+    found[SEAM_PROBE_PEAK] = peak;
+    found[SEAM_PROBE_ERROR] = richardson(self) * difference;
+    found[SEAM_PROBE_CHORD] = bend / 8;
+    found[SEAM_PROBE_LEAST] = least;
+}
+
+/* Leaves out the classes that are empty. */
+static seam_array list_classes(double (*class)[SEAM_SIZE_COLUMNS])
+{
+    size_t count = 0;
+    for (size_t k = 0; k < SEAM_CLASSES; k++) {
+        if (class[k][SEAM_SIZE] > 0) {
+            memmove(class[count++], class[k], sizeof *class);
+        }
+    }
+    return (seam_array){*class, count * SEAM_SIZE_COLUMNS};
+}
+
+seam_status seam_session_estimate(seam_session *self, seam_estimated_message *reply,
+                                  seam_error *error)
+{
+    seam_estimate *estimate = &self->estimate;
+    SEAM_TRY(solve_trial(self, error));
+    memset(estimate->cells, 0, sizeof estimate->cells);
+    memset(estimate->interface, 0, sizeof estimate->interface);
+    const double largest = compare_cells(self, reply);
+    const size_t probes = self->record.probes;
+    for (size_t column = 0; column < seam_session_watched(self); column++) {
+        double beside[SEAM_PROBE_COLUMNS];
+        double *found = column < probes ? estimate->probes + column * SEAM_PROBE_COLUMNS : beside;
+        compare_curves(self, column, found);
+        if (column >= probes) {
+            classify(estimate->interface, largest, found[SEAM_PROBE_PEAK],
+                     fmax(found[SEAM_PROBE_ERROR], found[SEAM_PROBE_CHORD]));
+        }
+    }
+    reply->cells = list_classes(estimate->cells);
+    reply->interface = list_classes(estimate->interface);
+    reply->probes = (seam_array){estimate->probes, probes * SEAM_PROBE_COLUMNS};
+    /* An author who commits keeps something outside the state, from whichever solve came last. */
+    return self->code.commit ? seam_session_march(self, &self->own, &self->last, error) : SEAM_OK;
+}
