@@ -134,8 +134,7 @@ void coupler_detune(coupler *self, const double factor[2])
 static bool same_grids(const time_grid *a, const time_grid *b, size_t count)
 {
     for (size_t s = 0; s < count; s++) {
-        if (a[s].count != b[s].count ||
-            memcmp(a[s].tick, b[s].tick, (a[s].count + 1) * sizeof *a[s].tick) != 0) {
+        if (!time_grid_same(&a[s], &b[s])) {
             return false;
         }
     }

@@ -10,18 +10,31 @@
 typedef struct {
     size_t count;
     const uint64_t *tick; /* [count + 1], rising from 0 */
+    /* Values are constant in each interval, unless this is set. Then they are linear in each pair
+     * of equal intervals, whose two values are those at the pair's Gauss points. Either way the
+     * intervals' lengths are the weights of an exact quadrature of products. */
+    bool linear;
 } time_grid;
 
 /* `steps` steps in the ratio of `ticks` (NULL for equal), each cut into `slots` equal parts. */
 seam_status time_grid_create(size_t steps, const double *ticks, size_t slots, seam_pool *pool,
                              time_grid *grid, seam_error *error);
+/* The grids of a plan's traces: that of `data` and `trace`, and that of `inflow` and `outflow`. */
+seam_status time_grids_of_plan(const seam_plan *plan, seam_pool *pool, time_grid *diffusive,
+                               time_grid *advective, seam_error *error);
 
 /* Where interval `index` starts, as a fraction of the window; 1 for `count`. */
 double time_grid_point(const time_grid *grid, size_t index);
 /* And the fraction of the window that it covers. */
 double time_grid_length(const time_grid *grid, size_t index);
 
-/* The part of interval `to` of one grid that interval `from` of the other covers. */
+/* The fraction of the window at which an interval's value stands. */
+double time_grid_row_time(const time_grid *grid, size_t index);
+
+bool time_grid_same(const time_grid *a, const time_grid *b);
+
+/* What the value in interval `from` of one grid adds to that in interval `to` of the other. Between
+ * constants, it is the part of `to` that `from` covers. */
 typedef struct {
     size_t to, from;
     double weight;
