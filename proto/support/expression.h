@@ -1,4 +1,4 @@
-/* Arithmetic in x, y, z and t, through muparser. The case reader and the built-in solvers share it
+/* Arithmetic in x, y, z and t. The case reader and the built-in solvers share it
  * so that they agree on the language. It is not part of libseam. */
 #ifndef SEAM_SUPPORT_EXPRESSION_H
 #define SEAM_SUPPORT_EXPRESSION_H

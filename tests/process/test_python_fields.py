@@ -15,17 +15,17 @@ EXPRESSIONS = [
     "1?0?4:5:6", "-(1<2)", "(1<2)+(2<3)", "2*-3", ".5e1+1.", "rint(2.5)+rint(-2.5)", "floor(-0.5)",
     "log(10)+ln(2)+log2(8)+log10(5)", "min(3,1,2)+max(1,5)+sum(1,2,3)+avg(1,2)", "atan2(1,-2)",
     "erf(0.3)-erfc(0.2)", "pi+_pi+_e", "sign(-3)*abs(-2)", "asin(.5)+acos(.1)+atan(2)+tan(1)",
-    "sinh(1)+cosh(1)+tanh(1)+asinh(2)+acosh(2)+atanh(.5)", "1!=2==1", "SQRT(2)*Pi"]
+    "sinh(1)+cosh(1)+tanh(1)+asinh(2)+acosh(2)+atanh(.5)", "1!=2==1", "SQRT(2)*Pi",
+    "0.5&&1", "0||0.5", "max(0,sqrt(-1))", "max(sqrt(-1),2)", "min(ln(-1),2)", "sign(sqrt(-1))"]
 
 
 def random_arithmetic(generator, depth):
     if depth == 0:
         return generator.choice(["1.5", "2", "0.25", "3"])
     left, right, third = (random_arithmetic(generator, generator.randrange(depth)) for _ in "abc")
-    # && and || get only comparisons: muparser cuts a constant operand of theirs to a whole number.
     return generator.choice([f"{left}{sign}{right}" for sign in "+ - * + * < >= ==".split()] + [
         f"(-{left})", f"sin({left})^2", f"({left}?{right}:{third})",
-        f"({left}>1||{right}>1&&{third}<2)"])
+        f"({left}||{right}&&{third})"])
 
 
 def test_expressions_mean_what_they_do_in_the_built_in_solver(tmp_path):

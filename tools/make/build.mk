@@ -6,8 +6,8 @@ package = $(shell pkg-config $(1) 2>/dev/null)
 
 MSGPACK := $(if $(call package,--modversion msgpack-c),msgpack-c,msgpack)
 LIBRARY_PACKAGES := libzmq $(MSGPACK)
-COORDINATOR_PACKAGES := yaml-0.1 jansson nlopt libdeflate muparser lapacke openblas
-SUBDOMAIN_PACKAGES := muparser lapacke openblas
+COORDINATOR_PACKAGES := yaml-0.1 jansson nlopt libdeflate lapacke openblas
+SUBDOMAIN_PACKAGES := lapacke openblas
 PACKAGES := $(LIBRARY_PACKAGES) $(COORDINATOR_PACKAGES) $(SUBDOMAIN_PACKAGES)
 
 LIBRARY_LIBS := $(call package,--libs $(LIBRARY_PACKAGES)) -lm

@@ -49,7 +49,7 @@ seam_status scalar_check_keyword(seam_tree *node, const rule *wanted, const char
                        expects ? "" : "one of ", expects ? expects : search.all);
 }
 
-/* An expression as muparser reads it: in lower case, with 1.5d-3 as 1.5e-3. */
+/* An expression as subdomains get it: in lower case, with 1.5d-3 as 1.5e-3. */
 static char *standard_expression(const char *text, seam_pool *pool)
 {
     char *copy = seam_pool_text(pool, text, strlen(text));

@@ -34,12 +34,13 @@ def _fold(function: Function) -> Function:
 # Each function's number of arguments, 0 for any.
 FUNCTIONS: dict[str, tuple[int, Function]] = {
     **{name: (1, getattr(np, name))
-       for name in "sin cos tan sinh cosh tanh exp log log2 log10 sqrt sign abs floor".split()},
+       for name in "sin cos tan sinh cosh tanh exp log log2 log10 sqrt abs floor".split()},
     **{"a" + name: (1, getattr(np, "arc" + name)) for name in "sin cos tan sinh cosh tanh".split()},
     "ln": (1, np.log), "atan2": (2, np.arctan2), "rint": (1, lambda value: np.floor(value + 0.5)),
+    "sign": (1, lambda value: np.nan_to_num(np.sign(value))),
     "erf": (1, np.vectorize(math.erf, otypes="d")),
     "erfc": (1, np.vectorize(math.erfc, otypes="d")),
-    "min": (0, _fold(np.minimum)), "max": (0, _fold(np.maximum)), "sum": (0, _fold(np.add)),
+    "min": (0, _fold(np.fmin)), "max": (0, _fold(np.fmax)), "sum": (0, _fold(np.add)),
     "avg": (0, lambda *values: sum(values) / len(values))}
 
 

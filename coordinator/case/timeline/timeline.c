@@ -1,0 +1,236 @@
+#include "case/timeline.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "case/timeline/features.h"
+#include "case/timeline/sampling.h"
+#include "core/pool.h"
+#include "core/tree.h"
+#include "support/expression.h"
+
+/* Given steps get a warning when they misplace this share of an expression's integral. One jump in
+ * the middle of a step does that to a pulse of ten steps. */
+static const double MISPLACED_SHARE = 0.05;
+/* Where a subdomain brings its own mesh, this many cells are taken to lie along an axis. */
+static const double ASSUMED_CELLS = 1000;
+
+typedef struct series series;
+struct series {
+    series *next;
+    const seam_tree *node;
+    bool advected;
+    timed_expression *formula; /* or NULL for a table */
+    const double *breaks;      /* [count] of a table, rising */
+    size_t count;
+};
+
+struct timeline {
+    const case_file *source;
+    series *first;
+    series **last;
+    seam_pool *pool;
+};
+
+static double slope_after(const double *times, const double *values, size_t rows, size_t row)
+{
+    return row + 1 < rows ? (values[row + 1] - values[row]) / (times[row + 1] - times[row]) : 0;
+}
+
+/* A table is 0 before its first row, and constant after its last. */
+static void read_table(series *self, seam_pool *pool)
+{
+    size_t rows = 0;
+    const double *times = seam_tree_array(seam_tree_get(self->node, "times"), &rows);
+    const double *values = seam_tree_array(seam_tree_get(self->node, "values"), &rows);
+    const bool linear =
+        strcmp(seam_tree_text(seam_tree_get(self->node, "interpolation"), ""), "linear") == 0;
+    double *breaks = SEAM_NEW(pool, double, rows);
+    double slope = 0;
+    for (size_t row = 0; breaks && row < rows; row++) {
+        const double next = linear ? slope_after(times, values, rows, row) : 0;
+        const bool jumps = row == 0 ? values[0] != 0 : !linear && values[row] != values[row - 1];
+        if (jumps || isinf(next) || fabs(next - slope) > NEGLIGIBLE_SHARE * fabs(slope)) {
+            breaks[self->count++] = times[row];
+        }
+        slope = next;
+    }
+    self->breaks = breaks;
+}
+
+static interval range_of(const seam_tree *pair)
+{
+    return (interval){seam_tree_number(seam_tree_at(pair, 0), -INFINITY),
+                      seam_tree_number(seam_tree_at(pair, 1), INFINITY)};
+}
+
+/* The box around all meshes, and their narrowest cells. Returns whether they fill it. */
+static bool find_domain(const case_file *source, timed_expression *formula)
+{
+    interval *along = formula->whole.along;
+    double volume = 0;
+    for (size_t axis = 0; axis < 3; axis++) {
+        formula->cell[axis] = INFINITY;
+    }
+    for (size_t i = 0, meshes = 0; i < source->subdomains; i++) {
+        const case_subdomain *own = &source->subdomain[i];
+        double own_volume = own->cells[0] > 0;
+        for (size_t axis = 0; own->cells[0] && axis < source->dimension; axis++) {
+            const double *edges = own->edges[axis];
+            const interval span = {edges[0], edges[own->cells[axis]]};
+            along[axis].low = meshes ? fmin(along[axis].low, span.low) : span.low;
+            along[axis].high = meshes ? fmax(along[axis].high, span.high) : span.high;
+            own_volume *= interval_width(span);
+            for (size_t cell = 0; cell < own->cells[axis]; cell++) {
+                formula->cell[axis] = fmin(formula->cell[axis], edges[cell + 1] - edges[cell]);
+            }
+        }
+        meshes += own->cells[0] > 0;
+        volume += own->masked ? 0 : own_volume;
+    }
+    for (size_t axis = 0; axis < source->dimension; axis++) {
+        volume /= interval_width(along[axis]);
+    }
+    return volume > 1 - 1e-9;
+}
+
+/* Narrows the domain to a well's point, or to a boundary entry's side and ranges. */
+static void find_place(const case_file *source, const seam_tree *entry, timed_expression *formula)
+{
+    const bool is_box = find_domain(source, formula);
+    const char *side = seam_tree_text(seam_tree_get(entry, "side"), "all");
+    const unsigned used = formula->tree.node[formula->tree.root].variables;
+    for (size_t axis = 0; axis < source->dimension; axis++) {
+        interval *along = &formula->whole.along[axis];
+        const interval range = range_of(seam_tree_get(entry, (const char[]){"xyz"[axis], 0}));
+        const seam_tree *at = seam_tree_at(seam_tree_get(entry, "at"), axis);
+        if (isinf(formula->cell[axis]) && isfinite(interval_width(range))) {
+            *along = range;
+            formula->cell[axis] = interval_width(range) / ASSUMED_CELLS;
+        }
+        if (at || (is_box && side[0] == "xyz"[axis])) {
+            along->low = along->high =
+                seam_tree_number(at, strcmp(side + 1, "min") == 0 ? along->low : along->high);
+        } else if (range.low < along->high && range.high > along->low) {
+            *along = (interval){fmax(along->low, range.low), fmin(along->high, range.high)};
+        }
+        along->high = used & 1U << axis ? along->high : along->low;
+    }
+    formula->whole.along[SYNTAX_TIME] = (interval){0, source->end};
+}
+
+/* Leaves `formula` NULL if the expression has no t. */
+static seam_status read_formula(timeline *self, series *data, seam_error *error)
+{
+    syntax_tree tree;
+    const seam_status status = syntax_parse(data->node->data, data->node, &tree, error);
+    if (status != SEAM_OK || !(tree.node[tree.root].variables & EXPRESSION_T)) {
+        free(tree.node);
+        return status;
+    }
+    timed_expression formula = {.tree = tree,
+                                .bounds = SEAM_NEW(self->pool, node_bounds, tree.nodes)};
+    formula.tree.node = seam_pool_copy(self->pool, tree.node, tree.nodes * sizeof *tree.node);
+    free(tree.node);
+    SEAM_TRY(seam_pool_check(self->pool, error));
+    find_place(self->source, data->node->parent, &formula);
+    find_peak(&formula);
+    data->formula = seam_pool_copy(self->pool, &formula, sizeof formula);
+    return SEAM_OK;
+}
+
+static seam_status add_series(timeline *self, const seam_tree *node, bool advected,
+                              seam_error *error)
+{
+    series data = {.node = node, .advected = advected};
+    if (seam_tree_kind(node) == SEAM_TEXT) {
+        SEAM_TRY(read_formula(self, &data, error));
+    } else if (seam_tree_get(node, "times")) {
+        read_table(&data, self->pool);
+    }
+    if (data.formula || data.count > 0) {
+        *self->last = seam_pool_copy(self->pool, &data, sizeof data);
+        SEAM_TRY(seam_pool_check(self->pool, error));
+        self->last = &(*self->last)->next;
+    }
+    return seam_pool_check(self->pool, error);
+}
+
+seam_status timeline_create(const case_file *source, seam_pool *pool, timeline **created,
+                            seam_error *error)
+{
+    static const struct {
+        const char *section, *key;
+        bool advected;
+    } PLACES[] = {{"materials", "source", false},
+                  {"boundary", "value", false},
+                  {"boundary", "flux", false},
+                  {"boundary", "inflow", true},
+                  {"wells", "concentration", true}};
+    timeline *self = *created = SEAM_NEW(pool, timeline, 1);
+    SEAM_TRY(seam_pool_check(pool, error));
+    *self = (timeline){.source = source, .last = &self->first, .pool = pool};
+    SEAM_TRY(add_series(self, seam_tree_get(source->tree, "source"), false, error));
+    for (size_t k = 0; k < sizeof PLACES / sizeof *PLACES; k++) {
+        const seam_tree *entries = seam_tree_get(source->tree, PLACES[k].section);
+        for (size_t i = 0; i < seam_tree_count(entries); i++) {
+            SEAM_TRY(add_series(self, seam_tree_get(seam_tree_at(entries, i), PLACES[k].key),
+                                PLACES[k].advected, error));
+        }
+    }
+    return SEAM_OK;
+}
+
+static double table_next_break(const series *table, double after)
+{
+    size_t low = 0;
+    for (size_t high = table->count; low < high;) {
+        const size_t middle = low + (high - low) / 2;
+        if (table->breaks[middle] > after * (1 + SAME_TIME)) {
+            high = middle;
+        } else {
+            low = middle + 1;
+        }
+    }
+    return low < table->count ? table->breaks[low] : INFINITY;
+}
+
+double timeline_next_break(timeline *self, double after)
+{
+    double next = self->source->end;
+    for (series *data = self->first; data; data = data->next) {
+        next = fmin(next, data->formula ? features_next_break(data->formula, after, next)
+                                        : table_next_break(data, after));
+    }
+    return next < self->source->end * (1 - SAME_TIME) ? next : INFINITY;
+}
+
+double timeline_longest_step(timeline *self, double from, double to)
+{
+    double step = INFINITY;
+    for (series *data = self->first; data; data = data->next) {
+        step = data->formula ? fmin(step, features_longest_step(data->formula, from, to)) : step;
+    }
+    return step;
+}
+
+const char *timeline_unresolved(timeline *self, double step, double substep, seam_pool *pool)
+{
+    for (series *data = self->first; data; data = data->next) {
+        const double own_step = data->advected ? substep : step;
+        const sampling_error found =
+            data->formula ? sampling_measure(data->formula, own_step) : (sampling_error){0};
+        if (found.misplaced > MISPLACED_SHARE * found.total) {
+            seam_error warning;
+            seam_error_set(
+                &warning, data->node,
+                "steps of %g sample this expression once each, and so miss or misplace "
+                "%.0f%% of its amount up to t = %g; leave out steps and dt, take shorter "
+                "steps, or give a table of times and values",
+                own_step, 100 * found.misplaced / found.total, found.until);
+            case_locate(self->source, NULL, &warning);
+            return seam_pool_format(pool, "%s", warning.text);
+        }
+    }
+    return NULL;
+}
