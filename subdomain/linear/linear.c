@@ -24,7 +24,9 @@ seam_status linear_create(const linear_problem *problem, linear_solver **solver,
     seam_pool pool = {0};
     linear_solver *made = *solver = SEAM_NEW(&pool, linear_solver, 1);
     SEAM_TRY(seam_pool_check(&pool, error));
-    *made = (linear_solver){&LINEAR_BY_UMFPACK, .plan.method = LINEAR_UMFPACK, .pool = pool};
+    const bool umfpack = problem->method == LINEAR_UMFPACK;
+    *made = (linear_solver){umfpack ? &LINEAR_BY_UMFPACK : &LINEAR_BY_FRONTS,
+                            .plan.method = umfpack ? LINEAR_UMFPACK : LINEAR_DIRECT, .pool = pool};
     const seam_status status =
         made->operations->analyse(problem, &made->pool, &made->analysis, &made->plan, error);
     made->plan.memory += (double)problem->factors * made->plan.factor_memory;

@@ -19,6 +19,7 @@ typedef struct {
     void (*release_analysis)(void *analysis);
 } linear_operations;
 
+extern const linear_operations LINEAR_BY_FRONTS;
 extern const linear_operations LINEAR_BY_UMFPACK;
 
 #endif

@@ -2,6 +2,7 @@
  */
 #include <umfpack.h>
 
+#include "linear/failure.h"
 #include "linear/method.h"
 
 typedef SuiteSparse_long index_type;
@@ -17,21 +18,16 @@ typedef struct {
     index_type *index_work; /* [size] */
 } umfpack_analysis;
 
-static seam_status failure(index_type status, index_type size, seam_error *error)
+seam_status linear_umfpack_failed(long status, size_t unknowns, seam_error *error)
 {
     if (status == UMFPACK_WARNING_singular_matrix) {
-        return SEAM_FAIL(error, SEAM_DIVERGED,
-                         "UMFPACK found the matrix singular; make the contrast between "
-                         "coefficients smaller, or the step shorter");
+        return linear_singular("UMFPACK", error);
     }
     /* An ordering fails only for lack of memory. */
     if (status == UMFPACK_ERROR_out_of_memory || status == UMFPACK_ERROR_ordering_failed) {
-        return SEAM_FAIL(error, SEAM_FAILED,
-                         "UMFPACK ran out of memory on %ld unknowns; use fewer cells or more "
-                         "subdomains",
-                         (long)size);
+        return linear_out_of_memory("UMFPACK", unknowns, error);
     }
-    return SEAM_FAIL(error, SEAM_FAILED, "UMFPACK failed with status %ld", (long)status);
+    return SEAM_FAIL(error, SEAM_FAILED, "UMFPACK failed with status %ld", status);
 }
 
 static seam_status analyse(const linear_problem *problem, seam_pool *pool, void **analysis,
@@ -61,7 +57,7 @@ static seam_status analyse(const linear_problem *problem, seam_pool *pool, void 
     const index_type status = umfpack_dl_symbolic(self->size, self->size, self->start, self->column,
                                                   NULL, &self->symbolic, self->control, info);
     if (status != UMFPACK_OK) {
-        return failure(status, self->size, error);
+        return linear_umfpack_failed(status, (size_t)self->size, error);
     }
     const double fill = info[UMFPACK_SYMMETRIC_LUNZ];
     plan->factor_memory = 12 * fill;
@@ -84,7 +80,8 @@ static seam_status factorise(void *analysis, const linear_values *values, seam_p
     umfpack_dl_free_numeric(factor);
     const index_type status = umfpack_dl_numeric(self->start, self->column, values->entry,
                                                  self->symbolic, factor, self->control, NULL);
-    return status == UMFPACK_OK ? SEAM_OK : failure(status, self->size, error);
+    return status == UMFPACK_OK ? SEAM_OK
+                                : linear_umfpack_failed(status, (size_t)self->size, error);
 }
 
 static seam_status solve(void *analysis, void *factor, const double *right, double *x,
@@ -94,7 +91,8 @@ static seam_status solve(void *analysis, void *factor, const double *right, doub
     /* Without refinement UMFPACK does not read the matrix. */
     const index_type status = umfpack_dl_wsolve(UMFPACK_At, NULL, NULL, NULL, x, right, factor,
                                                 self->control, NULL, self->index_work, self->work);
-    return status == UMFPACK_OK ? SEAM_OK : failure(status, self->size, error);
+    return status == UMFPACK_OK ? SEAM_OK
+                                : linear_umfpack_failed(status, (size_t)self->size, error);
 }
 
 static void release_analysis(void *analysis)

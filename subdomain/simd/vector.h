@@ -66,6 +66,13 @@ SIMD_INLINE void vector_store_first(double *to, vector value, size_t count)
 #endif
 }
 
+/* 0, 1, 2 and so on. */
+SIMD_INLINE vector vector_lanes(void)
+{
+    static const double lanes[SIMD_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
+    return vector_load(lanes);
+}
+
 SIMD_INLINE vector vector_abs(vector value)
 {
     return (vector)((vector_bits)value & INT64_MAX);
