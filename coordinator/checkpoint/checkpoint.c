@@ -19,6 +19,7 @@ typedef struct {
     const char *in;  /* when reading */
     size_t size;     /* of `in` */
     seam_pool *pool; /* for what is read */
+    uint32_t version;
     size_t position;
     bool broken;
 } cursor;
@@ -78,6 +79,18 @@ static void pass_array(cursor *at, seam_array *array)
     }
 }
 
+static const char *pass_text(cursor *at, const char *text)
+{
+    size_t length = text ? strlen(text) : 0;
+    return pass_list(at, text, &length, 1);
+}
+
+static void pass_extent(cursor *at, table_extent *extent)
+{
+    pass_count(at, &extent->size);
+    pass(at, &extent->checksum, sizeof extent->checksum);
+}
+
 static void pass_mark(cursor *at, results_mark *mark)
 {
     pass_count(at, &mark->windows);
@@ -85,9 +98,8 @@ static void pass_mark(cursor *at, results_mark *mark)
     for (size_t i = 0; i < sizeof number / sizeof *number; i++) {
         pass(at, number[i], sizeof(double));
     }
-    for (table_kind kind = 0; kind < TABLES; kind++) {
-        pass_count(at, &mark->table[kind].size);
-        pass(at, &mark->table[kind].checksum, sizeof(uint32_t));
+    for (table_kind kind = 0; kind < TABLE_STEPS; kind++) {
+        pass_extent(at, &mark->table[kind]);
     }
     pass_count(at, &mark->terms);
     pass_array(at, &mark->budget);
@@ -97,21 +109,42 @@ static void pass_mark(cursor *at, results_mark *mark)
     pass_array(at, &mark->snapshots);
 }
 
+/* What version 2 has after all that version 1 has. */
+static void pass_control(cursor *at, checkpoint *self)
+{
+    results_mark *mark = &self->mark;
+    pass(at, &self->accuracy, sizeof self->accuracy);
+    pass_array(at, &self->state.controller);
+    pass_array(at, &self->state.gauge);
+    pass_extent(at, &mark->table[TABLE_STEPS]);
+    step_tally *tally = pass_length(at, mark->tally, &mark->tallies, sizeof *tally, 24);
+    for (size_t i = 0; i < mark->tallies && !at->broken; i++) {
+        pass_count(at, &tally[i].subdomain);
+        pass_count(at, &tally[i].steps);
+        tally[i].scheme = pass_text(at, tally[i].scheme);
+    }
+    const char **warning = pass_length(at, mark->warning, &mark->warnings, sizeof *warning, 8);
+    for (size_t i = 0; i < mark->warnings && !at->broken; i++) {
+        warning[i] = pass_text(at, warning[i]);
+    }
+    mark->tally = tally;
+    mark->warning = warning;
+}
+
 static void pass_body(cursor *at, checkpoint *self)
 {
     fingerprint *posed = &self->problem;
     posed->entry = pass_length(at, posed->entry, &posed->count, sizeof *posed->entry, 16);
     for (size_t i = 0; i < posed->count && !at->broken; i++) {
         fingerprint_entry *entry = &posed->entry[i];
-        size_t length = entry->key ? strlen(entry->key) : 0;
-        entry->key = pass_list(at, entry->key, &length, 1);
+        entry->key = pass_text(at, entry->key);
         pass(at, &entry->digest, sizeof entry->digest);
     }
     pass(at, &self->end, sizeof self->end);
     pass_count(at, &self->windows);
     pass_count(at, &self->first_windows);
     pass_mark(at, &self->mark);
-    pass_array(at, &self->traces);
+    pass_array(at, &self->state.traces);
     self->subdomain =
         pass_length(at, self->subdomain, &self->subdomains, sizeof *self->subdomain, 24);
     for (size_t i = 0; i < self->subdomains && !at->broken; i++) {
@@ -119,6 +152,9 @@ static void pass_body(cursor *at, checkpoint *self)
         pass_count(at, &each->asked);
         pass_count(at, &each->taken);
         each->state.at = pass_list(at, each->state.at, &each->state.size, 1);
+    }
+    if (at->version >= 2) {
+        pass_control(at, self);
     }
 }
 
@@ -142,9 +178,11 @@ void checkpoint_seal(void *bytes, size_t size)
 seam_bytes checkpoint_encode(const checkpoint *self, seam_pool *pool)
 {
     checkpoint copy = *self;
-    cursor measure = {.position = sizeof(header)};
+    cursor measure = {.version = CHECKPOINT_VERSION, .position = sizeof(header)};
     pass_body(&measure, &copy);
-    cursor at = {.out = SEAM_NEW(pool, char, measure.position), .position = sizeof(header)};
+    cursor at = {.out = SEAM_NEW(pool, char, measure.position),
+                 .version = CHECKPOINT_VERSION,
+                 .position = sizeof(header)};
     if (!at.out) {
         return (seam_bytes){0};
     }
@@ -157,7 +195,8 @@ static bool is_coherent(const checkpoint *self)
 {
     const results_mark *mark = &self->mark;
     bool fine = isfinite(self->end) && self->end > 0 && mark->time > 0 && isfinite(mark->time) &&
-                mark->windows > 0 && mark->windows <= self->windows &&
+                mark->windows > 0 &&
+                (mark->windows <= self->windows || (self->windows == 0 && self->accuracy > 0)) &&
                 mark->sweeps.count == mark->windows && mark->solving.count == self->subdomains &&
                 mark->terms < mark->budget.count && mark->seconds >= 0;
     for (size_t i = 0; fine && i < mark->sweeps.count; i++) {
@@ -185,13 +224,14 @@ seam_status checkpoint_decode(seam_bytes bytes, seam_pool *pool, checkpoint *dec
     if (top.checksum != checksum(bytes.at, bytes.size)) {
         return SEAM_FAIL(error, SEAM_FAILED, "its checksum is wrong");
     }
-    if (top.version != CHECKPOINT_VERSION) {
+    if (top.version < 1 || top.version > CHECKPOINT_VERSION) {
         return SEAM_REJECT(error, NULL,
-                           "it has format version %u and this Seam reads version %d; use the "
+                           "it has format version %u and this Seam reads up to %d; use the "
                            "release that wrote it",
                            top.version, CHECKPOINT_VERSION);
     }
     checkpoint found = {0};
+    at.version = top.version;
     pass_body(&at, &found);
     SEAM_TRY(seam_pool_check(pool, error));
     if (at.broken || at.position != bytes.size || !is_coherent(&found)) {

@@ -4,22 +4,25 @@
 
 #include "checkpoint/fingerprint.h"
 #include "results/mark.h"
+#include "simulation/simulation.h"
 
-enum { CHECKPOINT_VERSION = 1 };
+enum { CHECKPOINT_VERSION = 2 };
 
 typedef struct {
-    size_t asked; /* steps a window that the case or the coordinator set; 0 if the program did */
+    size_t asked; /* steps a window that the case or the coordinator set; 0 if the program did, or
+                     if they vary */
     size_t taken; /* steps a window */
     seam_bytes state;
 } checkpoint_subdomain;
 
 typedef struct {
     fingerprint problem;
-    double end; /* and the windows to it, as the run was planned */
+    double end; /* and the equal windows to it, as the run was planned; 0 if they vary */
     size_t windows;
     size_t first_windows; /* before the run was first extended */
     results_mark mark;
-    seam_array traces;
+    double accuracy; /* 0 without error control */
+    simulation_state state;
     size_t subdomains;
     checkpoint_subdomain *subdomain;
 } checkpoint;
@@ -28,7 +31,7 @@ typedef struct {
 seam_bytes checkpoint_encode(const checkpoint *self, seam_pool *pool);
 
 /* Takes any bytes. The checkpoint lives in `pool`, and needs `bytes` no longer. SEAM_BAD_INPUT is
- * a format of another version, and SEAM_FAILED damage; the text says what kind. */
+ * a format of a later version, and SEAM_FAILED damage; the text says what kind. */
 seam_status checkpoint_decode(seam_bytes bytes, seam_pool *pool, checkpoint *decoded,
                               seam_error *error);
 

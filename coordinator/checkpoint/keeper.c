@@ -19,14 +19,17 @@ static seam_status describe(checkpoint_keeper *self, const case_file *config,
     checkpoint *held = &self->held;
     held->end = config->end;
     held->windows = info->windows;
+    held->accuracy = info->gauge ? config->accuracy : 0;
     held->subdomains = info->subdomains;
     held->subdomain = SEAM_NEW(&self->pool, checkpoint_subdomain, info->subdomains);
     SEAM_TRY(fingerprint_create(config, &self->pool, &held->problem, error));
     for (size_t i = 0; i < info->subdomains; i++) {
         const subdomain_info *each = &info->subdomain[i];
         held->subdomain[i].taken = each->grid.count;
-        held->subdomain[i].asked =
-            each->chosen ? each->grid.count : config->subdomain[i].steps / info->windows;
+        if (!simulation_controls(info, i)) {
+            held->subdomain[i].asked =
+                each->chosen ? each->grid.count : config->subdomain[i].steps / info->windows;
+        }
     }
     return SEAM_OK;
 }
@@ -70,16 +73,18 @@ static const void *keep(char **room, const void *data, size_t size)
     return kept;
 }
 
-seam_status keeper_hold(checkpoint_keeper *self, const window_record *record, seam_array traces,
-                        const results_mark *mark, seam_error *error)
+seam_status keeper_hold(checkpoint_keeper *self, const window_record *record,
+                        simulation_state state, const results_mark *mark, seam_error *error)
 {
     checkpoint *held = &self->held;
     held->mark = *mark;
-    held->traces = traces;
-    enum { ARRAYS = 4 };
-    seam_array *const array[ARRAYS] = {&held->traces, &held->mark.budget, &held->mark.probes,
-                                       &held->mark.solving};
-    size_t size = 0;
+    held->state = state;
+    enum { ARRAYS = 6 };
+    seam_array *const array[ARRAYS] = {&held->state.traces, &held->state.controller,
+                                       &held->state.gauge,  &held->mark.budget,
+                                       &held->mark.probes,  &held->mark.solving};
+    const size_t tally_size = mark->tallies * sizeof *mark->tally;
+    size_t size = tally_size;
     for (size_t i = 0; i < ARRAYS; i++) {
         size += array[i]->count * sizeof(double);
     }
@@ -96,12 +101,13 @@ seam_status keeper_hold(checkpoint_keeper *self, const window_record *record, se
         return SEAM_FAIL(error, SEAM_FAILED, "out of memory for a checkpoint of %zu bytes", size);
     }
     char *room = self->room;
+    held->mark.tally = keep(&room, mark->tally, tally_size);
     for (size_t i = 0; i < ARRAYS; i++) {
         array[i]->at = keep(&room, array[i]->at, array[i]->count * sizeof(double));
     }
     for (size_t i = 0; i < held->subdomains; i++) {
-        const seam_bytes state = record->committed[i].checkpoint;
-        held->subdomain[i].state = (seam_bytes){keep(&room, state.at, state.size), state.size};
+        const seam_bytes own = record->committed[i].checkpoint;
+        held->subdomain[i].state = (seam_bytes){keep(&room, own.at, own.size), own.size};
     }
     return SEAM_OK;
 }

@@ -25,17 +25,27 @@ static seam_status check_problem(const checkpoint *saved, const case_file *confi
     return SEAM_OK;
 }
 
-static seam_status count_windows(const checkpoint *saved, const case_file *config, size_t *windows,
-                                 seam_error *error)
+static seam_status check_time(const checkpoint *saved, const case_file *config, seam_error *error)
 {
-    const double length = saved->end / (double)saved->windows;
-    const double count = config->end / length, whole = round(count);
     if (config->end < saved->end && !same_time(config->end, saved->end)) {
         return CASE_REJECT(config, error, "time.end",
                            "%.15g is before %.15g, where the run in the checkpoint ends, and a "
                            "resumed run may only extend it" REMEDY,
                            config->end, saved->end);
     }
+    if (saved->accuracy > 0 && config->accuracy != saved->accuracy) {
+        return CASE_REJECT(config, error, "time.accuracy",
+                           "has changed since the checkpoint, which has %g" REMEDY,
+                           saved->accuracy);
+    }
+    return SEAM_OK;
+}
+
+static seam_status count_windows(const checkpoint *saved, const case_file *config, size_t *windows,
+                                 seam_error *error)
+{
+    const double length = saved->end / (double)saved->windows;
+    const double count = config->end / length, whole = round(count);
     if (!(fabs(count - whole) <= 1e-12 * whole && whole <= INT32_MAX)) {
         return CASE_REJECT(config, error, "time.end",
                            "%.15g is not a whole number of the checkpoint's windows of %.15g; "
@@ -83,6 +93,9 @@ static seam_status reject_steps(const checkpoint *saved, const case_file *config
     const bool by_length = seam_tree_get(config->subdomain[index].entry, "dt") != NULL;
     char key[sizeof error->key];
     snprintf(key, sizeof key, "%s.%s", path, by_length ? "dt" : "steps");
+    if (saved->accuracy > 0 && saved->subdomain[index].asked == 0) {
+        return CASE_REJECT(config, error, key, "was auto at the checkpoint" REMEDY);
+    }
     const double steps = (double)saved->subdomain[index].taken * (double)saved->windows;
     return CASE_REJECT(config, error, key,
                        "has changed since the checkpoint, whose steps are %.15g long" REMEDY,
@@ -100,18 +113,16 @@ static void rewrite_count(case_file *config, const seam_tree *map, const char *k
     }
 }
 
-seam_status resume_prepare(const checkpoint *saved, case_file *config, seam_pool *pool,
-                           seam_error *error)
+/* Gives the case the checkpoint's lengths of windows and steps. */
+static seam_status keep_lengths(const checkpoint *saved, case_file *config, seam_error *error)
 {
     size_t windows = 0;
-    SEAM_TRY(check_problem(saved, config, pool, error));
     SEAM_TRY(count_windows(saved, config, &windows, error));
     if (!fits(config->windows, 1, saved, windows)) {
         return CASE_REJECT(config, error, "time.windows",
                            "has changed since the checkpoint, whose windows are %.15g long" REMEDY,
                            saved->end / (double)saved->windows);
     }
-    SEAM_TRY(check_outputs(saved, config, error));
     for (size_t i = 0; i < config->subdomains; i++) {
         const size_t asked = saved->subdomain[i].asked;
         if (!fits(config->subdomain[i].steps, asked, saved, windows)) {
@@ -127,17 +138,46 @@ seam_status resume_prepare(const checkpoint *saved, case_file *config, seam_pool
     return SEAM_OK;
 }
 
+/* Steps that were chosen without error control go on without it. */
+static void drop_control(const checkpoint *saved, case_file *config, const char **warning)
+{
+    for (size_t i = 0; i < config->subdomains; i++) {
+        if (config->subdomain[i].steps == 0 && saved->subdomain[i].asked > 0) {
+            *warning = "warning: the error in time is not controlled, because the checkpoint's "
+                       "automatic steps were not; leave out --resume to start again";
+        }
+    }
+    config->accuracy = 0;
+}
+
+seam_status resume_prepare(const checkpoint *saved, case_file *config, seam_pool *pool,
+                           const char **warning, seam_error *error)
+{
+    SEAM_TRY(check_problem(saved, config, pool, error));
+    SEAM_TRY(check_time(saved, config, error));
+    if (!(saved->accuracy > 0)) {
+        drop_control(saved, config, warning);
+    }
+    if (saved->windows > 0) {
+        SEAM_TRY(keep_lengths(saved, config, error));
+    }
+    for (size_t i = 0; saved->windows == 0 && i < config->subdomains; i++) {
+        if (config->subdomain[i].steps > 0) {
+            return reject_steps(saved, config, i, error);
+        }
+    }
+    return check_outputs(saved, config, error);
+}
+
 seam_status resume_restore(const checkpoint *saved, const case_file *config, simulation *model,
                            seam_error *error)
 {
     const simulation_info *info = simulation_describe(model);
     for (size_t i = 0; i < info->subdomains; i++) {
-        if (info->subdomain[i].grid.count != saved->subdomain[i].taken) {
+        const bool varied = saved->accuracy > 0 && saved->subdomain[i].asked == 0;
+        if (!varied && info->subdomain[i].grid.count != saved->subdomain[i].taken) {
             return reject_steps(saved, config, i, error);
         }
-    }
-    if (saved->mark.windows == info->windows) {
-        return SEAM_OK; /* there is nothing left to solve */
     }
     seam_pool pool = {0};
     seam_bytes *state = SEAM_NEW(&pool, seam_bytes, saved->subdomains);
@@ -145,8 +185,8 @@ seam_status resume_restore(const checkpoint *saved, const case_file *config, sim
     for (size_t i = 0; i < saved->subdomains; i++) {
         state[i] = saved->subdomain[i].state;
     }
-    const seam_status status =
-        simulation_restore(model, saved->mark.windows, state, saved->traces, error);
+    const seam_status status = simulation_restore(model, saved->mark.windows, saved->mark.time,
+                                                  state, &saved->state, error);
     seam_pool_release(&pool);
     return status;
 }

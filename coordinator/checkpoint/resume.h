@@ -6,9 +6,9 @@
 #include "simulation/simulation.h"
 
 /* Refuses, by name, any change to the problem but a later end. Then sets the case's windows and
- * steps so that their lengths are those of the checkpoint. */
+ * steps so that equal ones keep their lengths. May set `*warning` to a line for the user. */
 seam_status resume_prepare(const checkpoint *saved, case_file *config, seam_pool *pool,
-                           seam_error *error);
+                           const char **warning, seam_error *error);
 
 /* Hands the checkpoint to a new simulation of the prepared case. */
 seam_status resume_restore(const checkpoint *saved, const case_file *config, simulation *model,

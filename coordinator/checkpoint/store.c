@@ -56,7 +56,8 @@ static seam_status read_file(const results_folder *folder, const char *name, sea
     seam_pool_release(&scratch);
     const bool damaged = status == SEAM_FAILED;
     for (table_kind kind = 0; status == SEAM_OK && kind < TABLES; kind++) {
-        status = check_table(folder, table_name(kind), found->mark.table[kind], error);
+        const table_extent wanted = found->mark.table[kind];
+        status = wanted.size > 0 ? check_table(folder, table_name(kind), wanted, error) : SEAM_OK;
     }
     if (status != SEAM_OK) {
         *found = (checkpoint){0};

@@ -15,12 +15,44 @@ static short_text bytes_text(double bytes)
     return out;
 }
 
+/* Cells in all, up to which finding the first window takes no more than a few seconds. */
+enum { MOST_PREVIEWED = 50000 };
+
+static void print_equal_steps(const case_file *config, const simulation_info *info, size_t index)
+{
+    const subdomain_info *each = &info->subdomain[index];
+    const seam_plan *plan = &each->plan;
+    const size_t steps = each->grid.count * info->windows;
+    printf("  steps     %zu of %g%s%s%s, %zu a window%s", steps, config->end / (double)steps,
+           *config->unit ? " " : "", config->unit, plan->ticks ? " on average" : "",
+           each->grid.count, each->chosen ? " (auto)" : "");
+    if (plan->substeps > 0) {
+        printf(", %zu advection sub-step%s in each", plan->substeps, plural(plan->substeps));
+    }
+    putchar('\n');
+}
+
+static void print_controlled_steps(const case_file *config, const simulation_info *info,
+                                   size_t index)
+{
+    const subdomain_info *each = &info->subdomain[index];
+    printf("  steps     chosen by error control (auto)");
+    if (info->window > 0) {
+        printf("; %zu up to time %.3g%s%s, with an error of about %.1e", each->grid.count,
+               info->time, *config->unit ? " " : "", config->unit,
+               gauge_subdomain_error(info->gauge, index));
+    }
+    putchar('\n');
+    if (each->plan.scheme && *each->plan.scheme) {
+        printf("  scheme    %s, at first\n", each->plan.scheme);
+    }
+}
+
 static void print_subdomain(const case_file *config, const simulation_info *info, size_t index)
 {
     const subdomain_info *each = &info->subdomain[index];
     const seam_description *mesh = &each->description.subdomain;
     const seam_plan *plan = &each->plan;
-    const size_t steps = each->grid.count * info->windows;
 
     printf("\nSubdomain %s\n", each->name);
     if (mesh->cells > 0) {
@@ -31,13 +63,11 @@ static void print_subdomain(const case_file *config, const simulation_info *info
         }
         putchar('\n');
     }
-    printf("  steps     %zu of %g%s%s%s, %zu a window%s", steps, config->end / (double)steps,
-           *config->unit ? " " : "", config->unit, plan->ticks ? " on average" : "",
-           each->grid.count, each->chosen ? " (auto)" : "");
-    if (plan->substeps > 0) {
-        printf(", %zu advection sub-step%s in each", plan->substeps, plural(plan->substeps));
+    if (simulation_controls(info, index)) {
+        print_controlled_steps(config, info, index);
+    } else {
+        print_equal_steps(config, info, index);
     }
-    putchar('\n');
     if (plan->substeps > 0 || plan->courant > 0 || plan->peclet > 0) {
         printf("  numbers   Courant %.3g, cell Peclet %.3g\n", plan->courant, plan->peclet);
     }
@@ -77,8 +107,16 @@ static void print_plan(const case_file *config, const simulation_info *info, sea
     printf("%s\n", title ? title : "");
     printf("  domain    %zuD, %zu subdomain%s, %zu interface%s\n", config->dimension,
            info->subdomains, plural(info->subdomains), info->interfaces, plural(info->interfaces));
-    printf("  time      0 to %g%s%s in %zu window%s%s\n", config->end, *config->unit ? " " : "",
-           config->unit, info->windows, plural(info->windows), config->windows ? "" : " (auto)");
+    printf("  time      0 to %g%s%s in ", config->end, *config->unit ? " " : "", config->unit);
+    if (info->windows > 0) {
+        printf("%zu window%s%s\n", info->windows, plural(info->windows),
+               config->windows ? "" : " (auto)");
+    } else {
+        puts("windows that grow and shrink (auto)");
+    }
+    if (info->gauge) {
+        printf("  accuracy  %g in time, where the steps are automatic\n", config->accuracy);
+    }
     if (info->interfaces > 0) {
         printf("  coupling  %s, tolerance %g, %zu unknowns a window\n",
                summary_method(config, info, pool), config->coupling.tolerance, info->unknowns);
@@ -108,6 +146,16 @@ static void print_plan(const case_file *config, const simulation_info *info, sea
     puts(".\nThe case is ready to run.");
 }
 
+static seam_status preview(simulation *model, seam_error *error)
+{
+    const simulation_info *info = simulation_describe(model);
+    size_t cells = 0;
+    for (size_t i = 0; i < info->subdomains; i++) {
+        cells += info->subdomain[i].description.subdomain.cells;
+    }
+    return info->gauge && cells <= MOST_PREVIEWED ? simulation_preview(model, error) : SEAM_OK;
+}
+
 static seam_status check(const command_arguments *arguments, seam_error *error)
 {
     case_file *config = NULL;
@@ -116,7 +164,10 @@ static seam_status check(const command_arguments *arguments, seam_error *error)
     const simulation_options options = {
         .interrupt = signals_catch(), .say = progress_say, .listener = &console};
     simulation *model = NULL;
-    const seam_status status = simulation_create(config, &options, &model, error);
+    seam_status status = simulation_create(config, &options, &model, error);
+    if (status == SEAM_OK) {
+        status = preview(model, error);
+    }
     if (status == SEAM_OK) {
         seam_pool pool = {0};
         print_plan(config, simulation_describe(model), &pool);

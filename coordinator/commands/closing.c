@@ -1,25 +1,65 @@
 #include "commands/closing.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "commands/progress.h"
-#include "results/budget.h"
+#include "results/summary.h"
 
 enum { MOST_LISTED = 9 };
 
-static void print_chosen_steps(const simulation_info *info)
+static void print_chosen_steps(const simulation_info *info, const results_mark *mark)
 {
     size_t chosen = 0;
     for (size_t i = 0; i < info->subdomains; i++) {
         const subdomain_info *each = &info->subdomain[i];
         if (each->chosen && chosen++ < MOST_LISTED) {
             printf("%s%s %zu", chosen == 1 ? "  auto steps  " : ", ", each->name,
-                   each->grid.count * info->windows);
+                   summary_steps(info, mark, i));
         }
     }
     if (chosen > 0) {
         puts(chosen > MOST_LISTED ? ", and more in summary.json" : "");
+    }
+}
+
+/* Each scheme once, with the subdomains that used it. */
+static void print_schemes(const simulation_info *info, const results_mark *mark)
+{
+    for (size_t k = 0; k < mark->tallies; k++) {
+        const char *scheme = mark->tally[k].scheme;
+        size_t first = 0;
+        while (strcmp(mark->tally[first].scheme, scheme) != 0) {
+            first++;
+        }
+        size_t users = 0;
+        for (size_t i = k; first == k && *scheme && i < mark->tallies; i++) {
+            const step_tally *each = &mark->tally[i];
+            if (strcmp(each->scheme, scheme) == 0 && users++ < MOST_LISTED) {
+                printf("%s%s%s%s %zu", users == 1 ? "    " : ", ", users == 1 ? scheme : "",
+                       users == 1 ? ": " : "", info->subdomain[each->subdomain].name, each->steps);
+            }
+        }
+        if (users > 0) {
+            puts(users > MOST_LISTED ? ", and more" : "");
+        }
+    }
+}
+
+static void print_accuracy(const case_file *config, const simulation_info *info,
+                           const results_mark *mark)
+{
+    const gauge_reading reading = gauge_read(info->gauge);
+    bool all = true;
+    for (size_t i = 0; i < info->subdomains; i++) {
+        all &= simulation_controls(info, i);
+    }
+    printf("  accuracy    error in time about %.1e%s, aiming for %g\n", reading.error,
+           all ? "" : " from the automatic steps alone", config->accuracy);
+    if (fabs(mark->budget.at[BUDGET_STORAGE]) < reading.least_mass) {
+        printf("              what is left at the end is below the mass of %.2g that it resolves\n",
+               reading.least_mass);
     }
 }
 
@@ -65,9 +105,13 @@ void closing_print(const case_file *config, const simulation_info *info, const r
     printf("Finished in %s: %zu subdomain%s to time %g%s%s.\n", duration_text(mark->seconds).text,
            info->subdomains, plural(info->subdomains), mark->time, *config->unit ? " " : "",
            config->unit);
-    printf("  windows     %zu%s, sweeps a window %.3g\n", info->windows,
-           config->windows ? "" : " (auto)", sweeps / (double)info->windows);
-    print_chosen_steps(info);
+    printf("  windows     %zu%s, sweeps a window %.3g\n", mark->windows,
+           config->windows == mark->windows ? "" : " (auto)", sweeps / (double)mark->windows);
+    print_chosen_steps(info, mark);
+    if (info->gauge) {
+        print_schemes(info, mark);
+        print_accuracy(config, info, mark);
+    }
     printf("  mass        %.8g at the start, %.8g at the end, budget error %.1e\n",
            mark->initial_mass, mark->budget.at[BUDGET_STORAGE], budget_error(mark));
     printf("  range       %.6g to %.6g at the end\n", mark->min, mark->max);

@@ -1,6 +1,7 @@
 #include "commands/march.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "checkpoint/keeper.h"
 #include "checkpoint/resume.h"
@@ -20,6 +21,7 @@ typedef struct {
     checkpoint saved;   /* `mark.windows` is 0 when starting from the beginning */
     const char *damage; /* of the checkpoint that was passed over for it */
     simulation *model;
+    warning_list warnings;
     results *output;
     checkpoint_keeper *keeper; /* NULL when some subdomain cannot checkpoint */
     double next_save;
@@ -29,14 +31,15 @@ typedef struct {
 
 static void say(void *listener, const char *line)
 {
-    const marcher *self = listener;
+    marcher *self = listener;
+    warnings_hear(&self->warnings, line);
     progress_say(self->request->console, line);
 }
 
 static void swept(void *listener, size_t window, size_t sweep, double residual)
 {
     const marcher *self = listener;
-    progress_sweep(self->request->console, window, sweep, residual);
+    progress_sweep(self->request->console, simulation_describe(self->model), sweep, residual);
     if (self->output) {
         results_sweep(self->output, window, sweep, residual);
     }
@@ -50,8 +53,15 @@ static seam_status load(marcher *self, seam_error *error)
         say(self, self->damage);
     }
     const results_mark *mark = &self->saved.mark;
+    const char *warning = NULL;
     if (mark->windows > 0) {
-        SEAM_TRY(resume_prepare(&self->saved, request->config, &self->pool, error));
+        SEAM_TRY(resume_prepare(&self->saved, request->config, &self->pool, &warning, error));
+    }
+    for (size_t i = 0; i < mark->warnings; i++) {
+        warnings_add(&self->warnings, mark->warning[i], strlen(mark->warning[i]));
+    }
+    if (warning) {
+        say(self, warning);
     }
     const char *line =
         mark->windows > 0
@@ -68,6 +78,7 @@ static seam_status start(marcher *self, seam_error *error)
 {
     const march_request *request = self->request;
     const checkpoint *saved = &self->saved;
+    warnings_hear(&self->warnings, request->config->warning);
     if (request->resume) {
         SEAM_TRY(load(self, error));
     }
@@ -89,6 +100,7 @@ static seam_status start(marcher *self, seam_error *error)
                                     .info = simulation_describe(self->model),
                                     .folder = request->folder,
                                     .from = resumed ? &saved->mark : NULL,
+                                    .warnings = &self->warnings,
                                     .restarts = request->restarts,
                                     .began = request->began};
     SEAM_TRY(results_create(&wanted, &self->output, error));
@@ -115,37 +127,34 @@ static seam_status save(marcher *self, bool durable, seam_error *error)
 
 static seam_status solve_windows(marcher *self, seam_error *error)
 {
-    const size_t first = self->saved.mark.windows;
-    const size_t windows = simulation_describe(self->model)->windows;
+    const simulation_info *info = simulation_describe(self->model);
     if (!self->request->quiet) {
-        progress_begin(self->request->console, first, windows,
-                       self->request->config->coupling.tolerance);
+        progress_begin(self->request->console, info, self->request->config);
     }
     self->next_save = seam_clock() + save_interval;
     double seconds = INFINITY; /* that the window before took */
-    for (size_t window = first; window < windows; window++) {
+    while (!info->finished) {
         if (signals_caught()) {
             return SEAM_INTERRUPTED;
         }
         const double began = seam_clock();
-        const bool last = window + 1 == windows;
         const bool due = began + seconds >= self->next_save;
         const window_request wanted = {
-            .checkpoint = self->keeper && (last || due || keeper_is_cheap(self->keeper, seconds))};
+            .checkpoint = self->keeper && (due || keeper_is_cheap(self->keeper, seconds))};
         window_record record;
         SEAM_TRY(simulation_advance(self->model, wanted, &record, error));
         seconds = seam_clock() - began;
 
         SEAM_TRY(results_add(self->output, &record, error));
-        if (wanted.checkpoint) {
-            SEAM_TRY(keeper_hold(self->keeper, &record, simulation_traces(self->model),
+        if (record.has_checkpoints) {
+            SEAM_TRY(keeper_hold(self->keeper, &record, simulation_save(self->model),
                                  results_reached(self->output), error));
         }
         /* The first window is always saved, so that the last checkpoint has one before it. A run
          * that is over in a moment does not wait for the disk. */
         const bool overdue = seam_clock() >= self->next_save;
-        if (!last && (due || (overdue && (wanted.checkpoint || !self->keeper)))) {
-            SEAM_TRY(save(self, window > 0 || overdue, error));
+        if (!info->finished && (due || (overdue && (wanted.checkpoint || !self->keeper)))) {
+            SEAM_TRY(save(self, record.window > 0 || overdue, error));
         }
     }
     return SEAM_OK;
@@ -189,7 +198,8 @@ seam_status march(const march_request *request, march_outcome *outcome, seam_err
         outcome->time = results_reached(self.output)->time;
         outcome->resumable = checkpoint_exists(request->folder);
     } else if (status != SEAM_BAD_INPUT && folder_is_new(request->folder)) {
-        results_write_failure(request->config, request->folder, status, error->text);
+        results_write_failure(request->config, request->folder, &self.warnings, status,
+                              error->text);
         outcome->recorded = true;
     }
     outcome->curable = started && status == SEAM_LOST && simulation_lost_contact(self.model);
@@ -200,6 +210,7 @@ seam_status march(const march_request *request, march_outcome *outcome, seam_err
     keeper_destroy(&self.keeper);
     results_destroy(&self.output);
     simulation_destroy(&self.model);
+    seam_pool_release(&self.warnings.pool);
     seam_pool_release(&self.pool);
     return status;
 }

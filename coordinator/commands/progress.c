@@ -30,23 +30,24 @@ const char *plural(size_t count)
     return count == 1 ? "" : "s";
 }
 
-void progress_begin(progress *self, size_t first, size_t windows, double tolerance)
+void progress_begin(progress *self, const simulation_info *info, const case_file *config)
 {
     const char *kind = getenv("TERM");
     *self = (progress){.shown = true,
                        .terminal = isatty(STDERR_FILENO) && !(kind && strcmp(kind, "dumb") == 0),
-                       .first = first,
-                       .windows = windows,
-                       .tolerance = tolerance,
+                       .config = config,
+                       .first = info->window,
                        .began = seam_clock()};
 }
 
 /* Residuals fall about geometrically, which tells how far a window has come. NAN until they do. */
-static double seconds_left(const progress *self, size_t window, double residual, double now)
+static double seconds_left(const progress *self, const simulation_info *info, double residual,
+                           double now)
 {
-    const double part = residual <= self->tolerance ? 1 : log(residual) / log(self->tolerance);
-    const double done = (double)(window - self->first) + fmin(fmax(part, 0), 1);
-    return done > 0 ? (now - self->began) * ((double)(self->windows - self->first) / done - 1)
+    const double tolerance = self->config->coupling.tolerance;
+    const double part = residual <= tolerance ? 1 : log(residual) / log(tolerance);
+    const double done = (double)(info->window - self->first) + fmin(fmax(part, 0), 1);
+    return done > 0 ? (now - self->began) * ((double)(info->windows - self->first) / done - 1)
                     : NAN;
 }
 
@@ -57,17 +58,22 @@ static int columns(void)
     return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ? size.ws_col - 1 : 79;
 }
 
-void progress_sweep(progress *self, size_t window, size_t sweep, double residual)
+void progress_sweep(progress *self, const simulation_info *info, size_t sweep, double residual)
 {
     const double now = seam_clock();
     if (!self->shown || now < self->next) {
         return;
     }
-    const double left = seconds_left(self, window, residual, now);
     char line[160];
-    snprintf(line, sizeof line, "window %zu of %zu, sweep %zu, residual %.1e, time left %s",
-             window + 1, self->windows, sweep, residual,
-             isnan(left) ? "unknown" : duration_text(left).text);
+    if (info->windows > 0) {
+        const double left = seconds_left(self, info, residual, now);
+        snprintf(line, sizeof line, "window %zu of %zu, sweep %zu, residual %.1e, time left %s",
+                 info->window + 1, info->windows, sweep, residual,
+                 isnan(left) ? "unknown" : duration_text(left).text);
+    } else {
+        snprintf(line, sizeof line, "window %zu, sweep %zu, residual %.1e, at time %.4g of %g",
+                 info->window + 1, sweep, residual, info->time, self->config->end);
+    }
     if (self->terminal) {
         fprintf(stderr, "\r%.*s\033[K", columns(), line);
         self->drawn = true;

@@ -3,21 +3,20 @@
 #ifndef SEAM_COMMANDS_PROGRESS_H
 #define SEAM_COMMANDS_PROGRESS_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "simulation/simulation.h"
 
 /* {0} is ready for progress_say. */
 typedef struct {
     bool shown, terminal;
     bool drawn; /* the cursor is at the end of a progress line */
-    size_t first, windows;
-    double tolerance;
+    const case_file *config;
+    size_t first;       /* window */
     double began, next; /* by seam_clock */
 } progress;
 
-/* Starts to show the march from window `first`. */
-void progress_begin(progress *self, size_t first, size_t windows, double tolerance);
-void progress_sweep(progress *self, size_t window, size_t sweep, double residual);
+/* Starts to show the march from where it stands. */
+void progress_begin(progress *self, const simulation_info *info, const case_file *config);
+void progress_sweep(progress *self, const simulation_info *info, size_t sweep, double residual);
 /* Takes the line off the terminal. */
 void progress_clear(progress *self);
 

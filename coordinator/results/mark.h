@@ -6,7 +6,8 @@
 
 #include "wire/message.h"
 
-typedef enum { TABLE_PROBES, TABLE_BUDGET, TABLE_CONVERGENCE, TABLES } table_kind;
+/* Only a run with error control has the last. */
+typedef enum { TABLE_PROBES, TABLE_BUDGET, TABLE_CONVERGENCE, TABLE_STEPS, TABLES } table_kind;
 
 typedef struct {
     size_t size;
@@ -15,6 +16,13 @@ typedef struct {
 
 /* The file that holds each table. */
 const char *table_name(table_kind kind);
+
+/* The steps that a subdomain has taken in one scheme. */
+typedef struct {
+    size_t subdomain;
+    const char *scheme; /* empty when its program names none */
+    size_t steps;
+} step_tally;
 
 typedef struct {
     size_t windows; /* finished */
@@ -27,9 +35,23 @@ typedef struct {
     seam_array budget;  /* its last row */
     seam_array probes;  /* [probe] at `time` */
     seam_array solving; /* [subdomain] seconds */
-    /* These two only grow: what they hold stays as it is for as long as the results live. */
+    size_t tallies;
+    const step_tally *tally; /* under error control */
+    /* The rest only grow: what they hold stays as it is for as long as the results live. */
     seam_array sweeps;    /* [window] */
     seam_array snapshots; /* the times that have field files */
+    size_t warnings;
+    const char *const *warning;
 } results_mark;
+
+/* All that a subdomain has taken, if its error is controlled. */
+static inline size_t mark_steps(const results_mark *self, size_t subdomain)
+{
+    size_t steps = 0;
+    for (size_t k = 0; k < self->tallies; k++) {
+        steps += self->tally[k].subdomain == subdomain ? self->tally[k].steps : 0;
+    }
+    return steps;
+}
 
 #endif

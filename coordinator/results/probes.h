@@ -1,5 +1,5 @@
-/* probes.csv: every probe at each step of the finest subdomain that holds one. The others are
- * interpolated linearly. */
+/* probes.csv: every probe at each step of the finest subdomain that holds one, or under error
+ * control of any that does. Between its own steps a probe is interpolated linearly. */
 #ifndef SEAM_RESULTS_PROBES_H
 #define SEAM_RESULTS_PROBES_H
 
@@ -12,7 +12,6 @@ typedef struct {
     const char **heading; /* time, then [probe] */
     double *row;          /* likewise; the last one written */
     size_t *step;         /* [probe] scratch: the step of its own grid that holds the row's time */
-    const time_grid *finest;
 } probes;
 
 seam_status probes_create(probes *self, const case_file *config, const simulation_info *info,

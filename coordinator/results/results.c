@@ -4,8 +4,10 @@
 #include <string.h>
 
 #include "core/clock.h"
+#include "interface/list.h"
 #include "results/fields.h"
 #include "results/probes.h"
+#include "results/steps.h"
 #include "results/summary.h"
 
 struct results {
@@ -14,9 +16,11 @@ struct results {
     double earlier_seconds;
     double *earlier_solving, *solving; /* [subdomain] */
     double *sweeps;                    /* [window] */
+    table_kind tables;                 /* that this run has */
     table table[TABLES];
     budget budget;
     probes probes;
+    step_log steps;
     fields fields;
     seam_status sweep_status;
     seam_error sweep_error;
@@ -36,8 +40,8 @@ static seam_status write_summary(results *self, const char *status, const char *
 {
     const results_request *request = &self->request;
     self->mark.seconds = self->earlier_seconds + seam_clock() - request->began;
-    const summary outcome = {request->config,   request->info, &self->mark, &self->budget,
-                             request->restarts, status,        message};
+    const summary outcome = {request->config,   request->info,     &self->mark, &self->budget,
+                             request->warnings, request->restarts, status,      message};
     return summary_write(&outcome, request->folder, error);
 }
 
@@ -62,6 +66,25 @@ static void copy_array(double *to, seam_array from)
     }
 }
 
+static seam_status add_sweeps(results *self, double sweeps, seam_error *error)
+{
+    seam_array *all = &self->mark.sweeps;
+    double *grown = list_grow(&self->pool, self->sweeps, all->count, sizeof *grown);
+    if (grown) {
+        all->at = self->sweeps = grown;
+        grown[all->count++] = sweeps;
+    }
+    return seam_pool_check(&self->pool, error);
+}
+
+static void mark_lists(results *self)
+{
+    self->mark.tallies = self->steps.tallies;
+    self->mark.tally = self->steps.tally;
+    self->mark.warnings = self->request.warnings->count;
+    self->mark.warning = self->request.warnings->text;
+}
+
 static seam_status go_back(results *self, const results_mark *from, seam_error *error)
 {
     results_mark *mark = &self->mark;
@@ -75,10 +98,16 @@ static seam_status go_back(results *self, const results_mark *from, seam_error *
     copy_array(self->probes.row + 1, from->probes);
     copy_array(self->earlier_solving, from->solving);
     copy_array(self->solving, from->solving);
-    copy_array(self->sweeps, from->sweeps);
+    for (size_t k = 0; k < from->sweeps.count; k++) {
+        SEAM_TRY(add_sweeps(self, from->sweeps.at[k], error));
+    }
+    for (size_t k = 0; k < from->tallies; k++) {
+        SEAM_TRY(step_log_count(&self->steps, from->tally[k], error));
+    }
+    mark_lists(self);
     self->budget.initial = from->initial_mass;
     self->earlier_seconds = from->seconds;
-    mark->windows = mark->sweeps.count = from->windows;
+    mark->windows = from->windows;
     mark->time = from->time;
     mark->initial_mass = from->initial_mass;
     mark->min = from->min;
@@ -97,9 +126,11 @@ static seam_status go_back(results *self, const results_mark *from, seam_error *
 static seam_status open_tables(results *self, seam_error *error)
 {
     static const char *const convergence[] = {"window", "time", "sweep", "residual"};
-    const char *const *heading[TABLES] = {self->probes.heading, self->budget.heading, convergence};
-    const size_t columns[TABLES] = {1 + self->probes.count, self->budget.columns, 4};
-    for (table_kind kind = 0; kind < TABLES; kind++) {
+    const char *const *heading[TABLES] = {self->probes.heading, self->budget.heading, convergence,
+                                          self->steps.heading};
+    const size_t columns[TABLES] = {1 + self->probes.count, self->budget.columns, 4,
+                                    self->steps.columns};
+    for (table_kind kind = 0; kind < self->tables; kind++) {
         SEAM_TRY(table_open(&self->table[kind], self->request.folder, kind, heading[kind],
                             columns[kind], self->mark.table[kind], &self->pool, error));
     }
@@ -114,7 +145,8 @@ static seam_status begin(results *self, seam_error *error)
     results_folder *folder = self->request.folder;
     self->earlier_solving = SEAM_NEW(&self->pool, double, info->subdomains);
     self->solving = SEAM_NEW(&self->pool, double, info->subdomains);
-    self->sweeps = SEAM_NEW(&self->pool, double, info->windows);
+    self->tables = info->gauge ? TABLES : TABLE_STEPS;
+    SEAM_TRY(step_log_create(&self->steps, info, &self->pool, error));
     SEAM_TRY(budget_create(&self->budget, config, info, &self->pool, error));
     SEAM_TRY(probes_create(&self->probes, config, info, &self->pool, error));
     self->mark = (results_mark){.initial_mass = self->budget.initial,
@@ -122,7 +154,6 @@ static seam_status begin(results *self, seam_error *error)
                                 .budget = {self->budget.total, self->budget.columns},
                                 .probes = {self->probes.row + 1, config->probes},
                                 .solving = {self->solving, info->subdomains},
-                                .sweeps = {self->sweeps, 0},
                                 .snapshots = {config->output, 0}};
     if (self->request.from) {
         SEAM_TRY(go_back(self, self->request.from, error));
@@ -166,9 +197,8 @@ void results_destroy(results **self)
 
 void results_sweep(results *self, size_t window, size_t sweep, double residual)
 {
-    const double number = (double)(window + 1);
-    const double end = self->request.config->end * number / (double)self->request.info->windows;
-    const double row[] = {number, end, (double)sweep, residual};
+    const double row[] = {(double)(window + 1), self->request.info->window_end, (double)sweep,
+                          residual};
     if (self->sweep_status == SEAM_OK) {
         self->sweep_status = table_add(&self->table[TABLE_CONVERGENCE], row, &self->sweep_error);
     }
@@ -186,8 +216,12 @@ seam_status results_add(results *self, const window_record *record, seam_error *
 
     results_mark *mark = &self->mark;
     const simulation_info *info = self->request.info;
-    self->sweeps[record->window] = (double)record->sweeps;
-    mark->windows = mark->sweeps.count = record->window + 1;
+    if (info->gauge) {
+        SEAM_TRY(step_log_add(&self->steps, record, &self->table[TABLE_STEPS], error));
+    }
+    SEAM_TRY(add_sweeps(self, (double)record->sweeps, error));
+    mark_lists(self);
+    mark->windows = record->window + 1;
     mark->time = record->end;
     mark->seconds = self->earlier_seconds + seam_clock() - self->request.began;
     mark->snapshots.count = self->fields.written;
@@ -198,7 +232,7 @@ seam_status results_add(results *self, const window_record *record, seam_error *
         mark->max = fmax(mark->max, record->committed[i].max);
         self->solving[i] = self->earlier_solving[i] + info->subdomain[i].seconds;
     }
-    for (table_kind kind = 0; kind < TABLES; kind++) {
+    for (table_kind kind = 0; kind < self->tables; kind++) {
         mark->table[kind] = table_measure(&self->table[kind]);
     }
     return SEAM_OK;
@@ -211,11 +245,11 @@ const results_mark *results_reached(const results *self)
 
 seam_status results_flush(results *self, bool durable, seam_error *error)
 {
-    for (table_kind kind = 0; kind < TABLES; kind++) {
+    for (table_kind kind = 0; kind < self->tables; kind++) {
         SEAM_TRY(table_flush(&self->table[kind], error));
     }
     SEAM_TRY(fields_flush(&self->fields, durable, error));
-    for (table_kind kind = 0; durable && kind < TABLES; kind++) {
+    for (table_kind kind = 0; durable && kind < self->tables; kind++) {
         SEAM_TRY(folder_sync(self->request.folder, table_name(kind), error));
     }
     return write_summary(self, "running", NULL, error);
@@ -227,11 +261,12 @@ seam_status results_close(results *self, seam_status outcome, const char *messag
     return write_summary(self, status_text(outcome), outcome == SEAM_OK ? NULL : message, error);
 }
 
-void results_write_failure(const case_file *config, results_folder *folder, seam_status outcome,
-                           const char *message)
+void results_write_failure(const case_file *config, results_folder *folder,
+                           const warning_list *warnings, seam_status outcome, const char *message)
 {
     seam_error lesser;
-    const summary failure = {.config = config, .status = status_text(outcome), .message = message};
+    const summary failure = {
+        .config = config, .warnings = warnings, .status = status_text(outcome), .message = message};
     if (folder_clear(folder, &lesser) == SEAM_OK &&
         summary_write(&failure, folder, &lesser) == SEAM_OK) {
         write_case(config, folder, &lesser);

@@ -4,6 +4,7 @@
 
 #include "results/folder.h"
 #include "results/mark.h"
+#include "results/warnings.h"
 #include "simulation/simulation.h"
 
 typedef struct results results;
@@ -15,6 +16,7 @@ typedef struct {
     results_folder *folder;
     /* The files are cut back to this mark and go on from it. NULL clears the folder instead. */
     const results_mark *from;
+    const warning_list *warnings; /* as they come */
     size_t restarts;
     double began; /* by seam_clock */
 } results_request;
@@ -38,7 +40,7 @@ seam_status results_close(results *self, seam_status outcome, const char *messag
                           seam_error *error);
 
 /* The same for a run whose subdomains never came up, as far as it can be written. */
-void results_write_failure(const case_file *config, results_folder *folder, seam_status outcome,
-                           const char *message);
+void results_write_failure(const case_file *config, results_folder *folder,
+                           const warning_list *warnings, seam_status outcome, const char *message);
 
 #endif

@@ -23,6 +23,13 @@ const char *summary_method(const case_file *config, const simulation_info *info,
     return text ? text : "";
 }
 
+size_t summary_steps(const simulation_info *info, const results_mark *mark, size_t subdomain)
+{
+    return simulation_controls(info, subdomain)
+               ? mark_steps(mark, subdomain)
+               : info->subdomain[subdomain].grid.count * info->windows;
+}
+
 /* JSON has no infinity. */
 static json_t *real(double value)
 {
@@ -48,6 +55,38 @@ static json_t *reals(const double *value, size_t size)
     return list;
 }
 
+static json_t *describe_schemes(const results_mark *mark, size_t subdomain, seam_pool *pool)
+{
+    json_t *schemes = json_object();
+    for (size_t k = 0; k < mark->tallies; k++) {
+        const step_tally *each = &mark->tally[k];
+        if (each->subdomain == subdomain && *each->scheme) {
+            json_object_set_new(schemes, text_clean(pool, each->scheme), count(each->steps));
+        }
+    }
+    return schemes;
+}
+
+/* Null without error control. */
+static json_t *describe_accuracy(const summary *self, seam_pool *pool)
+{
+    const error_gauge *gauge = self->info->gauge;
+    if (!gauge) {
+        return json_null();
+    }
+    const gauge_reading reading = gauge_read(gauge);
+    json_t *probes = json_object();
+    for (size_t i = 0; i < self->config->probes; i++) {
+        const bool known = simulation_controls(self->info, self->info->probe[i].subdomain) &&
+                           gauge_probe_peak(gauge, i) >= FAINTEST_PROBE * reading.peak;
+        json_object_set_new(probes, text_clean(pool, self->config->probe[i].name),
+                            real(known ? gauge_probe_error(gauge, i) : NAN));
+    }
+    return json_pack("{so so so so so}", "target", real(self->config->accuracy), "error",
+                     real(reading.error), "probes", probes, "least_peak",
+                     real(FAINTEST_PROBE * reading.peak), "least_mass", real(reading.least_mass));
+}
+
 static json_t *describe_subdomains(const summary *self, seam_pool *pool)
 {
     json_t *list = json_array();
@@ -56,7 +95,11 @@ static json_t *describe_subdomains(const summary *self, seam_pool *pool)
         json_t *entry = json_object();
         json_object_set_new(entry, "name", text(each->name, pool));
         json_object_set_new(entry, "cells", count(vtu_count_cells(&each->description)));
-        json_object_set_new(entry, "steps", count(each->grid.count * self->info->windows));
+        json_object_set_new(entry, "steps", count(summary_steps(self->info, self->mark, i)));
+        if (simulation_controls(self->info, i)) {
+            json_object_set_new(entry, "schemes", describe_schemes(self->mark, i, pool));
+            json_object_set_new(entry, "error", real(gauge_subdomain_error(self->info->gauge, i)));
+        }
         json_object_set_new(entry, "substeps", count(each->plan.substeps));
         json_object_set_new(entry, "courant", real(each->plan.courant));
         json_object_set_new(entry, "peclet", real(each->plan.peclet));
@@ -117,7 +160,9 @@ static void add_outcome(const summary *self, json_t *root, seam_pool *pool)
     json_object_set_new(root, "min", real(reached ? mark->min : NAN));
     json_object_set_new(root, "max", real(reached ? mark->max : NAN));
     json_object_set_new(root, "probes", probes);
-    json_object_set_new(root, "windows", count(self->info->windows));
+    json_object_set_new(root, "accuracy", describe_accuracy(self, pool));
+    json_object_set_new(root, "windows",
+                        count(self->info->windows ? self->info->windows : mark->windows));
     json_object_set_new(root, "method",
                         json_string(summary_method(self->config, self->info, pool)));
     json_object_set_new(root, "subdomains", describe_subdomains(self, pool));
@@ -172,6 +217,11 @@ seam_status summary_write(const summary *self, results_folder *folder, seam_erro
     json_object_set_new(root, "seconds", real(mark->seconds));
     json_object_set_new(root, "coordinator_seconds", real((double)clock() / CLOCKS_PER_SEC));
     json_object_set_new(root, "restarts", count(self->restarts));
+    json_t *warnings = json_array();
+    for (size_t i = 0; i < self->warnings->count; i++) {
+        json_array_append_new(warnings, text(self->warnings->text[i], &pool));
+    }
+    json_object_set_new(root, "warnings", warnings);
     add_case(self->config, root, &pool);
     if (self->mark) {
         add_outcome(self, root, &pool);

@@ -3,18 +3,23 @@
 #define SEAM_RESULTS_SUMMARY_H
 
 #include "results/budget.h"
+#include "results/warnings.h"
 
 typedef struct {
     const case_file *config;
     const simulation_info *info; /* NULL, with `mark` and `budget`, when the run never started */
     const results_mark *mark;
     const budget *budget;
+    const warning_list *warnings;
     size_t restarts;
     const char *status;
     const char *message; /* or NULL */
 } summary;
 
 seam_status summary_write(const summary *self, results_folder *folder, seam_error *error);
+
+/* Under error control those that it has taken, and otherwise those to the end. */
+size_t summary_steps(const simulation_info *info, const results_mark *mark, size_t subdomain);
 
 /* Such as "Schwarz with GMRES". Never NULL. */
 const char *summary_method(const case_file *config, const simulation_info *info, seam_pool *pool);

@@ -11,7 +11,8 @@ enum { BATCH = 1 << 16 };
 
 const char *table_name(table_kind kind)
 {
-    static const char *const name[TABLES] = {"probes.csv", "budget.csv", "convergence.csv"};
+    static const char *const name[TABLES] = {"probes.csv", "budget.csv", "convergence.csv",
+                                             "steps.csv"};
     return name[kind];
 }
 

@@ -4,10 +4,6 @@
 
 #include "interface/water.h"
 #include "simulation/state.h"
-#include "time/schedule.h"
-
-static const double DEFAULT_STEPS = 100; /* for a code that has no opinion */
-static const double MOST_AUTO_STEPS = 1e9;
 
 static const seam_description *described(const simulation *self, size_t s)
 {
@@ -38,12 +34,6 @@ static seam_status check_conditions(const simulation *self, size_t s, seam_error
                            "not offer; use `preconditioner: none` or `method: schwarz`",
                            name);
     }
-    if (config->coupling.solver == SOLVER_GMRES && (can & SEAM_IS_NONLINEAR)) {
-        return CASE_REJECT(config, error, "coupling.solver",
-                           "gmres needs linear subdomains, and \"%s\" is nonlinear; use `solver: "
-                           "anderson` or `solver: jacobi`",
-                           name);
-    }
     return SEAM_OK;
 }
 
@@ -60,53 +50,9 @@ static seam_status check_abilities(simulation *self, seam_error *error)
         if (config->subdomains > 1) {
             SEAM_TRY(check_conditions(self, s, error));
         }
-        self->nonlinear |= (described(self, s)->abilities & SEAM_IS_NONLINEAR) != 0;
+        self->info.subdomain[s].chosen = described(self, s)->steps == 0;
         self->info.can_checkpoint &= (described(self, s)->abilities & SEAM_CAN_CHECKPOINT) != 0;
     }
-    return SEAM_OK;
-}
-
-static seam_status wish_of(const simulation *self, size_t s, step_wish *wish, seam_error *error)
-{
-    const case_file *config = self->config;
-    const seam_description *given = described(self, s);
-    *wish = (step_wish){.steps = given->steps, .fixed = given->steps > 0, .cells = given->cells};
-    if (!wish->fixed) {
-        const double wanted =
-            given->max_step > 0 ? ceil(config->end / given->max_step - 1e-6) : DEFAULT_STEPS;
-        if (wanted > MOST_AUTO_STEPS) {
-            return CASE_REJECT(config, error, config->subdomain[s].key,
-                               "`steps: auto` would take %.3g steps of %.3g; give `steps` or `dt`",
-                               wanted, given->max_step);
-        }
-        wish->steps = (size_t)fmax(fmax(wanted, 1), (double)config->subdomain[s].min_steps);
-    }
-    return SEAM_OK;
-}
-
-static seam_status choose_steps(simulation *self, seam_error *error)
-{
-    const case_file *config = self->config;
-    step_wish *wish = SEAM_NEW(&self->pool, step_wish, config->subdomains);
-    self->steps = SEAM_NEW(&self->pool, size_t, config->subdomains);
-    SEAM_TRY(seam_pool_check(&self->pool, error));
-    for (size_t s = 0; s < config->subdomains; s++) {
-        SEAM_TRY(wish_of(self, s, &wish[s], error));
-        self->info.subdomain[s].chosen = !wish[s].fixed;
-    }
-    const size_t windows =
-        config->windows ? config->windows : schedule_windows(wish, config->subdomains);
-    for (size_t s = 0; s < config->subdomains; s++) {
-        self->steps[s] = schedule_steps(&wish[s], windows);
-        if (self->steps[s] == 0) {
-            return CASE_REJECT(config, error, "time.windows",
-                               "subdomain \"%s\" takes %zu steps, which do not divide into %zu "
-                               "windows; use `windows: auto`",
-                               config->subdomain[s].name, wish[s].steps, windows);
-        }
-    }
-    self->info.windows = windows;
-    self->length = config->end / (double)windows;
     return SEAM_OK;
 }
 
@@ -175,7 +121,6 @@ static seam_status place_probes(simulation *self, seam_error *error)
 seam_status simulation_arrange(simulation *self, seam_error *error)
 {
     SEAM_TRY(check_abilities(self, error));
-    SEAM_TRY(choose_steps(self, error));
     SEAM_TRY(find_interfaces(self, error));
     return place_probes(self, error);
 }

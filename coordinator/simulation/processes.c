@@ -30,23 +30,40 @@ void simulation_explain(const simulation *self, size_t subdomain, seam_status st
     }
 }
 
-void simulation_warn(simulation *self, const char *text)
+static void warn_once(simulation *self, const char *text, size_t length)
 {
-    if (!text || !text[0] || !self->options.say || self->options.no_warnings ||
-        self->warnings == MOST_WARNINGS) {
-        return;
-    }
     for (size_t k = 0; k < self->warnings; k++) {
-        if (strcmp(self->warning[k], text) == 0) {
+        if (strncmp(self->warning[k], text, length) == 0 && !self->warning[k][length]) {
             return;
         }
     }
-    const char *copy = seam_pool_text(&self->pool, text, strlen(text));
-    const char *line = seam_pool_format(&self->pool, "warning: %s", text);
-    if (copy && line) {
+    const char *copy = seam_pool_text(&self->pool, text, length);
+    const char *line = copy ? seam_pool_format(&self->pool, "warning: %s", copy) : NULL;
+    if (line) {
         self->warning[self->warnings++] = copy;
         self->options.say(self->options.listener, line);
     }
+}
+
+void simulation_warn(simulation *self, const char *text)
+{
+    const bool heard = self->options.say && !self->options.no_warnings;
+    while (heard && text && *text && self->warnings < MOST_WARNINGS) {
+        const size_t length = strcspn(text, "\n");
+        if (length > 0) {
+            warn_once(self, text, length);
+        }
+        text += length + (text[length] == '\n');
+    }
+}
+
+seam_status simulation_receive(simulation *self, seam_pool *pool, size_t *from, seam_message *reply,
+                               seam_error *error)
+{
+    *from = SIZE_MAX;
+    const seam_status status = team_receive(self->team, pool, from, reply, error);
+    simulation_explain(self, *from, status, error);
+    return status;
 }
 
 seam_status simulation_gather(simulation *self, seam_pool *pool, seam_message **reply,
@@ -55,13 +72,9 @@ seam_status simulation_gather(simulation *self, seam_pool *pool, seam_message **
     *reply = SEAM_NEW(pool, seam_message, self->info.subdomains);
     SEAM_TRY(seam_pool_check(pool, error));
     for (size_t k = 0; k < self->info.subdomains; k++) {
-        size_t from = SIZE_MAX;
+        size_t from = 0;
         seam_message next;
-        const seam_status status = team_receive(self->team, pool, &from, &next, error);
-        if (status != SEAM_OK) {
-            simulation_explain(self, from, status, error);
-            return status;
-        }
+        SEAM_TRY(simulation_receive(self, pool, &from, &next, error));
         (*reply)[from] = next;
     }
     return SEAM_OK;
@@ -71,8 +84,9 @@ static seam_status send_solve(void *context, size_t subdomain, const seam_solve_
                               seam_error *error)
 {
     const simulation *self = context;
-    return team_send(self->team, subdomain, &(seam_message){.type = SEAM_SOLVE, .solve = *request},
-                     error);
+    seam_message message = {.type = SEAM_SOLVE, .solve = *request};
+    message.solve.start = simulation_controls(&self->info, subdomain) ? self->plan.start : 0;
+    return team_send(self->team, subdomain, &message, error);
 }
 
 static seam_status receive_solved(void *context, seam_pool *pool, size_t *subdomain,

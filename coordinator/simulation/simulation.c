@@ -1,82 +1,28 @@
 /* Making a simulation ready for its first window, or for the one after a checkpoint. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "simulation/state.h"
-
-static seam_status send_couples(simulation *self, seam_error *error)
-{
-    const layout *faces = &self->layout;
-    const double *alpha = coupler_robin(self->coupler);
-    double *index = SEAM_NEW(&self->pool, double, faces->faces);
-    SEAM_TRY(seam_pool_check(&self->pool, error));
-    for (size_t f = 0; f < faces->faces; f++) {
-        index[f] = (double)faces->face[f].index;
-    }
-    for (size_t s = 0; s < faces->subdomains; s++) {
-        const size_t first = faces->first[s];
-        const seam_message request = {.type = SEAM_COUPLE,
-                                      .couple = {.faces = faces->first[s + 1] - first,
-                                                 .face = index + first,
-                                                 .conditions = coupler_conditions(self->coupler),
-                                                 .alpha = alpha ? alpha + first : NULL,
-                                                 .windows = self->info.windows,
-                                                 .length = self->length,
-                                                 .steps = self->steps[s]}};
-        SEAM_TRY(team_send(self->team, s, &request, error));
-    }
-    seam_message *reply = NULL;
-    SEAM_TRY(simulation_gather(self, &self->pool, &reply, error));
-    for (size_t s = 0; s < faces->subdomains; s++) {
-        self->info.subdomain[s].plan = reply[s].ready;
-        simulation_warn(self, reply[s].ready.warning);
-    }
-    return SEAM_OK;
-}
-
-static seam_status shape_window(simulation *self, seam_error *error)
-{
-    const size_t count = self->info.subdomains;
-    time_grid *steps = SEAM_NEW(&self->pool, time_grid, count);
-    time_grid *slots = SEAM_NEW(&self->pool, time_grid, count);
-    SEAM_TRY(seam_pool_check(&self->pool, error));
-    for (size_t s = 0; s < count; s++) {
-        const seam_plan *plan = &self->info.subdomain[s].plan;
-        seam_status status =
-            time_grid_create(plan->steps, plan->ticks, 1, &self->pool, &steps[s], error);
-        if (status == SEAM_OK) {
-            status = time_grid_create(plan->steps, plan->ticks, plan->slots ? plan->slots : 1,
-                                      &self->pool, &slots[s], error);
-        }
-        simulation_explain(self, s, status, error);
-        SEAM_TRY(status);
-        self->info.subdomain[s].grid = steps[s];
-    }
-    const window_shape planned = {steps, slots, self->nonlinear, self->info.windows > 1};
-    SEAM_TRY(coupler_shape(self->coupler, &planned, error));
-    const coupler_info built = coupler_describe(self->coupler);
-    self->info.solver = built.solver;
-    self->info.unknowns = built.unknowns;
-    self->info.memory = built.memory;
-    return SEAM_OK;
-}
-
-seam_status simulation_couple(simulation *self, seam_error *error)
-{
-    const window_outline outline = {.length = self->length, .steps = self->steps};
-    SEAM_TRY(coupler_tune(self->coupler, &outline, error));
-    SEAM_TRY(send_couples(self, error));
-    return shape_window(self, error);
-}
 
 static seam_status prepare(simulation *self, seam_error *error)
 {
     self->info.subdomain = SEAM_NEW(&self->pool, subdomain_info, self->info.subdomains);
+    self->coupled = SEAM_NEW(&self->pool, coupled_subdomain, self->info.subdomains);
+    self->roughness = SEAM_NEW(&self->pool, probe_roughness, self->config->probes);
     SEAM_TRY(seam_pool_check(&self->pool, error));
     SEAM_TRY(simulation_launch(self, error));
     SEAM_TRY(simulation_arrange(self, error));
+    SEAM_TRY(simulation_schedule(self, error));
+    self->face_index = SEAM_NEW(&self->pool, double, self->layout.faces);
+    SEAM_TRY(seam_pool_check(&self->pool, error));
+    for (size_t f = 0; f < self->layout.faces; f++) {
+        self->face_index[f] = (double)self->layout.face[f].index;
+    }
     SEAM_TRY(coupler_create(&self->layout, &self->config->coupling, simulation_calls(self),
                             &self->coupler, error));
-    return simulation_couple(self, error);
+    SEAM_TRY(simulation_couple(self, error));
+    advise_on_steps(self);
+    return SEAM_OK;
 }
 
 seam_status simulation_create(const case_file *config, const simulation_options *options,
@@ -102,6 +48,10 @@ void simulation_destroy(simulation **self)
     if (*self) {
         team_destroy(&(*self)->team);
         coupler_destroy(&(*self)->coupler);
+        for (size_t s = 0; (*self)->coupled && s < (*self)->info.subdomains; s++) {
+            seam_pool_release(&(*self)->coupled[s].pool);
+        }
+        seam_pool_release(&(*self)->plan_pool);
         seam_pool_release(&(*self)->window_pool);
         seam_pool_release(&(*self)->pool);
         free(*self);
@@ -119,21 +69,51 @@ bool simulation_lost_contact(const simulation *self)
     return team_lost_contact(self->team);
 }
 
-seam_array simulation_traces(const simulation *self)
+simulation_state simulation_save(const simulation *self)
 {
-    return coupler_save(self->coupler);
+    simulation_state state = {.traces = coupler_save(self->coupler)};
+    if (self->controller) {
+        state.controller.at = controller_state(self->controller, &state.controller.count);
+        state.gauge.at = gauge_state(self->gauge, &state.gauge.count);
+    }
+    return state;
 }
 
-seam_status simulation_restore(simulation *self, size_t window, const seam_bytes *checkpoint,
-                               seam_array traces, seam_error *error)
+static seam_status restore_control(simulation *self, const simulation_state *state,
+                                   seam_error *error)
 {
+    const simulation_state own = simulation_save(self);
+    if (own.controller.count != state->controller.count || own.gauge.count != state->gauge.count) {
+        return SEAM_REJECT(error, NULL,
+                           "cannot resume: the checkpoint's steps were chosen by error control, "
+                           "which is not possible now; use the programs that the run began with");
+    }
+    if (self->controller) {
+        size_t count = 0;
+        double *to = controller_state(self->controller, &count);
+        memcpy(to, state->controller.at, count * sizeof *to);
+        to = gauge_state(self->gauge, &count);
+        memcpy(to, state->gauge.at, count * sizeof *to);
+    }
+    return !self->controller || controller_is_sound(self->controller)
+               ? SEAM_OK
+               : SEAM_FAIL(error, SEAM_FAILED, "cannot resume: the checkpoint is damaged");
+}
+
+seam_status simulation_restore(simulation *self, size_t window, double time,
+                               const seam_bytes *checkpoint, const simulation_state *state,
+                               seam_error *error)
+{
+    SEAM_TRY(restore_control(self, state, error));
+    coupler_restore(self->coupler, state->traces);
+    simulation_reach(self, window, time);
+    if (self->info.finished) {
+        return SEAM_OK;
+    }
     for (size_t s = 0; s < self->info.subdomains; s++) {
         const seam_message request = {.type = SEAM_RESTORE, .restore = {window, checkpoint[s]}};
         SEAM_TRY(team_send(self->team, s, &request, error));
     }
     seam_message *reply = NULL;
-    SEAM_TRY(simulation_gather(self, &self->window_pool, &reply, error));
-    coupler_restore(self->coupler, traces);
-    self->info.window = window;
-    return SEAM_OK;
+    return simulation_gather(self, &self->window_pool, &reply, error);
 }

@@ -6,33 +6,35 @@
 #include "case/case.h"
 #include "interface/layout.h"
 #include "launch/team.h"
+#include "time/accuracy.h"
 #include "time/grid.h"
 
 typedef struct simulation simulation;
 
+/* Under error control, `plan` and `grid` are those of the latest window. */
 typedef struct {
     const char *name;
     seam_description_message description;
     seam_plan plan;
-    bool chosen;    /* the coordinator chose its step */
-    time_grid grid; /* its steps in each window */
+    bool chosen;    /* the coordinator chooses its steps */
+    time_grid grid; /* its steps in a window */
     double seconds; /* that it has spent solving */
 } subdomain_info;
 
-/* Probe values come in column `column` of that subdomain's `committed.probes`. */
 typedef struct {
-    size_t subdomain, column;
-} probe_info;
-
-typedef struct {
-    size_t windows;
-    size_t window;          /* the next one to solve */
+    size_t windows;    /* equal ones; 0 when they vary */
+    size_t window;     /* the next one to solve */
+    double time;       /* at which that starts */
+    double window_end; /* of the one that is being solved */
+    bool finished;
+    /* The errors of the subdomains whose steps are chosen; NULL unless those are controlled. */
+    const error_gauge *gauge;
     coupling_solver solver; /* never SOLVER_AUTO */
     size_t subdomains;
     subdomain_info *subdomain;
     size_t interfaces;
     interface_info *interface;
-    probe_info *probe; /* [probe of the case] */
+    probe_info *probe; /* [probe of the case] its column of `committed.probes` */
     size_t unknowns;   /* of the interface problem */
     double memory;     /* bytes that the coordinator expects to need */
     bool can_checkpoint;
@@ -62,12 +64,22 @@ seam_status simulation_setups(const case_file *config, team_options options, sea
 
 const simulation_info *simulation_describe(const simulation *self);
 
+static inline bool simulation_controls(const simulation_info *info, size_t subdomain)
+{
+    return info->gauge && info->subdomain[subdomain].chosen;
+}
+
+/* Under error control: finds the first window that meets the accuracy, and has the info describe it
+ * as if it had been committed. Only simulation_destroy may follow. */
+seam_status simulation_preview(simulation *self, seam_error *error);
+
 /* A committed window. It lives until the next call that changes the simulation. */
 typedef struct {
     size_t window;
     double start, end;
-    size_t sweeps;
+    size_t sweeps; /* those of its rejected attempts included */
     double residual;
+    bool has_checkpoints;
     size_t first_output, outputs;            /* those of the case's output times that fall in it */
     const seam_committed_message *committed; /* [subdomain] */
     /* [output, then the end][interface] mass that has gone from side 0 to side 1 in this window */
@@ -80,7 +92,7 @@ typedef struct {
 } window_record;
 
 typedef struct {
-    bool checkpoint; /* have each `committed` carry its checkpoint */
+    bool checkpoint; /* have each `committed` carry its checkpoint, as the last window's do */
     bool history;    /* and its history */
 } window_request;
 
@@ -92,11 +104,19 @@ seam_status simulation_advance(simulation *self, window_request request, window_
 /* After SEAM_LOST: whether a process went away, which a restart may cure, rather than erred. */
 bool simulation_lost_contact(const simulation *self);
 
-/* The interface values that the next window starts from, for a checkpoint. */
-seam_array simulation_traces(const simulation *self);
+/* What the coordinator carries from one window to the next. */
+typedef struct {
+    seam_array traces;     /* the interface values that the next window starts from */
+    seam_array controller; /* empty without error control, as is the next */
+    seam_array gauge;
+} simulation_state;
 
-/* Makes a new simulation go on at `window`, from the checkpoints of the window before. */
-seam_status simulation_restore(simulation *self, size_t window, const seam_bytes *checkpoint,
-                               seam_array traces, seam_error *error);
+simulation_state simulation_save(const simulation *self);
+
+/* Makes a new simulation go on at `window` and `time`, from the checkpoints of the window before,
+ * [subdomain]. */
+seam_status simulation_restore(simulation *self, size_t window, double time,
+                               const seam_bytes *checkpoint, const simulation_state *state,
+                               seam_error *error);
 
 #endif

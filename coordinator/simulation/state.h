@@ -2,10 +2,27 @@
 #ifndef SEAM_SIMULATION_STATE_H
 #define SEAM_SIMULATION_STATE_H
 
+#include "case/timeline.h"
 #include "coupling/coupler.h"
 #include "simulation/simulation.h"
 
 enum { MOST_WARNINGS = 64 };
+
+/* What a subdomain was last told in `couple`, and what its plan lives in. */
+typedef struct {
+    double length; /* 0 before the first */
+    size_t steps;
+    const double *ticks, *alpha;
+    time_grid rows, slots; /* of its traces */
+    seam_pool pool;
+} coupled_subdomain;
+
+/* How well given steps have followed a probe's curve. */
+typedef struct {
+    double last[2]; /* values, the latest second */
+    size_t values;
+    double peak, bend;
+} probe_roughness;
 
 struct simulation {
     const case_file *config;
@@ -14,11 +31,20 @@ struct simulation {
     seam_pool pool;
     team *team;
     bool nonlinear;
-    double length; /* of a window */
 
     layout layout;
-    size_t *steps; /* [subdomain] in each window, as asked of it */
+    double *face_index; /* [coupled face] in its subdomain's description */
     coupler *coupler;
+    timeline *timeline;
+    landings landings;
+    controller *controller; /* NULL without error control, as is the next */
+    error_gauge *gauge;
+
+    window_plan plan; /* of the window that is being solved */
+    seam_pool plan_pool;
+    coupled_subdomain *coupled; /* [subdomain] */
+    size_t sweeps;              /* of the window's earlier attempts */
+    probe_roughness *roughness; /* [probe] */
 
     seam_pool window_pool; /* what the last window's record points into */
     size_t warnings;
@@ -27,20 +53,45 @@ struct simulation {
 
 /* Starts the processes, solves the flow, and fills in each subdomain's description. */
 seam_status simulation_launch(simulation *self, seam_error *error);
-/* Chooses the solver, the windows and the steps, and finds the interfaces and the probes. */
+/* Checks what the subdomains can do, and finds the interfaces and the probes. */
 seam_status simulation_arrange(simulation *self, seam_error *error);
-/* Tells every subdomain how it is coupled, and shapes the coupler for their plans. */
+/* Tells every subdomain how it is coupled in the planned window, unless it knows, and shapes the
+ * coupler for their plans. */
 seam_status simulation_couple(simulation *self, seam_error *error);
+/* Decides between equal steps and error control, and plans the first window. */
+seam_status simulation_schedule(simulation *self, seam_error *error);
+/* Creates the controller and the gauge. `plan` holds the given steps, if the windows are fixed. */
+seam_status simulation_control(simulation *self, seam_error *error);
+/* Solves the next window, again and again if need be, until it meets the accuracy or its coupling
+ * fails for good. */
+seam_status simulation_search(simulation *self, seam_measure measure, window_outcome *outcome,
+                              seam_error *error);
+/* Solves the planned window. The task needs no window and no listener. */
+seam_status simulation_converge(simulation *self, window_task task, window_outcome *outcome,
+                                seam_error *error);
+/* Those of the case's output times that fall in the planned window and in no earlier one. */
+seam_array simulation_output_times(const simulation *self);
+
+/* Notes that `window` windows have brought the run to `time`. */
+void simulation_reach(simulation *self, size_t window, double time);
+
+/* Warn of what may be far off: before the run, and after each window. */
+void advise_on_steps(simulation *self);
+void advise_on_window(simulation *self, const window_record *record);
+
 /* How a coupler reaches the processes. */
 subdomain_calls simulation_calls(simulation *self);
 
+/* Waits for the next reply, which lives in `pool`. */
+seam_status simulation_receive(simulation *self, seam_pool *pool, size_t *from, seam_message *reply,
+                               seam_error *error);
 /* Waits for a reply from every subdomain. `*reply` becomes [subdomain], in `pool`. */
 seam_status simulation_gather(simulation *self, seam_pool *pool, seam_message **reply,
                               seam_error *error);
 /* Words the failure of a subdomain, or of none for SIZE_MAX, for the user. */
 void simulation_explain(const simulation *self, size_t subdomain, seam_status status,
                         seam_error *error);
-/* Shows a warning, unless it is NULL or has been shown. */
+/* Shows each line as a warning, unless it has been shown. `text` may be NULL. */
 void simulation_warn(simulation *self, const char *text);
 
 #endif

@@ -1,53 +1,35 @@
 /* One window: iterate, commit, and guess the next. */
 #include "simulation/state.h"
 
-static const double SLACK = 1e-12; /* of a time, for round-off */
-
 static void report_sweep(void *listener, size_t sweep, double residual)
 {
     const simulation *self = listener;
-    self->options.swept(self->options.listener, self->info.window, sweep, residual);
+    self->options.swept(self->options.listener, self->info.window, self->sweeps + sweep, residual);
 }
 
-/* The number of output times up to the end of that many windows, give or take round-off. */
-static size_t outputs_within(const simulation *self, double windows)
+static size_t first_output(const simulation *self)
 {
-    size_t low = 0;
-    size_t high = self->config->outputs;
-    while (low < high) {
-        const size_t middle = low + (high - low) / 2;
-        if (self->config->output[middle] / self->length <= windows + SLACK * windows) {
-            low = middle + 1;
-        } else {
-            high = middle;
-        }
-    }
-    return low;
+    return self->info.window > 0 ? landings_outputs_until(&self->landings, self->plan.start) : 0;
 }
 
-/* An output time belongs to the first window that reaches it. Fills `*fraction` with where in the
- * window each one falls, followed by 1 for the end. */
-static seam_status place_outputs(simulation *self, window_record *record, seam_array *times,
-                                 double **fraction, seam_error *error)
+seam_array simulation_output_times(const simulation *self)
 {
-    const case_file *config = self->config;
-    const double window = (double)record->window;
-    const double slack = SLACK * (window + 1);
-    const size_t first = record->window > 0 ? outputs_within(self, window) : 0;
-    const size_t count = outputs_within(self, window + 1) - first;
-    double *time = SEAM_NEW(&self->window_pool, double, count);
-    *fraction = SEAM_NEW(&self->window_pool, double, count + 1);
-    SEAM_TRY(seam_pool_check(&self->window_pool, error));
-    for (size_t k = 0; k < count; k++) {
-        const double part = config->output[first + k] / self->length - window;
-        (*fraction)[k] = part >= 1 - slack ? 1 : part;
-        time[k] = part >= 1 - slack ? (window + 1) * self->length : config->output[first + k];
-    }
-    (*fraction)[count] = 1;
-    record->first_output = first;
-    record->outputs = count;
-    *times = (seam_array){time, count};
-    return SEAM_OK;
+    const size_t first = first_output(self);
+    const size_t count = landings_outputs_until(&self->landings, self->plan.end) - first;
+    return (seam_array){count > 0 ? self->config->output + first : NULL, count};
+}
+
+seam_status simulation_converge(simulation *self, window_task task, window_outcome *outcome,
+                                seam_error *error)
+{
+    task.window = self->info.window;
+    task.swept = self->options.swept ? report_sweep : NULL;
+    task.listener = self;
+    self->info.window_end = self->plan.end;
+    const seam_status status = coupler_solve(self->coupler, &task, outcome, error);
+    simulation_explain(self, outcome->culprit, status, error);
+    self->sweeps += outcome->sweeps;
+    return status;
 }
 
 static seam_status explain_outcome(const simulation *self, const window_outcome *solved,
@@ -66,7 +48,8 @@ static seam_status explain_outcome(const simulation *self, const window_outcome 
         other = "`robin: auto`, or more `time.windows`";
     }
     for (size_t s = 0; s < self->info.subdomains; s++) {
-        if (self->info.subdomain[s].plan.courant > 1 + 1e-9 &&
+        if (!simulation_controls(&self->info, s) &&
+            self->info.subdomain[s].plan.courant > 1 + 1e-9 &&
             outcome->reason != ITERATION_EXHAUSTED) {
             other = "`substeps: auto` where the Courant number is above 1, or a looser tolerance";
         }
@@ -90,29 +73,52 @@ static seam_status explain_outcome(const simulation *self, const window_outcome 
     }
 }
 
-static seam_status converge(simulation *self, const window_task *task, window_record *record,
-                            seam_error *error)
+static seam_status solve_equal_window(simulation *self, seam_measure measure,
+                                      window_outcome *outcome, seam_error *error)
+{
+    const size_t next = self->info.window + 1;
+    window_plan *plan = &self->plan;
+    plan->start = (double)self->info.window * plan->length;
+    plan->end = next == self->info.windows ? self->config->end : (double)next * plan->length;
+    const window_task task = {.outputs = simulation_output_times(self),
+                              .measure = measure,
+                              .tolerance = self->config->coupling.tolerance};
+    return simulation_converge(self, task, outcome, error);
+}
+
+static seam_status solve_next(simulation *self, seam_measure measure, double *residual,
+                              seam_error *error)
 {
     window_outcome outcome;
-    const seam_status status = coupler_solve(self->coupler, task, &outcome, error);
-    simulation_explain(self, outcome.culprit, status, error);
-    SEAM_TRY(status);
-    record->sweeps = outcome.sweeps;
-    record->residual = outcome.iteration.residual;
+    self->sweeps = 0;
+    SEAM_TRY(self->controller ? simulation_search(self, measure, &outcome, error)
+                              : solve_equal_window(self, measure, &outcome, error));
+    *residual = outcome.iteration.residual;
     return outcome.iteration.reason == ITERATION_CONVERGED ? SEAM_OK
                                                            : explain_outcome(self, &outcome, error);
 }
 
-static seam_status count_mass(simulation *self, const double *fraction, window_record *record,
-                              seam_error *error)
+seam_status simulation_preview(simulation *self, seam_error *error)
+{
+    double residual = 0;
+    SEAM_TRY(solve_next(self, SEAM_MEASURE_NOTHING, &residual, error));
+    simulation_reach(self, 1, self->plan.end);
+    return SEAM_OK;
+}
+
+/* At each output time, and then at the window's end. */
+static seam_status count_mass(simulation *self, window_record *record, seam_error *error)
 {
     const size_t rows = record->outputs + 1;
     double *crossed = SEAM_NEW(&self->window_pool, double, (rows * self->info.interfaces));
     double *imbalance = SEAM_NEW(&self->window_pool, double, rows);
     SEAM_TRY(seam_pool_check(&self->window_pool, error));
     for (size_t k = 0; k < rows; k++) {
-        imbalance[k] =
-            coupler_count(self->coupler, fraction[k], crossed + k * self->info.interfaces);
+        const double time =
+            k < record->outputs ? self->config->output[record->first_output + k] : record->end;
+        const double fraction =
+            time < record->end * (1 - SAME_TIME) ? (time - record->start) / self->plan.length : 1;
+        imbalance[k] = coupler_count(self->coupler, fraction, crossed + k * self->info.interfaces);
     }
     record->crossed = crossed;
     record->imbalance = imbalance;
@@ -124,8 +130,7 @@ static seam_status send_commits(simulation *self, bool checkpoint, seam_error *e
 {
     const layout *faces = &self->layout;
     for (size_t s = 0; s < faces->subdomains; s++) {
-        seam_message request = {.type = SEAM_COMMIT,
-                                .commit = {.checkpoint = checkpoint && self->info.can_checkpoint}};
+        seam_message request = {.type = SEAM_COMMIT, .commit = {.checkpoint = checkpoint}};
         if (faces->part[s].description->abilities & SEAM_CAN_CORRECT) {
             request.commit.correction =
                 (seam_array){coupler_corrections(self->coupler).mass + faces->first[s],
@@ -151,28 +156,41 @@ static seam_status take_commits(simulation *self, window_record *record, seam_er
     return SEAM_OK;
 }
 
+static bool is_the_end(const simulation *self, double time)
+{
+    return time >= self->config->end * (1 - SAME_TIME);
+}
+
+void simulation_reach(simulation *self, size_t window, double time)
+{
+    self->info.window = window;
+    self->info.time = time;
+    self->info.finished = is_the_end(self, time);
+}
+
 seam_status simulation_advance(simulation *self, window_request request, window_record *record,
                                seam_error *error)
 {
-    const size_t window = self->info.window;
-    const bool last = window + 1 == self->info.windows;
     seam_pool_release(&self->window_pool);
+    double residual = 0;
+    SEAM_TRY(solve_next(self, request.history ? SEAM_MEASURE_HISTORY : SEAM_MEASURE_NOTHING,
+                        &residual, error));
+    const window_plan *plan = &self->plan;
     *record =
-        (window_record){.window = window,
-                        .start = (double)window * self->length,
-                        .end = last ? self->config->end : (double)(window + 1) * self->length};
-    window_task task = {.window = window,
-                        .measure = request.history ? SEAM_MEASURE_HISTORY : SEAM_MEASURE_NOTHING,
-                        .tolerance = self->config->coupling.tolerance,
-                        .swept = self->options.swept ? report_sweep : NULL,
-                        .listener = self};
-    double *fraction = NULL;
-    SEAM_TRY(place_outputs(self, record, &task.outputs, &fraction, error));
-    SEAM_TRY(converge(self, &task, record, error));
-    SEAM_TRY(count_mass(self, fraction, record, error));
-    SEAM_TRY(send_commits(self, request.checkpoint, error));
+        (window_record){.window = self->info.window,
+                        .start = plan->start,
+                        .end = plan->end,
+                        .sweeps = self->sweeps,
+                        .residual = residual,
+                        .has_checkpoints = self->info.can_checkpoint &&
+                                           (request.checkpoint || is_the_end(self, plan->end)),
+                        .first_output = first_output(self),
+                        .outputs = simulation_output_times(self).count};
+    SEAM_TRY(count_mass(self, record, error));
+    SEAM_TRY(send_commits(self, record->has_checkpoints, error));
     coupler_accept(self->coupler); /* while the subdomains commit */
     SEAM_TRY(take_commits(self, record, error));
-    self->info.window++;
+    simulation_reach(self, record->window + 1, record->end);
+    advise_on_window(self, record);
     return SEAM_OK;
 }

@@ -87,6 +87,7 @@ seam_status study_iterations(case_file *config, const study_request *request, js
                              seam_error *error)
 {
     observer self = {.request = request};
+    config->accuracy = 0; /* the study is of equal steps */
     SEAM_TRY(simulation_create(config, &request->options, &self.run, error));
     self.curve = json_array();
     const seam_status status = observe(&self, found, error);

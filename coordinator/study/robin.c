@@ -101,6 +101,7 @@ seam_status study_robin(case_file *config, const study_request *request, json_t 
     config->coupling.solver = SOLVER_JACOBI;
     config->coupling.robin[0] = config->coupling.robin[1] = 0;
     simulation *run = NULL;
+    config->accuracy = 0; /* the study is of equal steps */
     SEAM_TRY(simulation_create(config, &request->options, &run, error));
     const seam_status status = survey(run, request, found, error);
     simulation_explain(run, coupler_problem(run->coupler)->sweeper->culprit, status, error);

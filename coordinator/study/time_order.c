@@ -36,22 +36,22 @@ static seam_status survey(ladder *self, const simulation *run, seam_error *error
     self->substeps = SEAM_NEW(&self->pool, size_t, count);
     SEAM_TRY(seam_pool_check(&self->pool, error));
     const size_t span = self->config->windows ? 1 : run->info.windows;
-    self->end = self->config->windows ? run->length : self->config->end;
+    self->end = self->config->windows ? run->plan.length : self->config->end;
     size_t divisor = 0;
     for (size_t s = 0; s < count; s++) {
-        divisor = common_divisor(divisor, span * run->steps[s]);
+        divisor = common_divisor(divisor, span * run->plan.steps[s]);
     }
     const size_t stretch = divisor % 2 == 0 ? 2 : 1;
     self->windows = divisor / stretch;
     self->coarsest = SIZE_MAX;
     for (size_t s = 0; s < count; s++) {
-        self->steps[s] = span * run->steps[s] / stretch;
+        self->steps[s] = span * run->plan.steps[s] / stretch;
         self->finest = self->steps[s] > self->finest ? self->steps[s] : self->finest;
         self->coarsest = self->steps[s] < self->coarsest ? self->steps[s] : self->coarsest;
     }
     for (size_t s = 0; s < count; s++) {
         const seam_plan *plan = &run->info.subdomain[s].plan;
-        const double longer = (double)(span * run->steps[s]) / (double)self->coarsest;
+        const double longer = (double)(span * run->plan.steps[s]) / (double)self->coarsest;
         const double courant = plan->courant * (double)plan->substeps * longer;
         if (plan->substeps > 0) {
             self->substeps[s] = (size_t)fmax(ceil(courant / fmax(plan->courant, 0.5) - 1e-9), 1);
@@ -173,6 +173,7 @@ seam_status study_time_order(case_file *config, const study_request *request, js
 {
     ladder self = {.config = config};
     simulation *run = NULL;
+    config->accuracy = 0; /* the study is of equal steps */
     SEAM_TRY(simulation_create(config, &request->options, &run, error));
     seam_status status = survey(&self, run, error);
     simulation_destroy(&run);

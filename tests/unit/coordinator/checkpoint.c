@@ -21,7 +21,7 @@ static seam_bytes encode_example(seam_pool *pool)
                                        .budget = {numbers, 6},
                                        .solving = {numbers + 1, 2},
                                        .sweeps = {numbers, 2}},
-                              .traces = {numbers + 3, 3},
+                              .state = {.traces = {numbers + 3, 3}, .gauge = {numbers, 2}},
                               .subdomains = 2,
                               .subdomain = subdomain};
     return checkpoint_encode(&saved, pool);
@@ -48,7 +48,7 @@ static void a_checkpoint_reads_back(void **state)
     assert_ok(checkpoint_decode(bytes, &pool, &found, &error));
     assert_string_equal(found.problem.entry[1].key, "source");
     assert_int_equal(found.mark.table[TABLE_CONVERGENCE].size, 30);
-    assert_near(found.traces.at[2], 1e-300, 0);
+    assert_near(found.state.traces.at[2], 1e-300, 0);
     assert_memory_equal(found.subdomain[0].state.at, "state", 5);
     const seam_bytes again = checkpoint_encode(&found, &pool);
     assert_int_equal(again.size, bytes.size);
@@ -97,7 +97,7 @@ static void a_later_version_is_told_from_damage(void **state)
     seam_pool pool = {0};
     const seam_bytes bytes = encode_example(&pool);
     unsigned char *byte = (unsigned char *)bytes.at;
-    byte[12] = 2;
+    byte[12] = CHECKPOINT_VERSION + 1;
     const uint32_t checksum = libdeflate_crc32(0, byte + 12, bytes.size - 12);
     memcpy(byte + 8, &checksum, sizeof checksum);
     assert_int_equal(decode(byte, bytes.size), SEAM_BAD_INPUT);

@@ -1,0 +1,246 @@
+#include "time/accuracy.h"
+
+#include <float.h>
+#include <math.h>
+
+/* Of the most mass that the domain has held, less what decay explains: a remainder below this is
+ * judged against this instead, since following a flush to the end would cost more than the rest of
+ * the run. Decay is followed to 2^-43. */
+static const double FAINTEST_REMAINDER = 1e-4;
+static const double FAINTEST_DECAYED = 1e-13;
+/* The errors of a moving front add up, step after step. They may do so for this many times
+ * accuracy^(-1/order) steps, which carry a pulse over about 30 of its widths. */
+static const double LONGEST_MEMORY = 8;
+/* Straight lines between a probe's rows may miss by twice the accuracy. */
+static const double CHORD_WEIGHT = 0.5;
+
+/* These three structs hold doubles alone, and are saved as one array of them. */
+typedef struct {
+    double peak; /* concentration */
+    double most_mass;
+    double level; /* that the errors at the end of the last window were measured against */
+    double least_mass;
+} domain_record;
+
+typedef struct {
+    double carried; /* the errors of the windows so far, as they fade */
+    double worst;
+} subdomain_record;
+
+typedef struct {
+    double peak;
+    double least; /* that it is known to reach, from windows that were not accepted too */
+    double error; /* absolute */
+} probe_record;
+
+struct error_gauge {
+    gauge_setup setup;
+    size_t numbers;
+    domain_record *domain;
+    subdomain_record *subdomain;
+    probe_record *probe;
+
+    /* Of the window that was last weighed. */
+    const seam_estimated_message *estimate;
+    domain_record next;
+    double floor;    /* below which a cell is not relatively right */
+    double *lasting; /* [subdomain] the relative error that it hands to the next window */
+    double *share;   /* [subdomain] the part of the accuracy that that may take */
+    double *excess;  /* [subdomain] */
+};
+
+seam_status gauge_create(const gauge_setup *setup, seam_pool *pool, error_gauge **created,
+                         seam_error *error)
+{
+    const size_t count = setup->subdomains;
+    const size_t size = sizeof(domain_record) + count * sizeof(subdomain_record) +
+                        setup->probes * sizeof(probe_record);
+    error_gauge *self = *created = SEAM_NEW(pool, error_gauge, 1);
+    domain_record *domain = seam_pool_alloc(pool, 1, size);
+    double *scratch = SEAM_NEW(pool, double, 3 * count);
+    SEAM_TRY(seam_pool_check(pool, error));
+    *self = (error_gauge){.setup = *setup,
+                          .numbers = size / sizeof(double),
+                          .domain = domain,
+                          .subdomain = (subdomain_record *)(domain + 1),
+                          .lasting = scratch,
+                          .share = scratch + count,
+                          .excess = scratch + 2 * count};
+    self->probe = (probe_record *)(self->subdomain + count);
+    domain->most_mass = fabs(setup->initial_mass);
+    return SEAM_OK;
+}
+
+/* Nothing is relatively right so near underflow, and 0 over 0 is no error. */
+static double relative(double error, double size)
+{
+    return error / fmax(size, DBL_MIN / DBL_EPSILON);
+}
+
+/* [SEAM_PROBE_COLUMNS], or NULL in a subdomain whose steps are given. */
+static const double *probe_estimate(const error_gauge *self, size_t probe)
+{
+    const probe_info *where = &self->setup.probe[probe];
+    const seam_array all = self->estimate[where->subdomain].probes;
+    return all.count > 0 ? all.at + where->column * SEAM_PROBE_COLUMNS : NULL;
+}
+
+static double probe_scale(const probe_record *probe, double peak)
+{
+    return fmax(fmax(probe->peak, probe->least), FAINTEST_PROBE * peak);
+}
+
+/* Sets `next` and `floor`, and returns the mass that errors are measured against. */
+static double find_scales(error_gauge *self, double time)
+{
+    domain_record *next = &self->next;
+    *next = *self->domain;
+    double max = 0;
+    double mass = 0;
+    for (size_t s = 0; s < self->setup.subdomains; s++) {
+        const seam_estimated_message *own = &self->estimate[s];
+        max = fmax(max, own->max);
+        mass += own->mass;
+        for (size_t k = 0; k < own->cells.count; k += SEAM_SIZE_COLUMNS) {
+            next->peak = fmax(next->peak, own->cells.at[k + SEAM_SIZE]);
+        }
+    }
+    const double faintest =
+        fmax(FAINTEST_REMAINDER * exp(-self->setup.decay * time), FAINTEST_DECAYED);
+    next->most_mass = fmax(next->most_mass, mass);
+    next->least_mass = faintest * next->most_mass;
+    const double counted = fmax(mass, next->least_mass);
+    next->level = mass > 0 ? max / mass * counted : faintest * next->peak;
+    self->floor = next->peak;
+    for (size_t p = 0; p < self->setup.probes; p++) {
+        const double *found = probe_estimate(self, p);
+        if (found) {
+            probe_record *probe = &self->probe[p];
+            probe->least = fmax(probe->least, found[SEAM_PROBE_LEAST]);
+            self->floor =
+                fmin(self->floor, fmax(probe_scale(probe, next->peak), found[SEAM_PROBE_PEAK]));
+        }
+    }
+    return counted;
+}
+
+/* The largest error of any class, against its own size as far as that lies between two bounds. */
+static double worst_class(seam_array classes, double least, double most)
+{
+    double worst = 0;
+    for (size_t k = 0; k < classes.count; k += SEAM_SIZE_COLUMNS) {
+        const double size = fmin(fmax(classes.at[k + SEAM_SIZE], least), most);
+        worst = fmax(worst, relative(classes.at[k + SEAM_SIZE_ERROR], size));
+    }
+    return worst;
+}
+
+/* Diffusion forgets an error in about the time that has passed, so a window may take the share of
+ * the accuracy that it has of that time. */
+static double share_of(const error_gauge *self, const window_plan *plan, size_t s)
+{
+    const double memory =
+        LONGEST_MEMORY * pow(self->setup.accuracy, -1 / self->setup.subdomain[s].order);
+    return fmin(fmax(plan->length / plan->end, (double)plan->steps[s] / memory), 1);
+}
+
+const double *gauge_weigh(error_gauge *self, const window_plan *plan,
+                          const seam_estimated_message *estimate)
+{
+    self->estimate = estimate;
+    const double mass = find_scales(self, plan->end);
+    const double level = self->next.level;
+    for (size_t s = 0; s < self->setup.subdomains; s++) {
+        const seam_estimated_message *own = &estimate[s];
+        self->lasting[s] = fmax(worst_class(own->cells, fmin(self->floor, level), level),
+                                relative(own->mass_error, mass));
+        self->share[s] = share_of(self, plan, s);
+        const double passing = worst_class(own->interface, self->floor, INFINITY);
+        self->excess[s] = fmax(self->lasting[s] / self->share[s], passing) / self->setup.accuracy;
+    }
+    for (size_t p = 0; p < self->setup.probes; p++) {
+        const double *found = probe_estimate(self, p);
+        if (found) {
+            const double scale =
+                fmax(probe_scale(&self->probe[p], self->next.peak), found[SEAM_PROBE_PEAK]);
+            const double miss =
+                fmax(found[SEAM_PROBE_ERROR], CHORD_WEIGHT * found[SEAM_PROBE_CHORD]);
+            double *excess = &self->excess[self->setup.probe[p].subdomain];
+            *excess = fmax(*excess, relative(miss, scale) / self->setup.accuracy);
+        }
+    }
+    return self->excess;
+}
+
+void gauge_accept(error_gauge *self)
+{
+    *self->domain = self->next;
+    double carried = 0;
+    for (size_t s = 0; s < self->setup.subdomains; s++) {
+        subdomain_record *own = &self->subdomain[s];
+        own->carried = own->carried * (1 - self->share[s]) + self->lasting[s];
+        own->worst = fmax(own->worst, own->carried);
+        carried = fmax(carried, own->carried);
+    }
+    for (size_t p = 0; p < self->setup.probes; p++) {
+        const double *found = probe_estimate(self, p);
+        if (found) {
+            probe_record *probe = &self->probe[p];
+            const double inherited = carried * found[SEAM_PROBE_PEAK];
+            probe->peak = fmax(probe->peak, found[SEAM_PROBE_PEAK]);
+            probe->error = fmax(probe->error, fmax(found[SEAM_PROBE_ERROR], inherited));
+        }
+    }
+}
+
+double gauge_resolution(const error_gauge *self)
+{
+    double least = self->domain->level;
+    for (size_t p = 0; p < self->setup.probes; p++) {
+        least = fmin(least, probe_scale(&self->probe[p], self->domain->peak));
+    }
+    return least;
+}
+
+gauge_reading gauge_read(const error_gauge *self)
+{
+    gauge_reading reading = {.peak = self->domain->peak, .least_mass = self->domain->least_mass};
+    for (size_t s = 0; s < self->setup.subdomains; s++) {
+        reading.error = fmax(reading.error, self->subdomain[s].worst);
+    }
+    for (size_t p = 0; p < self->setup.probes; p++) {
+        if (self->probe[p].peak >= FAINTEST_PROBE * reading.peak) {
+            reading.error = fmax(reading.error, gauge_probe_error(self, p));
+        }
+    }
+    return reading;
+}
+
+double gauge_present_error(const error_gauge *self, size_t subdomain)
+{
+    return self->subdomain[subdomain].carried;
+}
+
+double gauge_subdomain_error(const error_gauge *self, size_t subdomain)
+{
+    return self->subdomain[subdomain].worst;
+}
+
+double gauge_probe_peak(const error_gauge *self, size_t probe)
+{
+    return self->probe[probe].peak;
+}
+
+/* The cells around it were judged against the peak that was expected, which it may not reach. */
+double gauge_probe_error(const error_gauge *self, size_t probe)
+{
+    const probe_record *own = &self->probe[probe];
+    const double scale = probe_scale(own, self->domain->peak);
+    return relative(own->error, own->peak) * fmax(relative(scale, own->peak), 1);
+}
+
+double *gauge_state(error_gauge *self, size_t *count)
+{
+    *count = self->numbers;
+    return (double *)self->domain;
+}
