@@ -49,6 +49,52 @@ static void projections_keep_constants_and_integrals(void **state)
     }
 }
 
+static time_grid random_linear_grid(unsigned short seed[3], seam_pool *pool)
+{
+    seam_error error;
+    double ticks[MOST];
+    seam_plan plan = {.steps = 1 + (size_t)nrand48(seed) % MOST,
+                      .ticks = ticks,
+                      .slots = 2,
+                      .linear_traces = true};
+    for (size_t k = 0; k < plan.steps; k++) {
+        ticks[k] = (double)(1 + nrand48(seed) % 9);
+    }
+    time_grid rows;
+    time_grid slots;
+    assert_ok(time_grids_of_plan(&plan, pool, &rows, &slots, &error));
+    return rows;
+}
+
+/* A constant row stands for its middle, so a line is kept by a projection onto constants too. */
+static void projections_of_linear_traces_keep_lines_and_integrals(void **state)
+{
+    (void)state;
+    unsigned short seed[3] = {4, 5, 6};
+    for (int trial = 0; trial < 300; trial++) {
+        seam_error error;
+        seam_pool pool = {0};
+        const time_grid to = trial % 2 ? random_linear_grid(seed, &pool) : random_grid(seed, &pool);
+        const time_grid from = random_linear_grid(seed, &pool);
+        time_projection projection;
+        assert_ok(time_projection_create(&to, &from, &pool, &projection, &error));
+        double line[3 * MOST] = {0};
+        double integral[3 * MOST] = {0};
+        for (size_t k = 0; k < projection.count; k++) {
+            const time_overlap at = projection.overlap[k];
+            line[at.to] += at.weight * (2 - time_grid_row_time(&from, at.from));
+            integral[at.from] += at.weight * time_grid_length(&to, at.to);
+        }
+        for (size_t k = 0; k < to.count; k++) {
+            assert_near(line[k], 2 - time_grid_row_time(&to, k), 1e-13);
+        }
+        for (size_t k = 0; k < from.count; k++) {
+            assert_near(integral[k], time_grid_length(&from, k), 1e-15);
+        }
+        seam_pool_release(&pool);
+    }
+}
+
 static void three_steps_meet_seven_in_nine_pieces(void **state)
 {
     (void)state;
@@ -105,6 +151,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(projections_keep_constants_and_integrals),
+        cmocka_unit_test(projections_of_linear_traces_keep_lines_and_integrals),
         cmocka_unit_test(three_steps_meet_seven_in_nine_pieces),
         cmocka_unit_test(ticks_must_be_whole_and_few_enough_to_multiply),
         cmocka_unit_test(chosen_windows_fit_every_subdomain),
