@@ -9,13 +9,8 @@
 /* Cells that are still in the first cache when they are weighed. */
 #define BLOCK ((size_t)1024)
 
-typedef struct {
-    double net;
-    double gross;
-} total;
-
 /* The sum of weight times x, and of its sizes. */
-SIMD_INLINE total weigh(const double *weight, const double *x, size_t count)
+SIMD_INLINE mass_total weigh(const double *weight, const double *x, size_t count)
 {
     vector net[SUMS] = {{0}};
     vector gross[SUMS] = {{0}};
@@ -34,8 +29,8 @@ SIMD_INLINE total weigh(const double *weight, const double *x, size_t count)
         net[0] += term;
         gross[0] += vector_abs(term);
     }
-    total sum = {vector_sum((net[0] + net[1]) + (net[2] + net[3])),
-                 vector_sum((gross[0] + gross[1]) + (gross[2] + gross[3]))};
+    mass_total sum = {vector_sum((net[0] + net[1]) + (net[2] + net[3])),
+                      vector_sum((gross[0] + gross[1]) + (gross[2] + gross[3]))};
     for (; i < count; i++) {
         sum.net += weight[i] * x[i];
         sum.gross += fabs(weight[i] * x[i]);
@@ -43,22 +38,24 @@ SIMD_INLINE total weigh(const double *weight, const double *x, size_t count)
     return sum;
 }
 
-double SIMD(balance_open)(const mass_balance *balance, const diffusion_fields *fields)
+mass_total SIMD(balance_open)(const mass_balance *balance, const diffusion_fields *fields)
 {
     const mass_balance b = *balance;
     double *c = fields->c;
     const double *source = fields->source;
     if (!source) {
-        return weigh(b.capacity, c, b.cells).net;
+        return weigh(b.capacity, c, b.cells);
     }
-    double mass = 0;
+    mass_total mass = {0};
     for (size_t first = 0; first < b.cells; first += BLOCK) {
         const size_t count = b.cells - first < BLOCK ? b.cells - first : BLOCK;
 #pragma omp simd
         for (size_t cell = first; cell < first + count; cell++) {
             c[cell] += b.dt * source[cell] / b.capacity[cell];
         }
-        mass += weigh(b.capacity + first, c + first, count).net;
+        const mass_total part = weigh(b.capacity + first, c + first, count);
+        mass.net += part.net;
+        mass.gross += part.gross;
     }
     return mass;
 }
@@ -68,19 +65,23 @@ SIMD_INLINE double doubt(const mass_balance *b, const diffusion_fields *fields, 
     return b->free[face] * fabs(fields->flux[face]) + b->link[face] * fabs(fields->value[face]);
 }
 
-void SIMD(balance_close)(const mass_balance *balance, const diffusion_fields *fields, double mass)
+seam_status SIMD(balance_close)(const mass_balance *balance, const diffusion_fields *fields,
+                                mass_total before, seam_error *error)
 {
     const mass_balance b = *balance;
     const diffusion_fields f = *fields;
-    const total stored = weigh(b.capacity, f.c, b.cells);
+    const mass_total stored = weigh(b.capacity, f.c, b.cells);
     double room = stored.gross;
 #pragma omp simd reduction(+ : room)
     for (size_t face = 0; face < b.faces; face++) {
         room += b.exposure[face] * doubt(&b, &f, face);
     }
-    const double lost = (mass - stored.net) - weigh(b.exposure, f.flux, b.faces).net;
+    const double lost = (before.net - stored.net) - weigh(b.exposure, f.flux, b.faces).net;
+    if (fabs(lost) > b.precision.own * (room + before.gross)) {
+        SEAM_TRY(balance_explain(balance, fields, lost, room + before.gross, error));
+    }
     if (!(room > 0 && fabs(lost) > DBL_EPSILON / 2 * stored.gross)) {
-        return;
+        return SEAM_OK;
     }
     const double share = lost / room;
 #pragma omp simd
@@ -92,4 +93,5 @@ void SIMD(balance_close)(const mass_balance *balance, const diffusion_fields *fi
         f.flux[face] += share * doubt(&b, &f, face);
         f.value[face] += share * (1 - b.free[face]) * fabs(f.value[face]);
     }
+    return SEAM_OK;
 }

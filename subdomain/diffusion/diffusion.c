@@ -2,53 +2,30 @@
 
 #include "diffusion/balance.h"
 #include "diffusion/hybrid/hybrid.h"
-#include "diffusion/link.h"
 #include "diffusion/separable/separable.h"
 
 struct diffusion_solver {
     mass_balance balance;
-    open_kernel *open;
-    close_kernel *close;
     separable_solver *separable; /* or else the next two */
     hybrid_system system;
     hybrid_solver *hybrid;
     seam_pool pool;
 };
 
-static seam_status build_balance(diffusion_solver *solver, const diffusion_problem *problem,
-                                 seam_error *error)
-{
-    const tensor_mesh *mesh = problem->mesh;
-    const size_t faces = mesh->boundary_faces;
-    const mass_balance balance = {.cells = mesh->cells,
-                                  .faces = faces,
-                                  .dt = problem->dt,
-                                  .capacity = SEAM_NEW(&solver->pool, double, mesh->cells),
-                                  .exposure = SEAM_NEW(&solver->pool, double, faces),
-                                  .free = SEAM_NEW(&solver->pool, double, faces),
-                                  .link = SEAM_NEW(&solver->pool, double, faces)};
-    SEAM_TRY(seam_pool_check(&solver->pool, error));
-    for (size_t cell = 0; cell < mesh->cells; cell++) {
-        balance.capacity[cell] = mesh_is_active(mesh, cell) ? problem->capacity[cell] : 1;
-    }
-    for (size_t face = 0; face < faces; face++) {
-        balance.exposure[face] = problem->dt * mesh->boundary[face].area;
-        balance.link[face] = link_to_data(problem, face);
-        balance.free[face] = problem->condition[face] != SEAM_NEUMANN;
-    }
-    solver->balance = balance;
-    solver->open = SIMD_PICK(balance_open);
-    solver->close = SIMD_PICK(balance_close);
-    return SEAM_OK;
-}
+/* With a margin of about a hundred over the worst loss in the tests. Eigenvectors spread the
+ * round-off of the largest value over the whole mesh. */
+static const solve_precision SPARSE_PRECISION = {1e-13, 0};
+static const solve_precision SEPARABLE_PRECISION = {1e-13, 1e-13};
 
 static seam_status build(diffusion_solver *solver, const diffusion_problem *problem,
                          seam_error *error)
 {
     diffusion_plan plan;
     SEAM_TRY(diffusion_choose(problem, &plan, error));
-    SEAM_TRY(build_balance(solver, problem, error));
-    if (plan.method == DIFFUSION_SEPARABLE) {
+    const bool separable = plan.method == DIFFUSION_SEPARABLE;
+    SEAM_TRY(balance_create(problem, separable ? SEPARABLE_PRECISION : SPARSE_PRECISION,
+                            &solver->pool, &solver->balance, error));
+    if (separable) {
         return separable_create(problem, &solver->pool, &solver->separable, error);
     }
     factor_method *factorise =
@@ -83,15 +60,17 @@ void diffusion_destroy(diffusion_solver **solver)
     }
 }
 
-void diffusion_step(diffusion_solver *solver, const diffusion_fields *fields)
+seam_status diffusion_step(diffusion_solver *solver, const diffusion_fields *fields,
+                           seam_error *error)
 {
     const uint64_t mode = simd_flush_subnormals();
-    const double mass = solver->open(&solver->balance, fields);
+    const mass_total mass = solver->balance.open(&solver->balance, fields);
     if (solver->separable) {
         separable_step(solver->separable, fields);
     } else {
         hybrid_step(solver->hybrid, fields);
     }
-    solver->close(&solver->balance, fields, mass);
+    const seam_status status = solver->balance.close(&solver->balance, fields, mass, error);
     simd_restore(mode);
+    return status;
 }

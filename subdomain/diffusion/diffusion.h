@@ -61,8 +61,10 @@ seam_status diffusion_create(const diffusion_problem *problem, diffusion_solver 
                              seam_error *error);
 void diffusion_destroy(diffusion_solver **solver);
 
-/* Allocates nothing and cannot fail. The result depends on `fields` alone. */
-void diffusion_step(diffusion_solver *solver, const diffusion_fields *fields);
+/* Allocates nothing, and the result depends on `fields` alone. A solve that misses its precision
+ * is SEAM_DIVERGED. */
+seam_status diffusion_step(diffusion_solver *solver, const diffusion_fields *fields,
+                           seam_error *error);
 
 /* The steady problem, which is Darcy flow when c is the head and D the conductivity. `dt` and
  * `capacity` are ignored, D must be positive definite, no face may be Robin, and every connected

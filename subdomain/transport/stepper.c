@@ -338,15 +338,16 @@ static seam_status diffuse(stepper *self, size_t n, double *c, seam_error *error
         self->data[face[k]] = window->data[n * coupled + k];
     }
     const double excess = data && self->decays ? decay_excess(&self->decay, c) : 0;
-    diffusion_step(self->diffusion[window->condition],
-                   &(diffusion_fields){
-                       .c = c,
-                       .source = data && data->has_source ? data->source.values : NULL,
-                       .data = self->data,
-                       .flux = self->flux,
-                       .value = self->value,
-                       .mean_flux = window->flux_field,
-                   });
+    SEAM_TRY(diffusion_step(self->diffusion[window->condition],
+                            &(diffusion_fields){
+                                .c = c,
+                                .source = data && data->has_source ? data->source.values : NULL,
+                                .data = self->data,
+                                .flux = self->flux,
+                                .value = self->value,
+                                .mean_flux = window->flux_field,
+                            },
+                            error));
     const double *answer = window->condition == SEAM_NEUMANN ? self->value : self->flux;
     for (size_t k = 0; k < coupled; k++) {
         window->trace[n * coupled + k] = answer[face[k]];

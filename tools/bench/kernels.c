@@ -147,19 +147,20 @@ static seam_status prepare(bench *b, kernel which, seam_error *error)
     return advection_create(&b->advection, &b->advector, error);
 }
 
-static double time_steps(bench *b, size_t steps)
+static seam_status time_steps(bench *b, size_t steps, double *seconds, seam_error *error)
 {
     const double start = now();
     for (size_t step = 0; step < steps; step++) {
         if (b->diffuser) {
-            diffusion_step(b->diffuser, &b->diffusion_fields);
+            SEAM_TRY(diffusion_step(b->diffuser, &b->diffusion_fields, error));
         } else if (b->advector) {
             advection_step(b->advector, &b->advection_fields);
         } else {
             factor_repeat_umfpack(&b->system.factor);
         }
     }
-    return (now() - start) / (double)steps;
+    *seconds = (now() - start) / (double)steps;
+    return SEAM_OK;
 }
 
 typedef struct {
@@ -175,10 +176,13 @@ static seam_status measure(bench *b, const workload *load, kernel which, timing 
     const double start = now();
     SEAM_TRY(prepare(b, which, error));
     result->setup_seconds = now() - start;
-    const size_t steps = 1 + (size_t)(ROUND_SECONDS / time_steps(b, 2));
+    double seconds = 0;
+    SEAM_TRY(time_steps(b, 2, &seconds, error));
+    const size_t steps = 1 + (size_t)(ROUND_SECONDS / seconds);
     double best = INFINITY;
     for (size_t round = 0; round < ROUNDS; round++) {
-        best = fmin(best, time_steps(b, steps));
+        SEAM_TRY(time_steps(b, steps, &seconds, error));
+        best = fmin(best, seconds);
     }
     result->nanoseconds = 1e9 * best / (double)b->mesh->cells / (which == UPWIND_MANY ? MANY : 1);
     return SEAM_OK;

@@ -167,7 +167,7 @@ static void mass_balances_over_many_stiff_steps(void **state)
         const double initial = dot(t.capacity, fields.c, t.mesh->cells);
         double left = 0;
         for (size_t step = 0; step < 100000; step++) {
-            diffusion_step(solver, &fields);
+            assert_ok(diffusion_step(solver, &fields, &error));
             left += t.problem.dt * t.mesh->boundary[0].area * fields.flux[0];
         }
         assert_true(left > 0.01 * initial);

@@ -90,7 +90,7 @@ static inline diffusion_fields trial_run(trial *t, diffusion_method method, size
     t->problem.method = method;
     assert_ok(diffusion_create(&t->problem, &solver, &error));
     for (size_t step = 0; step < steps; step++) {
-        diffusion_step(solver, &fields);
+        assert_ok(diffusion_step(solver, &fields, &error));
     }
     diffusion_destroy(&solver);
     return fields;
