@@ -5,7 +5,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "model/tabulated.h"
 #include "support/expression.h"
 
 /* The profile is `shape`, or else `grid`, or else `number`. The factor is `pulse`, or else `table`,
@@ -23,6 +22,12 @@ struct field {
 };
 
 enum { ANY_VARIABLE = EXPRESSION_X | EXPRESSION_Y | EXPRESSION_Z | EXPRESSION_T };
+
+/* Gauss's rule of 4 points on the unit interval. */
+static const double NODE[4] = {0.069431844202973712, 0.33000947820757187, 0.66999052179242813,
+                               0.93056815579702629};
+static const double WEIGHT[4] = {0.17392742256872693, 0.32607257743127307, 0.32607257743127307,
+                                 0.17392742256872693};
 
 /* The length of the first factor of a product, or 0 if the text is no plain product. */
 static size_t factor_length(const char *text, bool leading)
@@ -167,10 +172,6 @@ double field_set_interval(const field_set *set, double end)
 static double gauss_mean(expression *shape, const box *where, double time, double point[3],
                          size_t axes)
 {
-    static const double NODE[4] = {0.069431844202973712, 0.33000947820757187, 0.66999052179242813,
-                                   0.93056815579702629};
-    static const double WEIGHT[4] = {0.17392742256872693, 0.32607257743127307, 0.32607257743127307,
-                                     0.17392742256872693};
     if (axes == 0) {
         return expression_value(shape, point, time);
     }
@@ -291,12 +292,76 @@ seam_status field_factor(field *self, const time_span *span, double *factor, sea
         return SEAM_OK;
     }
     *factor = self->pulse ? expression_value(self->pulse, NOWHERE, span->at)
-                          : time_table_mean(&self->table, span->from, span->to);
+                          : time_table_line(&self->table, span->from, span->to).mean;
     if (!isfinite(*factor)) {
         return SEAM_REJECT(error, self->node,
                            "\"%s\" is %s at t = %g; make it finite for the whole run",
                            seam_tree_text(self->node, "the table"),
                            isnan(*factor) ? "not a number" : "infinite", span->at);
     }
+    return SEAM_OK;
+}
+
+static seam_status gauss_line(field *self, double from, double to, time_line *line,
+                              seam_error *error)
+{
+    *line = (time_line){0};
+    for (size_t i = 0; i < 4; i++) {
+        double value = 0;
+        SEAM_TRY(
+            field_factor(self, &(time_span){.at = from + NODE[i] * (to - from)}, &value, error));
+        line->mean += WEIGHT[i] * value;
+        line->rise += 12 * WEIGHT[i] * (NODE[i] - 0.5) * value;
+    }
+    return SEAM_OK;
+}
+
+static time_line join_lines(const time_line half[2])
+{
+    return (time_line){(half[0].mean + half[1].mean) / 2,
+                       1.5 * (half[1].mean - half[0].mean) + (half[0].rise + half[1].rise) / 8};
+}
+
+/* Replaces `line` by that of the span's halves, and of theirs while it changes by more than
+ * `slack` and there are `halvings` left. */
+static seam_status settle_line(field *self, double from, double to, double slack, size_t *halvings,
+                               time_line *line, seam_error *error)
+{
+    const double middle = (from + to) / 2;
+    time_line half[2];
+    SEAM_TRY(gauss_line(self, from, middle, &half[0], error));
+    SEAM_TRY(gauss_line(self, middle, to, &half[1], error));
+    const time_line finer = join_lines(half);
+    slack = fmax(slack, 1e-10 * (fabs(half[0].mean) + fabs(half[1].mean)));
+    if (*halvings > 0 && fabs(finer.mean - line->mean) + fabs(finer.rise - line->rise) > slack) {
+        --*halvings;
+        SEAM_TRY(settle_line(self, from, middle, 2 * slack, halvings, &half[0], error));
+        SEAM_TRY(settle_line(self, middle, to, 2 * slack, halvings, &half[1], error));
+    }
+    *line = join_lines(half);
+    return SEAM_OK;
+}
+
+seam_status field_factor_line(field *self, double from, double to, time_line *line,
+                              seam_error *error)
+{
+    if (!self->pulse) {
+        *line = time_table_line(&self->table, from, to);
+        return SEAM_OK;
+    }
+    size_t halvings = 200; /* enough for six jumps in one step */
+    SEAM_TRY(gauss_line(self, from, to, line, error));
+    return settle_line(self, from, to, 0, &halvings, line, error);
+}
+
+seam_status field_mean_line(field *self, const box *where, double from, double to, time_line *line,
+                            seam_error *error)
+{
+    const double inset = SEAM_GAUSS_POINT * (to - from);
+    double early = 0;
+    double late = 0;
+    SEAM_TRY(field_mean(self, where, from + inset, &early, error));
+    SEAM_TRY(field_mean(self, where, to - inset, &late, error));
+    *line = (time_line){(early + late) / 2, (late - early) / (1 - 2 * SEAM_GAUSS_POINT)};
     return SEAM_OK;
 }

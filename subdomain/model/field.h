@@ -5,7 +5,7 @@
 #ifndef SEAM_MODEL_FIELD_H
 #define SEAM_MODEL_FIELD_H
 
-#include "model/region.h"
+#include "model/tabulated.h"
 
 typedef struct field field;
 
@@ -51,5 +51,13 @@ typedef struct {
 
 /* The factor of a step. For a table it is the exact mean over the step. */
 seam_status field_factor(field *self, const time_span *span, double *factor, seam_error *error);
+
+/* The line over a step of a scaled field's factor, or else of a moving field's mean over a box.
+ * It is exact for a table, and for an expression in time alone to about 1e-10, jumps included. A
+ * moving field takes 2 Gauss points in time. */
+seam_status field_factor_line(field *self, double from, double to, time_line *line,
+                              seam_error *error);
+seam_status field_mean_line(field *self, const box *where, double from, double to, time_line *line,
+                            seam_error *error);
 
 #endif

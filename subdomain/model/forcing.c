@@ -103,3 +103,24 @@ seam_status forcing_for_diffusion(forcing *self, double from, double to, seam_er
     SEAM_TRY(load_update(&self->flux, &middle, error));
     return load_update(&self->value, &(time_span){from, to, to}, error);
 }
+
+seam_status forcing_project(forcing *self, double from, double to, seam_error *error)
+{
+    SEAM_TRY(load_project(&self->source, from, to, error));
+    SEAM_TRY(load_project(&self->value, from, to, error));
+    SEAM_TRY(load_project(&self->flux, from, to, error));
+    SEAM_TRY(load_project(&self->inflow, from, to, error));
+    return load_project(&self->well, from, to, error);
+}
+
+void forcing_at(forcing *self, double fraction)
+{
+    if (self->source.changing > 0) {
+        load_at(&self->source, fraction);
+        total_source(self);
+    }
+    load_at(&self->value, fraction);
+    load_at(&self->flux, fraction);
+    load_at(&self->inflow, fraction);
+    load_at(&self->well, fraction);
+}

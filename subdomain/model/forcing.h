@@ -1,13 +1,17 @@
 /* The data of the transport equation: the initial state, sources, wells and the outer boundary.
  *
- * Over a step, a table gives its exact mean. An expression is taken at the middle of the step,
- * except that a boundary `value` reaches the implicit diffusion step at its end. */
+ * The split scheme takes a table's exact mean over a step, and an expression at the middle of it,
+ * except that a boundary `value` reaches the implicit diffusion step at its end. The unsplit scheme
+ * takes the straight line that has the data's integral and first moment over the step. */
 #ifndef SEAM_MODEL_FORCING_H
 #define SEAM_MODEL_FORCING_H
 
 #include "model/load.h"
 #include "model/medium.h"
 #include "model/sides.h"
+
+/* The budget has a term for each part of the outer boundary, and then these. */
+enum { TERM_WELLS, TERM_SOURCES, TERM_DECAY, INNER_TERMS };
 
 typedef struct {
     const medium *medium;
@@ -33,5 +37,9 @@ seam_status forcing_bound(forcing *self, const bool *coupled, seam_error *error)
 /* Bring `inflow` and `well`, or else `source` and `value`, to a span of time. */
 seam_status forcing_for_advection(forcing *self, double from, double to, seam_error *error);
 seam_status forcing_for_diffusion(forcing *self, double from, double to, seam_error *error);
+
+/* Fit the lines of a step, and then bring all the data to a fraction of that step. */
+seam_status forcing_project(forcing *self, double from, double to, seam_error *error);
+void forcing_at(forcing *self, double fraction);
 
 #endif

@@ -13,8 +13,10 @@ seam_status load_set(load *self, size_t index, field *source, const box *where, 
     const field_timing timing = field_timing_of(source);
     if (timing == FIELD_MOVING) {
         self->boxes[self->moving] = *where;
-        self->entries[self->changing++] =
-            (load_entry){source, index, weight, &self->boxes[self->moving++]};
+        self->entries[self->changing++] = (load_entry){.field = source,
+                                                       .index = index,
+                                                       .weight = weight,
+                                                       .where = &self->boxes[self->moving++]};
         return SEAM_OK;
     }
     double mean = 0;
@@ -23,7 +25,8 @@ seam_status load_set(load *self, size_t index, field *source, const box *where, 
         return SEAM_OK;
     }
     if (timing == FIELD_SCALED) {
-        self->entries[self->changing++] = (load_entry){source, index, weight * mean, NULL};
+        self->entries[self->changing++] =
+            (load_entry){.field = source, .index = index, .weight = weight * mean};
     } else {
         self->values[index] = weight * mean;
     }
@@ -45,4 +48,28 @@ seam_status load_update(const load *self, const time_span *span, seam_error *err
         self->values[entry->index] = entry->weight * factor;
     }
     return SEAM_OK;
+}
+
+seam_status load_project(const load *self, double from, double to, seam_error *error)
+{
+    for (size_t i = 0; i < self->changing; i++) {
+        load_entry *entry = &self->entries[i];
+        if (entry->where) {
+            SEAM_TRY(field_mean_line(entry->field, entry->where, from, to, &entry->line, error));
+        } else if (i > 0 && entry->field == entry[-1].field) {
+            entry->line = entry[-1].line;
+        } else {
+            SEAM_TRY(field_factor_line(entry->field, from, to, &entry->line, error));
+        }
+    }
+    return SEAM_OK;
+}
+
+void load_at(const load *self, double fraction)
+{
+    for (size_t i = 0; i < self->changing; i++) {
+        const load_entry *entry = &self->entries[i];
+        self->values[entry->index] =
+            entry->weight * (entry->line.mean + (fraction - 0.5) * entry->line.rise);
+    }
 }

@@ -10,6 +10,7 @@ typedef struct {
     size_t index;
     double weight; /* times the profile's mean, unless that moves */
     const box *where;
+    time_line line; /* of its factor, over the step that load_project last had */
 } load_entry;
 
 typedef struct {
@@ -26,5 +27,10 @@ seam_status load_set(load *self, size_t index, field *source, const box *where, 
                      seam_error *error);
 /* Brings the changing entries to a step. Allocates nothing. */
 seam_status load_update(const load *self, const time_span *span, seam_error *error);
+
+/* Or else: fits a line to each changing entry over a step, and then brings the entries to their
+ * lines' values at a fraction of that step. */
+seam_status load_project(const load *self, double from, double to, seam_error *error);
+void load_at(const load *self, double fraction);
 
 #endif

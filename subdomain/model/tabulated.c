@@ -114,21 +114,27 @@ seam_status time_table_read(const seam_tree *node, time_table *self, seam_error 
     return SEAM_OK;
 }
 
-double time_table_mean(const time_table *self, double from, double to)
+time_line time_table_line(const time_table *self, double from, double to)
 {
     const double *times = self->times;
+    const double length = to - from;
     double integral = 0;
+    double moment = 0; /* about the middle of the step */
     for (size_t row = interval_at(times, self->rows, from); row < self->rows && times[row] < to;
          row++) {
         const bool last = row + 1 == self->rows;
         const double start = fmax(from, times[row]);
         const double stop = last ? to : fmin(to, times[row + 1]);
         double value = self->values[row];
+        double slope = 0;
         if (self->linear && !last && stop > start) {
+            slope = (self->values[row + 1] - value) / (times[row + 1] - times[row]);
             value += (self->values[row + 1] - value) * ((start + stop) / 2 - times[row]) /
                      (times[row + 1] - times[row]);
         }
-        integral += value * (stop - start);
+        const double part = stop - start;
+        integral += value * part;
+        moment += part * (value * ((start - from) + (stop - to)) / 2 + slope * part * part / 12);
     }
-    return integral / (to - from);
+    return (time_line){integral / length, 12 * moment / length / length};
 }

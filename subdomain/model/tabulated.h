@@ -29,7 +29,15 @@ typedef struct {
 } time_table;
 
 seam_status time_table_read(const seam_tree *node, time_table *self, seam_error *error);
+
+/* The straight line that is nearest to a function over a step, in the mean square. It has the
+ * function's integral and first moment. */
+typedef struct {
+    double mean;
+    double rise; /* from the start of the step to its end */
+} time_line;
+
 /* `to` must be after `from`. */
-double time_table_mean(const time_table *self, double from, double to);
+time_line time_table_line(const time_table *self, double from, double to);
 
 #endif

@@ -21,12 +21,18 @@ static bool says(const seam_tree *entry, const char *path, const char *word)
     return strcmp(seam_tree_text(seam_tree_find(entry, path), ""), word) == 0;
 }
 
-scheme scheme_read(const seam_tree *entry)
+scheme scheme_read(const seam_tree *setup)
 {
+    const seam_tree *entry = seam_tree_get(setup, "subdomain");
     return (scheme){
         .entry = entry,
+        .automatic = seam_tree_find(setup, "time.accuracy") != NULL,
         .lumped = says(entry, "scheme.diffusion", "lumped"),
         .advection = says(entry, "scheme.advection", "tvd") ? ADVECTION_TVD : ADVECTION_UPWIND,
+        .carrying = says(entry, "scheme.advection", "tvd")             ? CARRY_TVD
+                    : says(entry, "scheme.better_advection", "any")    ? CARRY_AUTO
+                    : says(entry, "scheme.better_advection", "linear") ? CARRY_LINEAR
+                                                                       : CARRY_UPWIND,
         .method = says(entry, "linear_solver", "umfpack")     ? DIFFUSION_UMFPACK
                   : says(entry, "linear_solver", "cholmod")   ? DIFFUSION_CHOLMOD
                   : says(entry, "linear_solver", "separable") ? DIFFUSION_SEPARABLE

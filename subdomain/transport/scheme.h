@@ -3,13 +3,16 @@
 #define SEAM_TRANSPORT_SCHEME_H
 
 #include "advection/advection.h"
+#include "advection/graph/carrier.h"
 #include "diffusion/diffusion.h"
 #include "model/medium.h"
 
 typedef struct {
     const seam_tree *entry; /* the setup's `subdomain` */
+    bool automatic;         /* the case leaves the steps to Seam */
     bool lumped;
     advection_scheme advection;
+    carrier_rule carrying; /* in place of `advection`, under error control */
     diffusion_method method;
 
     /* Set by scheme_fit. */
@@ -21,7 +24,7 @@ typedef struct {
     bool unstable;  /* the Courant number is above the scheme's limit */
 } scheme;
 
-scheme scheme_read(const seam_tree *entry);
+scheme scheme_read(const seam_tree *setup);
 
 /* The longest step for `steps: auto`. `interval` is the shortest between two rows of a table. */
 double scheme_longest_step(const scheme *self, const medium *coefficients, double end,

@@ -8,9 +8,6 @@
 
 enum { CONDITIONS = SEAM_NEUMANN + 1 };
 
-/* The budget has a term for each side of the mesh, in order, and then these. */
-enum { TERM_WELLS, TERM_SOURCES, TERM_DECAY, INNER_TERMS };
-
 /* All of it is borrowed, and must outlive the stepper unchanged. */
 typedef struct {
     const medium *medium;
@@ -23,13 +20,6 @@ typedef struct {
 
 typedef struct stepper stepper;
 
-/* The state is [cell] concentrations. With TVD, [boundary face] rises from cell to face follow: the
- * limiter cannot see across an interface, but the last diffusion step found the value on it. */
-static inline size_t stepper_state_size(const tensor_mesh *mesh, const scheme *choices)
-{
-    return mesh->cells + (choices->advection == ADVECTION_TVD ? mesh->boundary_faces : 0);
-}
-
 /* Factors nothing yet. */
 seam_status stepper_create(const stepper_problem *problem, stepper **created, seam_error *error);
 void stepper_destroy(stepper **self);
@@ -41,7 +31,7 @@ seam_status stepper_plan(stepper *self, seam_condition condition, diffusion_plan
 /* Starts on a window, factoring its condition if that is new. `data` is NULL for a homogeneous
  * solve, which keeps no budget and is always linear. */
 seam_status stepper_begin(stepper *self, seam_window *window, forcing *data, seam_error *error);
-/* Takes the state `c` through the window's step `n`. Allocates nothing. */
+/* Takes `c`, a subdomain's state, through the window's step `n`. Allocates nothing. */
 seam_status stepper_advance(stepper *self, size_t n, double *c, seam_error *error);
 
 #endif

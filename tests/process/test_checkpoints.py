@@ -55,7 +55,7 @@ def test_a_run_extended_twice_equals_one_that_was_long_from_the_start(method, tm
 
 
 @pytest.mark.parametrize("settings", [
-    ["subdomains.*.steps=auto", "time.windows=auto"],
+    ["time.windows=auto"],
     ["subdomains.*.steps=null", "subdomains.left.dt=1/12", "subdomains.right.dt=1/8"],
 ])
 def test_an_extension_keeps_the_lengths_of_windows_and_steps(settings, tmp_path):

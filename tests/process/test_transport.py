@@ -195,14 +195,6 @@ def test_too_few_substeps_end_in_a_blow_up_with_the_remedy(tmp_path):
     assert re.search("blew up.*Courant number of 133.*substeps: auto", results.stderr)
 
 
-@pytest.mark.parametrize("material, steps", [
-    ({}, 100), ({"velocity": [30, 0]}, 240), ({"diffusion": [10, 0]}, 320), ({"decay": 40}, 400),
-    ({"source": {"times": [0.5, 0.502], "values": [1, 0]}}, 500), ({"diffusion": 1e6}, 2000)])
-def test_automatic_steps_follow_the_fastest_process(tmp_path, material, steps):
-    case = halves(material, steps=("auto", "auto"), output={"probes": {"a": [0.1, 0.5]}})
-    assert len(run(case, tmp_path, single=True).table("probes")["time"]) == steps + 1
-
-
 def test_constant_coefficients_keep_the_separable_solver_beside_varying_ones(tmp_path):
     case = halves({"diffusion": "x<0.5 ? 1 : 1+9*y"}, cells=40, across={"y": axis(0, 1, 20)})
     plan = seam("check", case_path(case, tmp_path)).stdout

@@ -1,0 +1,205 @@
+/* Chooses the scheme of each face, and lays the faces out for the loops. */
+#include "advection/graph/carrier.h"
+
+/* Cell Peclet numbers. Above the first, the centred scheme's dispersion error is over 1% of the
+ * peak for a plume of 7 cells' deviation. Above the second, too little diffuses through an
+ * interface for the coupling to settle the value on it. */
+static const double CENTRED_PECLET = 0.6;
+static const double SEEN_PECLET = 100;
+/* Of a cell's capacity. A face that passes less water in the whole run needs no limiter. */
+static const double LEAST_FLUSH = 0.01;
+/* Of the water that leaves a cell. Less than this enters by round-off, as on a water divide, and
+ * its sign must not choose the stencil. */
+static const double TRICKLE = 1e-6;
+/* Entering water is half as far away as a cell would be, so a straight line needs a reach of 1.
+ * This leaves room for curvature, and is the most under which a deferred correction contracts. */
+static const double INLET_REACH = 1.5;
+
+/* A face, seen from the side that water leaves. */
+typedef struct {
+    const graph_face *face;
+    size_t side;
+} passage;
+
+static passage passage_at(const cell_graph *graph, size_t index)
+{
+    return (passage){&graph->face[index], graph->face[index].flow < 0};
+}
+
+static uint32_t node_before(passage way)
+{
+    return way.face->node[way.side];
+}
+
+/* The face at the far end of the cell before `way`, seen from beyond it. It has no face if there is
+ * neither a cell nor entering water to take a slope from. */
+static passage passage_behind(const cell_graph *graph, passage way)
+{
+    const uint32_t index = way.face ? way.face->opposite[way.side] : GRAPH_NONE;
+    if (index == GRAPH_NONE) {
+        return (passage){0};
+    }
+    const graph_face *face = &graph->face[index];
+    const bool dry =
+        index < graph->boundary_faces && !(-face->flow > TRICKLE * fabs(way.face->flow));
+    return dry ? (passage){0} : (passage){face, 1 - graph_side(face, node_before(way))};
+}
+
+static double span_of(passage way)
+{
+    return way.face->distance[0] + way.face->distance[1];
+}
+
+static double peclet_of(passage way)
+{
+    return 2 * fabs(way.face->flow) / way.face->conductance[way.side];
+}
+
+static double share_of(const carrier_problem *problem, passage way)
+{
+    return problem->rule == CARRY_UPWIND ? 0 : fmin(1, 2 / peclet_of(way));
+}
+
+static bool wants_limiter(const carrier_problem *problem, passage way)
+{
+    const cell_graph *graph = problem->graph;
+    const double flush =
+        fabs(way.face->flow) * problem->duration / graph->capacity[node_before(way)];
+    return passage_behind(graph, way).face &&
+           (problem->rule == CARRY_TVD || (problem->rule == CARRY_AUTO &&
+                                           peclet_of(way) > CENTRED_PECLET && flush > LEAST_FLUSH));
+}
+
+/* From the parabola through the means of three cells in a row, at the face between the last two.
+ * Entering water stands for a first cell of no width. `h2` is half the width of the last. */
+static limiter_weights weights_of(passage behind, passage way, double h2)
+{
+    const double h0 = behind.face->distance[behind.side];
+    const double h1 = way.face->distance[way.side];
+    return (limiter_weights){.into = h1 * h2 / ((h0 + h1) * (h0 + h1 + h2)),
+                             .across = h1 * (h0 + h1) / ((h1 + h2) * (h0 + h1 + h2)),
+                             .reach = h0 > 0 ? 1 : INLET_REACH};
+}
+
+static void extend_runs(face_runs *inner, face_run next, bool limited)
+{
+    if (inner->runs > (limited ? 0 : inner->limited_runs)) {
+        face_run *last = &inner->run[inner->runs - 1];
+        if (last->count < LONGEST_RUN && next.up == last->up + last->count &&
+            next.down == last->down + last->count &&
+            (!limited || next.behind == last->behind + last->count)) {
+            last->count++;
+            return;
+        }
+    }
+    inner->run[inner->runs++] = next;
+    inner->limited_runs += limited;
+}
+
+static void add_inner(const carrier_problem *problem, passage way, bool limited, carrier *self)
+{
+    const cell_graph *graph = problem->graph;
+    const graph_face *face = way.face;
+    face_runs *inner = &self->inner;
+    const size_t f = inner->faces++;
+    const double both = face->conductance[0] + face->conductance[1];
+    face_run run = {
+        .up = node_before(way), .down = face->node[1 - way.side], .count = 1, .first = (uint32_t)f};
+    inner->flow[f] = fabs(face->flow);
+    inner->weight[f] =
+        both > 0 ? share_of(problem, way) * face->conductance[1 - way.side] / both : 0;
+    self->centred |= !limited && inner->weight[f] > 0;
+    if (limited) {
+        const passage behind = passage_behind(graph, way);
+        const limiter_weights weights = weights_of(behind, way, face->distance[1 - way.side]);
+        run.behind = node_before(behind);
+        inner->into[f] = weights.into;
+        inner->across[f] = weights.across;
+        inner->reach[f] = weights.reach;
+        self->flushing[f] = inner->flow[f] / graph->capacity[run.up];
+        inner->limited_faces++;
+    }
+    extend_runs(inner, run, limited);
+}
+
+static void list_inner(const carrier_problem *problem, bool limited, carrier *self)
+{
+    const cell_graph *graph = problem->graph;
+    for (size_t index = graph->boundary_faces; index < graph->faces; index++) {
+        const passage way = passage_at(graph, index);
+        if (way.face->flow != 0 && wants_limiter(problem, way) == limited) {
+            add_inner(problem, way, limited, self);
+        }
+    }
+}
+
+/* The cell beyond the face is taken to be as wide as the one before it. */
+static void limit_outlet(const cell_graph *graph, passage way, bool coupled, carrier_outlet *outlet)
+{
+    const passage behind = passage_behind(graph, way);
+    const passage further = passage_behind(graph, behind);
+    const double width = 2 * way.face->distance[0];
+    outlet->behind[0] = node_before(behind);
+    outlet->limiter = weights_of(behind, way, width / 2);
+    if (coupled && peclet_of(way) <= SEEN_PECLET) {
+        outlet->kind = OUTLET_SEEN;
+    } else if (further.face && outlet->share < 1) {
+        const double onward = (span_of(behind) + width) / (span_of(behind) + span_of(further));
+        outlet->kind = coupled ? OUTLET_EXTRAPOLATED : OUTLET_OUTER;
+        outlet->behind[1] = node_before(further);
+        outlet->predictor[0] = width * (1 + onward) / span_of(behind);
+        outlet->predictor[1] = -width * onward / span_of(further);
+    }
+}
+
+void carrier_bound(carrier *self, const bool *coupled)
+{
+    const carrier_problem *problem = &self->problem;
+    const cell_graph *graph = problem->graph;
+    for (uint32_t f = 0; f < graph->boundary_faces; f++) {
+        const passage way = passage_at(graph, f);
+        const double flow = way.face->flow;
+        if (flow < 0) {
+            self->inlet[self->inlets++] = f;
+        } else if (flow > 0) {
+            carrier_outlet *outlet = &self->outlet[self->outlets];
+            *outlet = (carrier_outlet){
+                .face = f, .cell = node_before(way), .flow = flow, .share = share_of(problem, way)};
+            if (wants_limiter(problem, way)) {
+                limit_outlet(graph, way, coupled[f], outlet);
+            }
+            self->limited |= outlet->kind != OUTLET_LINEAR;
+            self->flushing[self->inner.limited_faces + self->outlets++] =
+                flow / graph->capacity[outlet->cell];
+        }
+    }
+    self->remainders = self->inner.limited_faces + self->outlets;
+}
+
+seam_status carrier_create(const carrier_problem *problem, seam_pool *pool, carrier *self,
+                           seam_error *error)
+{
+    const cell_graph *graph = problem->graph;
+    const size_t inner = graph->faces - graph->boundary_faces;
+    const size_t limited = problem->rule >= CARRY_AUTO ? inner : 0;
+    *self = (carrier){
+        .problem = *problem,
+        .inner = {.run = SEAM_NEW(pool, face_run, inner),
+                  .flow = SEAM_NEW(pool, double, inner),
+                  .weight = SEAM_NEW(pool, double, inner),
+                  .into = SEAM_NEW(pool, double, limited),
+                  .across = SEAM_NEW(pool, double, limited),
+                  .reach = SEAM_NEW(pool, double, limited)},
+        .inlet = SEAM_NEW(pool, uint32_t, graph->boundary_faces),
+        .outlet = SEAM_NEW(pool, carrier_outlet, graph->boundary_faces),
+        .flushing = SEAM_NEW(pool, double, limited + graph->boundary_faces),
+        .carry = SIMD_PICK(runs_carry),
+        .find_remainder = SIMD_PICK(runs_remainder),
+        .spread = SIMD_PICK(runs_spread),
+    };
+    SEAM_TRY(seam_pool_check(pool, error));
+    list_inner(problem, true, self);
+    list_inner(problem, false, self);
+    self->limited = self->inner.limited_faces > 0;
+    return SEAM_OK;
+}

@@ -1,0 +1,172 @@
+#include "transport/split.h"
+
+#include <math.h>
+
+#include "transport/strip.h"
+#include "transport/watch.h"
+
+typedef struct {
+    double accuracy; /* that it was looked for at; 0 before that */
+    strip *strip;    /* NULL when none pays */
+} shortcut;
+
+struct split {
+    subdomain *whole;
+    FILE *log;
+    watch watch;
+    stepper_problem problem;
+    stepper *stepper;
+    diffusion_plan plan[CONDITIONS];
+    shortcut shortcut[CONDITIONS];
+    char warning[512];
+    seam_pool pool;
+};
+
+static seam_status plan_solvers(split *self, unsigned conditions, seam_plan *plan,
+                                seam_error *error)
+{
+    plan->memory = subdomain_memory(self->whole);
+    plan->solver = NULL;
+    for (seam_condition condition = SEAM_ROBIN; condition <= SEAM_NEUMANN; condition++) {
+        if (!(conditions & 1U << condition)) {
+            continue;
+        }
+        diffusion_plan *own = &self->plan[condition];
+        const seam_status status = stepper_plan(self->stepper, condition, own, error);
+        if (status == SEAM_BAD_INPUT) {
+            return SEAM_REJECT(error, seam_tree_get(self->whole->scheme.entry, "linear_solver"),
+                               "%s", error->text);
+        }
+        SEAM_TRY(status);
+        plan->memory += own->memory;
+        plan->solver = plan->solver ? plan->solver : own->reason;
+        fprintf(self->log, "%s\n", own->reason);
+    }
+    return SEAM_OK;
+}
+
+/* Whether mass diffuses through a coupled face beside which over half of it decays in a step. */
+static bool decays_at_interface(const split *self)
+{
+    const double *decay = self->whole->medium.decay;
+    for (size_t k = 0; decay && k < self->problem.coupled; k++) {
+        const boundary_face *face = &self->whole->mesh->boundary[self->problem.face[k]];
+        if (decay[face->cell] * self->whole->scheme.dt > M_LN2 &&
+            medium_diffusion_rate(&self->whole->medium, face->cell, face->axis) > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static const char *warn_of_steps(split *self)
+{
+    const scheme *timing = &self->whole->scheme;
+    if (timing->unstable) {
+        snprintf(self->warning, sizeof self->warning,
+                 "with substeps: %zu the Courant number is %.3g, above %g, so only diffusion keeps "
+                 "the advection stable; substeps: auto is safe",
+                 timing->substeps, timing->courant, advection_limit(timing->advection));
+        return self->warning;
+    }
+    if (decays_at_interface(self)) {
+        return "a step is longer than the half-life; decay stays exact, but the exchange with a "
+               "neighbour is accurate only if that takes the same steps";
+    }
+    return NULL;
+}
+
+static seam_status furnish(split *self, const seam_coupling *coupling, seam_plan *plan,
+                           seam_error *error)
+{
+    subdomain *whole = self->whole;
+    seam_condition *outer = SEAM_NEW(&self->pool, seam_condition, whole->mesh->boundary_faces);
+    SEAM_TRY(seam_pool_check(&self->pool, error));
+    for (size_t f = 0; f < whole->mesh->boundary_faces; f++) {
+        outer[f] = whole->forcing.rules[f].condition;
+    }
+    self->problem = (stepper_problem){.medium = &whole->medium,
+                                      .scheme = &whole->scheme,
+                                      .coupled = whole->coupled,
+                                      .face = whole->face,
+                                      .alpha = whole->alpha,
+                                      .outer = outer};
+    self->watch = (watch){&whole->medium, &whole->scheme, whole->extremes};
+    SEAM_TRY(
+        scheme_fit(&whole->scheme, &whole->medium, coupling->length / (double)plan->steps, error));
+    SEAM_TRY(stepper_create(&self->problem, &self->stepper, error));
+    SEAM_TRY(plan_solvers(self, coupling->faces ? coupling->conditions : SEAM_CAN_DIRICHLET, plan,
+                          error));
+    plan->slots = whole->scheme.slots;
+    plan->substeps = whole->scheme.substeps;
+    plan->courant = whole->scheme.courant;
+    plan->peclet = medium_peclet(&whole->medium);
+    plan->warning = warn_of_steps(self);
+    return SEAM_OK;
+}
+
+seam_status split_create(subdomain *whole, const seam_coupling *coupling, FILE *log,
+                         seam_plan *plan, split **created, seam_error *error)
+{
+    seam_pool pool = {0};
+    split *self = *created = SEAM_NEW(&pool, split, 1);
+    if (!self) {
+        return seam_pool_check(&pool, error);
+    }
+    *self = (split){.whole = whole, .log = log, .pool = pool};
+    return furnish(self, coupling, plan, error);
+}
+
+void split_destroy(split **self)
+{
+    if (*self) {
+        stepper_destroy(&(*self)->stepper);
+        for (size_t condition = 0; condition < CONDITIONS; condition++) {
+            strip_destroy(&(*self)->shortcut[condition].strip);
+        }
+        seam_pool pool = (*self)->pool;
+        seam_pool_release(&pool);
+        *self = NULL;
+    }
+}
+
+/* The strip that serves this solve, or NULL. */
+static seam_status find_strip(split *self, const seam_window *window, strip **found,
+                              seam_error *error)
+{
+    shortcut *own = &self->shortcut[window->condition];
+    *found = NULL;
+    if (!window->homogeneous || window->accuracy <= 0 || window->flux_field) {
+        return SEAM_OK;
+    }
+    if (own->accuracy == 0 || (own->strip && window->accuracy < own->accuracy / 10)) {
+        strip_destroy(&own->strip);
+        own->accuracy = window->accuracy;
+        SEAM_TRY(strip_create(&self->problem, window, self->plan[window->condition].cost,
+                              &own->strip, error));
+        if (own->strip) {
+            fprintf(self->log, "corrections to %g are solved on %zu of %zu cells\n", own->accuracy,
+                    strip_cells(own->strip), self->whole->mesh->cells);
+        }
+    }
+    *found = own->strip;
+    return SEAM_OK;
+}
+
+seam_status split_solve(split *self, seam_window *window, seam_error *error)
+{
+    strip *part = NULL;
+    SEAM_TRY(find_strip(self, window, &part, error));
+    double *c = self->whole->state;
+    stepper *steps = part ? strip_start(part, &c) : self->stepper;
+    SEAM_TRY(
+        stepper_begin(steps, window, window->homogeneous ? NULL : &self->whole->forcing, error));
+    for (size_t n = 0; n < window->steps; n++) {
+        SEAM_TRY(stepper_advance(steps, n, c, error));
+        if (!window->homogeneous) {
+            SEAM_TRY(watch_step(&self->watch, window, n, c, error));
+        }
+        SEAM_TRY(seam_step_done(window, error));
+    }
+    return SEAM_OK;
+}

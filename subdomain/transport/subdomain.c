@@ -1,0 +1,57 @@
+#include "transport/subdomain.h"
+
+seam_status subdomain_open(subdomain *self, const seam_tree *setup, seam_error *error)
+{
+    const seam_tree *entry = seam_tree_get(setup, "subdomain");
+    self->end = seam_tree_number(seam_tree_find(setup, "time.end"), 1);
+    SEAM_TRY(site_open(&self->site, setup, error));
+    SEAM_TRY(region_mesh(&self->site.region, seam_tree_get(entry, "edges"),
+                         seam_tree_bool(seam_tree_get(entry, "masked"), false), &self->mesh,
+                         error));
+    self->scheme = scheme_read(setup);
+    const bool rises = self->scheme.advection == ADVECTION_TVD || self->scheme.automatic;
+    self->state_size = self->mesh->cells + (rises ? self->mesh->boundary_faces : 0);
+    self->state = SEAM_NEW(&self->site.pool, double, self->state_size);
+    SEAM_TRY(materials_paint(&self->site, self->mesh, &self->materials, error));
+    SEAM_TRY(medium_read(&self->materials, &self->medium, error));
+    SEAM_TRY(forcing_read(&self->materials, &self->medium, &self->forcing, self->state, error));
+    self->extremes = extremes_of(&self->site, &self->medium, self->end);
+    return SEAM_OK;
+}
+
+void subdomain_close(subdomain *self)
+{
+    mesh_destroy(&self->mesh);
+    site_close(&self->site);
+}
+
+static seam_status fix_boundary(subdomain *self, const seam_coupling *coupling, seam_error *error)
+{
+    seam_pool *pool = &self->site.pool;
+    self->coupled = coupling->faces;
+    self->face = SEAM_NEW(pool, size_t, coupling->faces);
+    self->alpha = SEAM_NEW(pool, double, coupling->faces);
+    self->is_coupled = SEAM_NEW(pool, bool, self->mesh->boundary_faces);
+    SEAM_TRY(seam_pool_check(pool, error));
+    for (size_t k = 0; k < coupling->faces; k++) {
+        self->face[k] = (size_t)coupling->face[k];
+        self->is_coupled[self->face[k]] = true;
+    }
+    return forcing_bound(&self->forcing, self->is_coupled, error);
+}
+
+seam_status subdomain_couple(subdomain *self, const seam_coupling *coupling, seam_error *error)
+{
+    if (!self->face) {
+        SEAM_TRY(fix_boundary(self, coupling, error));
+    }
+    for (size_t k = 0; coupling->conditions & SEAM_CAN_ROBIN && k < coupling->faces; k++) {
+        self->alpha[k] = coupling->alpha[k];
+    }
+    return SEAM_OK;
+}
+
+double subdomain_memory(const subdomain *self)
+{
+    return (double)(self->site.pool.bytes + self->mesh->pool.bytes);
+}

@@ -1,0 +1,40 @@
+/* A subdomain's model and its coupled faces: what both time schemes work on. */
+#ifndef SEAM_TRANSPORT_SUBDOMAIN_H
+#define SEAM_TRANSPORT_SUBDOMAIN_H
+
+#include "model/extremes.h"
+#include "model/forcing.h"
+#include "transport/scheme.h"
+
+typedef struct {
+    site site;
+    tensor_mesh *mesh;
+    material_map materials;
+    medium medium;
+    forcing forcing;
+    data_extremes extremes;
+    scheme scheme;
+    double end; /* of the run */
+
+    /* [cell] concentrations. With TVD or automatic steps, [boundary face] rises from cell to face
+     * follow: advection cannot see across an interface, but diffusion finds the value on it. */
+    double *state;
+    size_t state_size;
+
+    size_t coupled;
+    size_t *face;     /* [coupled face] its boundary face; NULL before the first coupling */
+    double *alpha;    /* [coupled face] of the last coupling that had Robin conditions */
+    bool *is_coupled; /* [boundary face] */
+} subdomain;
+
+/* The tree must outlive it, and it must not be moved. Close it even when this fails. */
+seam_status subdomain_open(subdomain *self, const seam_tree *setup, seam_error *error);
+void subdomain_close(subdomain *self);
+
+/* The first coupling settles the faces for good. */
+seam_status subdomain_couple(subdomain *self, const seam_coupling *coupling, seam_error *error);
+
+/* In bytes. */
+double subdomain_memory(const subdomain *self);
+
+#endif

@@ -1,0 +1,345 @@
+#include "transport/unsplit/integrator.h"
+
+#include <string.h>
+
+#include "transport/unsplit/correction.h"
+
+enum { STAGES = 2 };
+static const double STAGE_TIME[STAGES] = {GAMMA, 1};
+static const double STAGE_WEIGHT[STAGES] = {1 - GAMMA, GAMMA};
+static const double DELTA = -0.94280904158206336587; /* -2 sqrt(2) / 3, of ARS(2,3,2) */
+
+struct integrator {
+    integrator_problem problem;
+    const cell_graph *graph;
+    correction correction;
+    uint32_t *place; /* [boundary face] among the coupled ones, or GRAPH_NONE */
+
+    /* The step that is under way. */
+    const time_step *step;
+    forcing *forcing; /* NULL in a homogeneous solve */
+    bool limited;
+
+    double *c;       /* [node] a stage's values */
+    double *known;   /* [cell] what a stage starts from */
+    double *rate[2]; /* [cell] mass per time */
+    double *lag;     /* [cell] 1 over the capacity, or 0 */
+    double *leaving; /* [outlet] */
+    double *data;    /* [boundary face], as are the next two */
+    double *flux;
+    double *value;
+};
+
+seam_status integrator_create(const integrator_problem *problem, seam_pool *pool,
+                              integrator **created, seam_error *error)
+{
+    const cell_graph *graph = problem->water->problem.graph;
+    const size_t faces = graph->boundary_faces;
+    integrator *self = *created = SEAM_NEW(pool, integrator, 1);
+    SEAM_TRY(seam_pool_check(pool, error));
+    *self = (integrator){
+        .problem = *problem,
+        .graph = graph,
+        .correction = correction_make(problem->water, pool),
+        .place = SEAM_NEW(pool, uint32_t, faces),
+        .c = SEAM_NEW(pool, double, graph_nodes(graph)),
+        .known = SEAM_NEW(pool, double, graph->cells),
+        .rate = {SEAM_NEW(pool, double, graph->cells), SEAM_NEW(pool, double, graph->cells)},
+        .lag = SEAM_NEW(pool, double, graph->cells),
+        .leaving = SEAM_NEW(pool, double, faces),
+        .data = SEAM_NEW(pool, double, faces),
+        .flux = SEAM_NEW(pool, double, faces),
+        .value = SEAM_NEW(pool, double, faces),
+    };
+    SEAM_TRY(seam_pool_check(pool, error));
+    for (size_t cell = 0; cell < graph->cells; cell++) {
+        self->lag[cell] = graph->capacity[cell] > 0 ? 1 / graph->capacity[cell] : 0;
+    }
+    for (size_t f = 0; f < faces; f++) {
+        self->place[f] = GRAPH_NONE;
+    }
+    for (uint32_t k = 0; k < problem->coupled; k++) {
+        self->place[problem->face[k]] = k;
+    }
+    return SEAM_OK;
+}
+
+/* ---- Between a window's rows, which are at the Gauss points, and the stages ---- */
+
+static size_t first_row(const integrator *self)
+{
+    return 2 * self->step->index * self->problem.coupled;
+}
+
+static double read_rows(const integrator *self, const double *rows, size_t k, double fraction)
+{
+    const double *early = rows + first_row(self) + k;
+    const double late = (fraction - SEAM_GAUSS_POINT) / (1 - 2 * SEAM_GAUSS_POINT);
+    return *early + late * (early[self->problem.coupled] - *early);
+}
+
+/* The first stage's value waits in the first row for the second's. */
+static void write_rows(const integrator *self, double *rows, size_t k, size_t stage, double value)
+{
+    double *early = rows + first_row(self) + k;
+    if (stage == 0) {
+        *early = value;
+        return;
+    }
+    const double slope = (value - *early) / (1 - GAMMA);
+    early[self->problem.coupled] = value - SEAM_GAUSS_POINT * slope;
+    *early += (SEAM_GAUSS_POINT - GAMMA) * slope;
+}
+
+/* Brings all the data to a fraction of the step. */
+static void take_data(const integrator *self, double fraction)
+{
+    const seam_window *window = self->step->window;
+    const carrier *water = self->problem.water;
+    const size_t bytes = self->graph->boundary_faces * sizeof *self->data;
+    if (self->forcing) {
+        forcing_at(self->forcing, fraction);
+        memcpy(self->data, self->forcing->value.values, bytes);
+    } else {
+        memset(self->data, 0, bytes);
+    }
+    for (size_t k = 0; k < self->problem.coupled; k++) {
+        self->data[self->problem.face[k]] = read_rows(self, window->data, k, fraction);
+    }
+    for (size_t i = 0; i < water->inlets; i++) {
+        const size_t f = water->inlet[i];
+        const double outer = self->forcing ? self->forcing->inflow.values[f] : 0;
+        self->c[self->graph->cells + f] =
+            self->place[f] == GRAPH_NONE
+                ? outer
+                : read_rows(self, window->inflow, self->place[f], fraction);
+    }
+}
+
+static void give_traces(const integrator *self, size_t stage)
+{
+    const seam_window *window = self->step->window;
+    const carrier *water = self->problem.water;
+    const double *answer = window->condition == SEAM_NEUMANN ? self->value : self->flux;
+    for (size_t k = 0; k < self->problem.coupled; k++) {
+        write_rows(self, window->trace, k, stage, answer[self->problem.face[k]]);
+    }
+    for (size_t i = 0; i < water->outlets; i++) {
+        const uint32_t k = self->place[water->outlet[i].face];
+        if (k != GRAPH_NONE) {
+            write_rows(self, window->outflow, k, stage, self->leaving[i]);
+        }
+    }
+}
+
+/* ---- The budget ---- */
+
+static void book_boundary(const integrator *self, double time, double *term)
+{
+    const cell_graph *graph = self->graph;
+    const carrier *water = self->problem.water;
+    size_t outlet = 0;
+    for (size_t f = 0; f < graph->boundary_faces; f++) {
+        const graph_face *face = &graph->face[f];
+        const bool leaves = outlet < water->outlets && water->outlet[outlet].face == f;
+        const double carried = leaves ? self->leaving[outlet++] : self->c[face->node[1]];
+        if (self->place[f] == GRAPH_NONE) {
+            term[graph->term[f]] -= time * (face->area * self->flux[f] + face->flow * carried);
+        }
+    }
+}
+
+static double well_rate(const integrator *self, size_t i)
+{
+    const well_shares *wells = self->graph->wells;
+    const double injected = self->forcing ? self->forcing->well.values[i] : 0;
+    return wells->rate[i] * (wells->rate[i] > 0 ? injected : self->c[wells->cell[i]]);
+}
+
+/* Books a stage's rates for the time that its weight gives it. */
+static void book(const integrator *self, double time)
+{
+    const cell_graph *graph = self->graph;
+    double *inner = self->step->window->term + graph->boundary_terms;
+    book_boundary(self, time, self->step->window->term);
+    for (size_t i = 0; i < graph->wells->count; i++) {
+        inner[TERM_WELLS] += time * well_rate(self, i);
+    }
+    inner[TERM_SOURCES] += time * self->forcing->source_total;
+    if (graph->decay) {
+        double decaying = 0;
+#pragma omp simd reduction(+ : decaying)
+        for (size_t cell = 0; cell < graph->cells; cell++) {
+            decaying += graph->capacity[cell] * graph->decay[cell] * self->c[cell];
+        }
+        inner[TERM_DECAY] -= time * decaying;
+    }
+}
+
+static void close_stage(const integrator *self, size_t stage)
+{
+    give_traces(self, stage);
+    if (self->forcing) {
+        book(self, STAGE_WEIGHT[stage] * self->step->length);
+    }
+}
+
+/* ---- The stages ---- */
+
+static const double *given_source(const integrator *self)
+{
+    return self->forcing && self->forcing->has_source ? self->forcing->source.values : NULL;
+}
+
+static seam_status solve(const integrator *self, const double *source, bool afresh, size_t stage,
+                         seam_error *error)
+{
+    const time_step *step = self->step;
+    const carrier *water = self->problem.water;
+    const stage_fields fields = {
+        .known = self->known,
+        .fields = {.c = self->c,
+                   .source = source,
+                   .data = self->data,
+                   .flux = self->flux,
+                   .value = self->value,
+                   .mean_flux = stage + 1 == STAGES ? step->window->flux_field : NULL},
+        .afresh = afresh && step->index == 0 && stage == 0};
+    SEAM_TRY(step->method.operations->solve(step->method.self, step->factor, &fields, error));
+    for (const carrier_outlet *out = water->outlet; out < water->outlet + water->outlets; out++) {
+        self->c[self->graph->cells + out->face] = self->value[out->face] - self->c[out->cell];
+    }
+    return SEAM_OK;
+}
+
+/* The sources, and the water that enters. */
+static void gather_sources(const integrator *self, double *rate)
+{
+    const well_shares *wells = self->graph->wells;
+    const double *source = given_source(self);
+    if (source) {
+        memcpy(rate, source, self->graph->cells * sizeof *rate);
+    } else {
+        memset(rate, 0, self->graph->cells * sizeof *rate);
+    }
+    carrier_enter(self->problem.water, self->c, rate);
+    for (size_t i = 0; i < wells->count; i++) {
+        rate[wells->cell[i]] += wells->rate[i] > 0 ? well_rate(self, i) : 0;
+    }
+}
+
+/* `c` comes in as a guess. */
+static seam_status implicit_stage(integrator *self, size_t stage, seam_error *error)
+{
+    const carrier *water = self->problem.water;
+    const double *remainder = self->limited ? self->correction.remainder : NULL;
+    take_data(self, STAGE_TIME[stage]);
+    if (self->step->mode == WATER_STILL) {
+        SEAM_TRY(solve(self, given_source(self), true, stage, error));
+        close_stage(self, stage);
+        return SEAM_OK;
+    }
+    if (remainder) {
+        correction_start(&self->correction, self->c, GAMMA * self->step->length,
+                         self->step->window->coupling->accuracy);
+    }
+    bool afresh = true;
+    do {
+        gather_sources(self, self->rate[0]);
+        if (remainder) {
+            carrier_spread(water, remainder, self->rate[0]);
+        }
+        SEAM_TRY(solve(self, self->rate[0], afresh, stage, error));
+        afresh = false;
+    } while (remainder && correction_improve(&self->correction, self->c));
+    carrier_leaving(water, self->c, remainder, self->leaving);
+    close_stage(self, stage);
+    return SEAM_OK;
+}
+
+static seam_status implicit_step(integrator *self, const double *start, seam_error *error)
+{
+    const size_t cells = self->graph->cells;
+    memcpy(self->known, start, cells * sizeof *start);
+    SEAM_TRY(implicit_stage(self, 0, error));
+#pragma omp simd
+    for (size_t cell = 0; cell < cells; cell++) {
+        const double change = (self->c[cell] - start[cell]) / GAMMA;
+        self->known[cell] = start[cell] + (1 - GAMMA) * change;
+        self->c[cell] = start[cell] + change;
+    }
+    return implicit_stage(self, 1, error);
+}
+
+/* The mass per time that water brings to each cell, at the values in `c`. */
+static void advect(const integrator *self, double *rate)
+{
+    const well_shares *wells = self->graph->wells;
+    memset(rate, 0, self->graph->cells * sizeof *rate);
+    carrier_enter(self->problem.water, self->c, rate);
+    carrier_move(self->problem.water, self->c, self->limited, rate, self->leaving);
+    for (size_t i = 0; i < wells->count; i++) {
+        rate[wells->cell[i]] += well_rate(self, i);
+    }
+}
+
+static seam_status explicit_stage(const integrator *self, size_t stage, double *rate,
+                                  seam_error *error)
+{
+    take_data(self, STAGE_TIME[stage]);
+    SEAM_TRY(solve(self, given_source(self), true, stage, error));
+    advect(self, rate);
+    close_stage(self, stage);
+    return SEAM_OK;
+}
+
+static seam_status explicit_step(const integrator *self, const double *start, seam_error *error)
+{
+    const size_t cells = self->graph->cells;
+    const double dt = self->step->length;
+    double *first = self->rate[0];
+    double *later = self->rate[1];
+    take_data(self, 0);
+    advect(self, first);
+#pragma omp simd
+    for (size_t cell = 0; cell < cells; cell++) {
+        self->known[cell] = start[cell] + GAMMA * dt * self->lag[cell] * first[cell];
+    }
+    SEAM_TRY(explicit_stage(self, 0, later, error));
+#pragma omp simd
+    for (size_t cell = 0; cell < cells; cell++) {
+        self->known[cell] =
+            start[cell] + (1 - GAMMA) / GAMMA * (self->c[cell] - self->known[cell]) +
+            dt * self->lag[cell] * (DELTA * first[cell] + (1 - DELTA) * later[cell]);
+        first[cell] = (DELTA - GAMMA) * later[cell] - DELTA * first[cell];
+    }
+    SEAM_TRY(explicit_stage(self, 1, later, error));
+#pragma omp simd
+    for (size_t cell = 0; cell < cells; cell++) {
+        self->c[cell] += dt * self->lag[cell] * (first[cell] + GAMMA * later[cell]);
+    }
+    return SEAM_OK;
+}
+
+seam_status integrator_advance(integrator *self, const time_step *step, double *state,
+                               seam_error *error)
+{
+    const seam_window *window = step->window;
+    const carrier *water = self->problem.water;
+    const size_t cells = self->graph->cells;
+    self->step = step;
+    self->forcing = window->homogeneous ? NULL : self->problem.forcing;
+    self->limited = water->limited && !window->homogeneous;
+    if (self->forcing) {
+        SEAM_TRY(forcing_project(self->forcing, window->time[step->index],
+                                 window->time[step->index + 1], error));
+    }
+    memcpy(self->c, state, graph_nodes(self->graph) * sizeof *state);
+    SEAM_TRY(step->mode == WATER_EXPLICIT ? explicit_step(self, state, error)
+                                          : implicit_step(self, state, error));
+    memcpy(state, self->c, cells * sizeof *state);
+    for (const carrier_outlet *out = water->outlet; out < water->outlet + water->outlets; out++) {
+        state[cells + out->face] = self->c[cells + out->face];
+    }
+    return SEAM_OK;
+}
