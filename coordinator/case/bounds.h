@@ -18,7 +18,8 @@ enum {
     MAX_WINDOWS = 10000000,
     MAX_ITERATIONS = 1000000,
     MAX_OUTPUTS = 100000,
-    MAX_NAME_BYTES = 100
+    MAX_NAME_BYTES = 100,
+    MAX_WARNINGS = 30 /* that are shown */
 };
 
 #endif

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <libgen.h>
 #include <limits.h>
+#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,11 +28,19 @@ static const seam_tree *find_foreign(const seam_tree *node)
     return found;
 }
 
-void add_warning(case_file *self, const char *text)
+void case_warn(case_file *self, const seam_tree *node, const char *format, ...)
 {
-    if (text) {
+    char text[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    if (self->warnings++ < MAX_WARNINGS) {
+        seam_error note;
+        seam_error_set(&note, node, "%s", text);
+        prefix_place(self->path, node->line, &note);
         self->warning = seam_pool_format(&self->pool, "%swarning: %s\n",
-                                         self->warning ? self->warning : "", text);
+                                         self->warning ? self->warning : "", note.text);
     }
 }
 
@@ -39,13 +48,11 @@ static void warn_of_guess(case_file *self, const seam_tree *root)
 {
     const seam_tree *node = find_foreign(root);
     if (node) {
-        add_warning(
-            self,
-            seam_pool_format(&self->pool,
-                             "%s:%d: the file is not UTF-8, so its letters are taken as Western "
-                             "European; if they come out wrong, save it as UTF-8, or start it with "
-                             "a line such as \"# coding: cp1251\"",
-                             self->path, node->line));
+        /* Its key may be what is misread, so only its line is named. */
+        case_warn(self, &(seam_tree){.line = node->line},
+                  "the file is not UTF-8, so its letters are taken as Western European; if they "
+                  "come out wrong, save it as UTF-8, or start it with a line such as \"# coding: "
+                  "cp1251\"");
     }
 }
 
@@ -128,7 +135,11 @@ static seam_status interpret(case_file *self, seam_tree *root, bool resume, seam
     }
     self->dimension = find_dimension(root);
     data_site *sites = NULL;
-    SEAM_TRY(rules_check(root, self->dimension, &self->pool, &sites, error));
+    const seam_tree *time = child_in_any_case(root, "time");
+    calendar dates;
+    SEAM_TRY(calendar_read(child_in_any_case(time, "start"), child_in_any_case(time, "unit"),
+                           &dates, error));
+    SEAM_TRY(rules_check(root, self->dimension, &dates, &self->pool, &sites, error));
     SEAM_TRY(find_folder(self, root, error));
     detach(child_in_any_case(root, "define"));
     self->written = seam_tree_copy(&self->pool, root);
@@ -144,7 +155,7 @@ static seam_status interpret(case_file *self, seam_tree *root, bool resume, seam
     if (!resume) {
         SEAM_TRY(check_windows(self, error));
     }
-    SEAM_TRY(load_data(self, sites, &axis_cells, error));
+    SEAM_TRY(load_data(self, sites, &dates, &axis_cells, error));
     return seam_pool_check(&self->pool, error);
 }
 

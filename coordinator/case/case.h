@@ -49,6 +49,7 @@ typedef struct {
     const char *title;   /* never NULL */
     const char *unit;    /* never NULL */
     const char *warning; /* whole lines that the user should see, or NULL */
+    size_t warnings;
     size_t dimension;
     double end;
     size_t windows;  /* 0 for auto */

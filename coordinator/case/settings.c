@@ -35,6 +35,19 @@ static case_coupling read_coupling(const case_file *self)
         .reuse = seam_tree_bool(seam_tree_find(self->tree, "coupling.reuse"), true)};
 }
 
+static seam_status check_observed(const seam_tree *probes, const seam_tree *observations,
+                                  seam_error *error)
+{
+    for (size_t i = 0; i < seam_tree_count(observations); i++) {
+        const seam_tree *measured = seam_tree_at(observations, i);
+        if (!seam_tree_get(probes, measured->key)) {
+            return SEAM_REJECT(error, measured,
+                               "there is no probe of this name; add it to output.probes");
+        }
+    }
+    return SEAM_OK;
+}
+
 static seam_status read_probes(case_file *self, seam_error *error)
 {
     const seam_tree *probes = seam_tree_find(self->tree, "output.probes");
@@ -48,7 +61,7 @@ static seam_status read_probes(case_file *self, seam_error *error)
             self->probe[i].at[axis] = seam_tree_number(seam_tree_at(point, axis), 0);
         }
     }
-    return SEAM_OK;
+    return check_observed(probes, seam_tree_find(self->tree, "output.observations"), error);
 }
 
 static int ascending(const void *left, const void *right)

@@ -16,8 +16,8 @@ seam_status read_subdomains(case_file *self, size_t *axis_cells, seam_error *err
 /* Replaces the subdomains by one, for --single. */
 seam_status join_subdomains(case_file *self, seam_error *error);
 
-/* Adds a line to `warning`. NULL adds nothing. */
-void add_warning(case_file *self, const char *text);
+/* Adds a line about `node` to `warning`. */
+void case_warn(case_file *self, const seam_tree *node, const char *format, ...) SEAM_PRINTF(3, 4);
 /* Warns of the first zone that no mesh has a cell in. */
 void warn_of_empty_zone(case_file *self);
 
@@ -31,8 +31,8 @@ seam_status read_launch(case_file *self, const seam_tree *entry, case_subdomain 
                         seam_error *error);
 
 /* Replaces each site by its form in the `setup` message. */
-seam_status load_data(case_file *self, const data_site *sites, size_t *axis_cells,
-                      seam_error *error);
+seam_status load_data(case_file *self, const data_site *sites, const calendar *dates,
+                      size_t *axis_cells, seam_error *error);
 
 /* The box of one subdomain, as an item of `region`. */
 seam_tree *subdomain_box(const case_subdomain *subdomain, size_t dimension, seam_pool *pool);

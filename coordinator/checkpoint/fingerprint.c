@@ -7,9 +7,21 @@
 #include "core/tree.h"
 
 /* These change how or where the answer is reached, or its labels, but not the answer. */
-static const char *const free_in_case[] = {"version",  "title",        "time",          "network",
-                                           "launch",   "command",      "linear_solver", "folder",
-                                           "coupling", "output.times", "output.every",  NULL};
+static const char *const free_in_case[] = {"version",
+                                           "title",
+                                           "time",
+                                           "network",
+                                           "launch",
+                                           "command",
+                                           "linear_solver",
+                                           "folder",
+                                           "coupling",
+                                           "output.times",
+                                           "output.every",
+                                           "output.limit",
+                                           "output.observations",
+                                           "units",
+                                           NULL};
 static const char *const free_in_subdomain[] = {"launch", "command", "linear_solver",
                                                 "steps",  "dt",      NULL};
 

@@ -150,6 +150,7 @@ seam_tree *seam_tree_copy(seam_pool *pool, const seam_tree *node)
     seam_tree *copy = place(pool, (seam_tree){.kind = node->kind,
                                               .line = node->line,
                                               .number = node->number,
+                                              .verbatim = node->verbatim,
                                               .data = node->data,
                                               .size = node->size - children});
     for (size_t i = 0; i < children; i++) {

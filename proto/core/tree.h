@@ -11,6 +11,7 @@ struct seam_tree {
     seam_tree *parent;
     const char *key;  /* when the parent is a map */
     double number;    /* also 0 or 1 for SEAM_BOOL */
+    bool verbatim;    /* a number that is sent as an integer only if `data` spells one */
     const void *data; /* SEAM_TEXT, zero-terminated, or SEAM_BYTES, aligned for doubles */
     size_t size;      /* bytes of data, or children */
     size_t room;

@@ -148,8 +148,12 @@ SEAM_PRINTF(2, 3) static void complain(const parser *self, const char *format, .
         from = character_start(from, self->at - MAX_QUOTED / 2);
     }
     const char *to = character_start(from, from + strnlen(from, MAX_QUOTED));
-    seam_error_set(self->error, self->blamed, "cannot read \"%s%.*s%s\": %s",
-                   from > self->text ? "..." : "", (int)(to - from), from, *to ? "..." : "",
+    char place[48] = "";
+    if (from > self->text || *to) {
+        snprintf(place, sizeof place, " at character %td", self->at - self->text + 1);
+    }
+    seam_error_set(self->error, self->blamed, "cannot read \"%s%.*s%s\"%s: %s",
+                   from > self->text ? "..." : "", (int)(to - from), from, *to ? "..." : "", place,
                    complaint);
 }
 

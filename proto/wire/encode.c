@@ -1,5 +1,6 @@
 #include <math.h>
 #include <msgpack.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "core/tree.h"
@@ -61,12 +62,17 @@ static void put_number(writer *self, const seam_field *field, double value)
 }
 
 /* Whole numbers go as integers, so that other languages can count and index with them. */
-static void put_tree_number(writer *self, double value)
+static void put_tree_number(writer *self, const seam_tree *node)
 {
-    if (value == floor(value) && fabs(value) <= SEAM_MAX_COUNT) {
-        msgpack_pack_int64(&self->packer, (int64_t)value);
-    } else {
+    const double value = node->number;
+    const char *text = node->verbatim ? node->data : NULL;
+    if (text ? strpbrk(text, ".eE") != NULL
+             : value != floor(value) || fabs(value) > SEAM_MAX_COUNT) {
         msgpack_pack_double(&self->packer, value);
+    } else if (text && value > 0) {
+        msgpack_pack_uint64(&self->packer, strtoull(text, NULL, 10));
+    } else {
+        msgpack_pack_int64(&self->packer, text ? strtoll(text, NULL, 10) : (int64_t)value);
     }
 }
 
@@ -80,7 +86,7 @@ static void put_tree(writer *self, const seam_tree *node, int depth)
         (node->number != 0 ? msgpack_pack_true : msgpack_pack_false)(&self->packer);
         return;
     case SEAM_NUMBER:
-        put_tree_number(self, node->number);
+        put_tree_number(self, node);
         return;
     case SEAM_TEXT:
         put_text(self, node->data);

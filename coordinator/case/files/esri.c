@@ -43,7 +43,7 @@ static seam_status read_value(row_cursor rows, size_t key, double *value, seam_e
     }
     const number_reading point = number_read(text.at, text.size, '.');
     const number_reading reading = point.plain ? point : number_read(text.at, text.size, ',');
-    if (key == NO_DATA && (span_is(text, "nan") || span_is(text, "-nan"))) {
+    if (key == NO_DATA && means_no_data(text)) {
         *value = INFINITY; /* which no cell holds */
         return SEAM_OK;
     }
@@ -112,12 +112,11 @@ seam_status esri_read_header(const char *text, esri_header *header, seam_error *
 seam_status esri_read(const esri_header *header, char mark, seam_pool *pool, double **values,
                       seam_error *error)
 {
-    const table_options options = {.hints = {.mark = mark, .no_thousands = true}};
-    SEAM_TRY(table_read(header->rows, header->shape, options, pool, values, error));
-    /* Writers round the largest float one way in the header and another in the rows. */
-    const double slack = fabs(header->no_data) > 1e30 ? 1e-5 : 0;
+    const table_options options = {
+        .shape = header->shape, .hints = {.mark = mark, .no_thousands = true}, .pool = pool};
+    SEAM_TRY(table_read(header->rows, options, values, error));
     for (size_t i = 0; i < grid_size(header->shape); i++) {
-        if (fabs((*values)[i] - header->no_data) <= slack * fabs((*values)[i])) {
+        if (same_marker((*values)[i], header->no_data)) {
             (*values)[i] = NAN;
         }
     }

@@ -5,12 +5,14 @@
 
 #include "case/bounds.h"
 #include "case/files/formats.h"
+#include "case/files/number.h"
 #include "case/layout/axis.h"
 #include "case/paths.h"
 #include "case/stages.h"
 
 typedef struct {
-    const char *folder;
+    case_file *config;
+    const calendar *dates;
     size_t *axis_cells;
     size_t values;     /* read so far */
     seam_pool *pool;   /* the case's */
@@ -23,20 +25,15 @@ typedef struct {
     grid_shape shape;
     const double *edges[3]; /* [axis][cells + 1] */
     double *values;         /* [z][y][x] */
-    bool top_first;
+    bool reversed[3];       /* the file starts at that axis's high end */
 } grid;
 
-/* Only `keys` mean something for this kind of data; each has a space on both sides. */
+/* Only `keys` mean something for this kind of data. */
 static seam_status allow_only(const seam_tree *site, const char *keys, const char *kind,
                               seam_error *error)
 {
     for (size_t i = 0; i < site->size; i++) {
-        const char *key = site->children[i]->key;
-        const char *found = strstr(keys, key);
-        while (found && (found[-1] != ' ' || found[strlen(key)] != ' ')) {
-            found = strstr(found + 1, key);
-        }
-        if (!found) {
+        if (!span_is_among(span_of(site->children[i]->key), keys)) {
             return SEAM_REJECT(error, site->children[i], "does not apply to %s; remove it", kind);
         }
     }
@@ -88,7 +85,8 @@ static void put(loader *self, seam_tree *site, const char *key, seam_tree *child
 
 static void put_series(loader *self, seam_tree *site, time_series series)
 {
-    const char *keyword = seam_tree_text(seam_tree_get(site, "interpolation"), "step");
+    const char *keyword = seam_tree_text(seam_tree_get(site, "interpolation"),
+                                         series.interpolation ? series.interpolation : "step");
     site->size = 0;
     put(self, site, "times", seam_tree_new_array(self->pool, series.times, series.count));
     put(self, site, "values", seam_tree_new_array(self->pool, series.values, series.count));
@@ -103,13 +101,14 @@ static seam_status load_written_series(loader *self, seam_tree *site)
         return SEAM_REJECT(self->error, site,
                            "has no data; write {file: PATH} or {times: [...], values: [...]}");
     }
-    SEAM_TRY(allow_only(site, " times values interpolation scale ", "listed times", self->error));
+    SEAM_TRY(allow_only(site, "times values interpolation scale", "listed times", self->error));
     if (times->size != values->size) {
         return SEAM_REJECT(self->error, values, "has %zu for %zu times; give one value for each",
                            values->size, times->size);
     }
-    const time_series series = {times->size, SEAM_NEW(self->pool, double, times->size),
-                                SEAM_NEW(self->pool, double, times->size)};
+    const time_series series = {.count = times->size,
+                                .times = SEAM_NEW(self->pool, double, times->size),
+                                .values = SEAM_NEW(self->pool, double, times->size)};
     SEAM_TRY(seam_pool_check(self->pool, self->error));
     for (size_t i = 0; i < series.count; i++) {
         series.times[i] = times->children[i]->number;
@@ -120,13 +119,35 @@ static seam_status load_written_series(loader *self, seam_tree *site)
     return SEAM_OK;
 }
 
-static seam_status load_series(loader *self, seam_tree *site, const char *text)
+static date_order order_of_dates(const seam_tree *site)
 {
-    SEAM_TRY(allow_only(site, " file column interpolation scale decimal ",
+    const char *word = seam_tree_text(seam_tree_get(site, "dates"), "");
+    return *word == 'd' ? ORDER_DMY : *word == 'm' ? ORDER_MDY : *word ? ORDER_YMD : ORDER_UNKNOWN;
+}
+
+static seam_status load_series(loader *self, const data_site *from, const char *text)
+{
+    seam_tree *site = from->node;
+    SEAM_TRY(allow_only(site, "file column time_column dates interpolation scale decimal no_data",
                         "a time table, which a file with no axes is", self->error));
-    const size_t column = (size_t)seam_tree_number(seam_tree_get(site, "column"), 0);
+    const series_options options = {.column = seam_tree_get(site, "column"),
+                                    .time_column = seam_tree_get(site, "time_column"),
+                                    .probe = from->kind == RULE_MEASURED ? site->key : NULL,
+                                    .no_data = seam_tree_text(seam_tree_get(site, "no_data"), NULL),
+                                    .mark = decimal_mark(site),
+                                    .order = order_of_dates(site),
+                                    .dates = *self->dates,
+                                    .pool = self->pool,
+                                    .scratch = &self->scratch};
     time_series series;
-    SEAM_TRY(series_read(text, column, decimal_mark(site), self->pool, &series, self->error));
+    SEAM_TRY(series_read(text, &options, &series, self->error));
+    const seam_tree *given = seam_tree_get(site, "interpolation");
+    if (given && series.interpolation && strcmp(given->data, series.interpolation) != 0) {
+        return SEAM_REJECT(self->error, given, "contradicts the file's METHOD; remove it");
+    }
+    if (series.warning) {
+        case_warn(self->config, seam_tree_get(site, "file"), "%s", series.warning);
+    }
     SEAM_TRY(spend(self, (double)series.count));
     SEAM_TRY(scale(site, series.values, series.count, self->error));
     put_series(self, site, series);
@@ -137,9 +158,7 @@ static seam_status load_series(loader *self, seam_tree *site, const char *text)
 static seam_status read_axes(loader *self, const seam_tree *site, grid *field)
 {
     static const double UNBOUNDED[2] = {-1e300, 1e300};
-    *field = (grid){.shape = {{1, 1, 1}},
-                    .edges = {UNBOUNDED, UNBOUNDED, UNBOUNDED},
-                    .top_first = seam_tree_bool(seam_tree_get(site, "top_first"), false)};
+    *field = (grid){.shape = {{1, 1, 1}}, .edges = {UNBOUNDED, UNBOUNDED, UNBOUNDED}};
     double values = 1;
     for (size_t axis = 0; axis < 3; axis++) {
         const seam_tree *node = seam_tree_get(site, AXIS_NAMES[axis]);
@@ -150,6 +169,11 @@ static seam_status read_axes(loader *self, const seam_tree *site, grid *field)
             SEAM_TRY(
                 axis_edges(node, self->axis_cells, self->pool, &field->edges[axis], self->error));
         }
+    }
+    if (seam_tree_get(site, "order")) {
+        field->reversed[1] = field->reversed[2] = true;
+    } else if (field->axes > 0) {
+        field->reversed[field->axes - 1] = seam_tree_bool(seam_tree_get(site, "top_first"), false);
     }
     return spend(self, field->axes > 0 ? values : 0);
 }
@@ -185,39 +209,64 @@ static seam_status use_esri_axis(loader *self, const seam_tree *site, const esri
 
 static seam_status read_esri(loader *self, const seam_tree *site, const char *text, grid *field)
 {
-    SEAM_TRY(allow_only(site, " file x y scale decimal ", "an ESRI grid", self->error));
+    SEAM_TRY(allow_only(site, "file x y scale decimal no_data", "an ESRI grid", self->error));
     esri_header header;
     SEAM_TRY(esri_read_header(text, &header, self->error));
     SEAM_TRY(spend(self, (double)grid_size(header.shape)));
     SEAM_TRY(use_esri_axis(self, site, &header, 0, field));
     SEAM_TRY(use_esri_axis(self, site, &header, 1, field));
     field->axes = 2;
-    field->top_first = true;
+    field->reversed[1] = true;
     return esri_read(&header, decimal_mark(site), self->pool, &field->values, self->error);
 }
 
-/* Reverses the order along the last axis. */
-static void turn_over(const grid *field)
+static void reverse(const grid *field, size_t axis)
 {
-    const size_t layers = field->shape.cells[field->axes - 1];
-    const size_t size = grid_size(field->shape) / layers;
-    for (size_t layer = 0; layer < layers / 2; layer++) {
-        double *low = field->values + layer * size;
-        double *high = field->values + (layers - 1 - layer) * size;
-        for (size_t i = 0; i < size; i++) {
-            const double kept = low[i];
-            low[i] = high[i];
-            high[i] = kept;
+    const size_t *cells = field->shape.cells;
+    const size_t stride = (axis > 0 ? cells[0] : 1) * (axis > 1 ? cells[1] : 1);
+    for (size_t i = 0; i < grid_size(field->shape); i++) {
+        const size_t place = i / stride % cells[axis];
+        if (2 * place + 1 < cells[axis]) {
+            double *mirrored = &field->values[i + (cells[axis] - 1 - 2 * place) * stride];
+            const double kept = field->values[i];
+            field->values[i] = *mirrored;
+            *mirrored = kept;
         }
+    }
+}
+
+static void blank_out(double *values, size_t count, double marker)
+{
+    for (size_t i = 0; i < count; i++) {
+        values[i] = same_marker(values[i], marker) ? NAN : values[i];
+    }
+}
+
+/* Makes NaN of the marker that the case names, or else of the usual ones. */
+static void mark_gaps(loader *self, const seam_tree *site, double *values, size_t count)
+{
+    const seam_tree *given = seam_tree_get(site, "no_data");
+    const number_reading named =
+        given ? number_read(given->data, given->size, '.') : (number_reading){0};
+    blank_out(values, count, named.plain ? named.value : -INFINITY);
+    for (const double *marker; !given && (marker = find_marker(values, count));) {
+        case_warn(self->config, seam_tree_get(site, "file"),
+                  "%g is taken as a marker for no data; add \"no_data: %g\" beside \"file\" if it "
+                  "is one, or \"no_data: none\" if it is a value",
+                  *marker, *marker);
+        blank_out(values, count, *marker);
     }
 }
 
 static seam_status put_grid(loader *self, seam_tree *site, const grid *field)
 {
     const size_t count = grid_size(field->shape);
+    mark_gaps(self, site, field->values, count);
     SEAM_TRY(scale(site, field->values, count, self->error));
-    if (field->top_first) {
-        turn_over(field);
+    for (size_t axis = 0; axis < 3; axis++) {
+        if (field->reversed[axis]) {
+            reverse(field, axis);
+        }
     }
     double *missing = NULL;
     for (size_t i = 0; i < count; i++) {
@@ -247,7 +296,7 @@ static seam_status put_grid(loader *self, seam_tree *site, const grid *field)
 static seam_status read_file(loader *self, const char *name, file_bytes *bytes)
 {
     char *path =
-        seam_pool_format(&self->scratch, "%s/%s", name[0] == '/' ? "" : self->folder, name);
+        seam_pool_format(&self->scratch, "%s/%s", name[0] == '/' ? "" : self->config->folder, name);
     SEAM_TRY(seam_pool_check(&self->scratch, self->error));
     if (access(path, F_OK) != 0) { /* it may have been written on Windows */
         for (char *slash = strchr(path, '\\'); slash; slash = strchr(slash, '\\')) {
@@ -258,9 +307,32 @@ static seam_status read_file(loader *self, const char *name, file_bytes *bytes)
         return SEAM_REJECT(
             self->error, NULL,
             "there is no such file; check its letter case, and give the path from %s",
-            self->folder);
+            self->config->folder);
     }
     return file_read(path, MAX_DATA_BYTES, false, &self->scratch, bytes, self->error);
+}
+
+static seam_status read_table(loader *self, const seam_tree *site, const char *text, grid *field)
+{
+    SEAM_TRY(allow_only(site, "file x y z scale top_first order block decimal no_data", "a grid",
+                        self->error));
+    const table_options options = {field->shape,
+                                   seam_tree_text(seam_tree_get(site, "block"), NULL),
+                                   {.mark = decimal_mark(site)},
+                                   self->pool};
+    if (!is_modflow_array(text)) {
+        return table_read((row_cursor){.rest = text}, options, &field->values, self->error);
+    }
+    const size_t *cells = field->shape.cells;
+    const seam_tree *top_first = seam_tree_get(site, "top_first");
+    const bool said = seam_tree_get(site, "order") ||
+                      (top_first && (top_first->number == 0 || cells[1] == 1 || cells[2] == 1));
+    if (!said && cells[1] * cells[2] > 1) {
+        case_warn(self->config, seam_tree_get(site, "file"),
+                  "this is an array of MODFLOW's, but its first row is taken as the lowest y; add "
+                  "\"order: modflow\" beside \"file\", or \"top_first: false\" if that is right");
+    }
+    return modflow_read_array(text, options, &field->values, self->error);
 }
 
 static seam_status load_file(loader *self, const data_site *site, const char *name)
@@ -274,33 +346,28 @@ static seam_status load_file(loader *self, const data_site *site, const char *na
         SEAM_TRY(text_decode(bytes, &self->scratch, &decoded, self->error));
     }
     const char *text = decoded.at;
-    if (text && is_esri(text)) {
+    if (text && site->kind != RULE_MEASURED && is_esri(text)) {
         SEAM_TRY(read_esri(self, site->node, text, &field));
-    } else if (text && field.axes == 0 && site->kind == RULE_GRID_OR_SERIES) {
-        return load_series(self, site->node, text);
+    } else if (text && field.axes == 0 && site->kind != RULE_GRID) {
+        return load_series(self, site, text);
     } else if (field.axes == 0) {
         return SEAM_REJECT(self->error, NULL,
                            "it carries no axes; add x: {from: A, to: B, cells: N} beside \"file\", "
                            "and y likewise");
     } else if (text) {
-        SEAM_TRY(allow_only(site->node, " file x y z scale top_first block decimal ", "a grid",
-                            self->error));
-        const table_options options = {seam_tree_text(seam_tree_get(site->node, "block"), NULL),
-                                       {.mark = decimal_mark(site->node)}};
-        SEAM_TRY(table_read((row_cursor){.rest = text}, field.shape, options, self->pool,
-                            &field.values, self->error));
+        SEAM_TRY(read_table(self, site->node, text, &field));
     } else {
-        SEAM_TRY(
-            allow_only(site->node, " file x y z scale top_first ", "a .npy file", self->error));
+        SEAM_TRY(allow_only(site->node, "file x y z scale top_first order no_data", "a .npy file",
+                            self->error));
         SEAM_TRY(npy_read(bytes, field.shape, self->pool, &field.values, self->error));
     }
     return put_grid(self, site->node, &field);
 }
 
-seam_status load_data(case_file *self, const data_site *sites, size_t *axis_cells,
-                      seam_error *error)
+seam_status load_data(case_file *self, const data_site *sites, const calendar *dates,
+                      size_t *axis_cells, seam_error *error)
 {
-    loader state = {self->folder, axis_cells, .pool = &self->pool, .error = error};
+    loader state = {self, dates, axis_cells, .pool = &self->pool, .error = error};
     for (const data_site *site = sites; site; site = site->next) {
         const seam_tree *file = seam_tree_get(site->node, "file");
         const seam_status status =

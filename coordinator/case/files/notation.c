@@ -1,15 +1,11 @@
 #include "case/files/notation.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "case/files/number.h"
-
-static bool holds(span text, char letter)
-{
-    return memchr(text.at, letter, text.size) != NULL;
-}
 
 static bool reads_with(span text, char mark)
 {
@@ -37,24 +33,24 @@ size_t take_repeat(span *cell)
 
 /* A comma parts numbers, unless each one can be inside a number and blanks or line ends part them.
  */
-static char find_separator(row_cursor rows, size_t expected)
+char notation_separator(row_cursor rows, size_t expected)
 {
     bool commas = false;
     bool commas_outside = false;
     bool blanks = false;
     size_t count = 0;
     while (next_row(&rows)) {
-        if (holds(rows.row, ';') || holds(rows.row, '|')) {
-            return holds(rows.row, ';') ? ';' : '|';
+        if (span_holds(rows.row, ';') || span_holds(rows.row, '|')) {
+            return span_holds(rows.row, ';') ? ';' : '|';
         }
-        const bool look = holds(rows.row, ',');
+        const bool look = span_holds(rows.row, ',');
         commas = commas || look;
         span cell;
         for (size_t i = 0; !commas_outside && next_cell(&rows.row, ' ', &cell); i++) {
             count += take_repeat(&cell);
             blanks = blanks || i > 0;
-            commas_outside =
-                look && holds(cell, ',') && (cell.at[cell.size - 1] == ',' || !is_number(cell));
+            commas_outside = look && span_holds(cell, ',') &&
+                             (cell.at[cell.size - 1] == ',' || !is_number(cell));
         }
     }
     return commas && (commas_outside || (!blanks && count != expected)) ? ',' : ' ';
@@ -76,8 +72,8 @@ static evidence gather(row_cursor rows, char separator)
     while (next_row(&rows)) {
         span cell;
         while (next_cell(&rows.row, separator, &cell)) {
-            const bool has_comma = holds(cell, ',');
-            if (!has_comma && (seen.point.line || !holds(cell, '.'))) {
+            const bool has_comma = span_holds(cell, ',');
+            if (!has_comma && (seen.point.line || !span_holds(cell, '.'))) {
                 continue;
             }
             take_repeat(&cell);
@@ -104,7 +100,10 @@ static seam_status reject_doubt(sighting doubt, seam_error *error)
 
 seam_status notation_find(row_cursor rows, notation_hints hints, notation *found, seam_error *error)
 {
-    *found = (notation){find_separator(rows, hints.values), hints.mark, hints.mark != 0};
+    *found = (notation){hints.separator, hints.mark, hints.mark != 0};
+    if (!found->separator) {
+        found->separator = notation_separator(rows, hints.values);
+    }
     if (found->certain) {
         return SEAM_OK;
     }
@@ -156,4 +155,27 @@ seam_status notation_read(const notation *self, span cell, size_t line, double *
     }
     *value = reading.value;
     return SEAM_OK;
+}
+
+bool means_no_data(span cell)
+{
+    return cell.size > 0 && !isdigit((unsigned char)cell.at[cell.size - 1]) &&
+           span_is_among(cell, "nan -nan na inf -inf +inf infinity -infinity -nan(ind) 1.#qnan "
+                               "-1.#ind 1.#inf -1.#inf");
+}
+
+/* A Fortran format gives each number the same count of characters after its point. */
+bool take_touching(span *cell, span *number)
+{
+    const char *point = memchr(cell->at, '.', cell->size);
+    const char *last = memrchr(cell->at, '.', cell->size);
+    const size_t size = point ? cell->size - (size_t)(last - point) : cell->size;
+    *number = (span){cell->at, size};
+    /* 1.234.567 has marks between its thousands. */
+    const bool touches = point != last && cell->at + size <= last &&
+                         (cell->at[size] != '.' || span_holds(*number, 'E')) &&
+                         number_read(number->at, size, '.').plain;
+    number->size = touches ? size : cell->size;
+    *cell = span_after(*cell, number->size);
+    return number->size > 0;
 }

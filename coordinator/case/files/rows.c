@@ -15,13 +15,33 @@ int span_shown(span text)
 
 bool span_is(span text, const char *word)
 {
-    return text.size == strlen(word) && strncasecmp(text.at, word, text.size) == 0;
+    return text.size == strlen(word) && (!*word || strncasecmp(text.at, word, text.size) == 0);
 }
 
-static void drop(span *text, size_t size)
+bool span_is_among(span text, const char *words)
 {
-    text->at += size;
-    text->size -= size;
+    span list = span_of(words);
+    for (span word; next_word(&list, &word);) {
+        if (word.size == text.size && strncasecmp(word.at, text.at, text.size) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+span span_of(const char *text)
+{
+    return (span){text, strlen(text)};
+}
+
+span span_after(span text, size_t size)
+{
+    return (span){text.at + size, text.size - size};
+}
+
+bool span_holds(span text, char letter)
+{
+    return text.size > 0 && memchr(text.at, letter, text.size) != NULL;
 }
 
 static bool is_blank(char letter)
@@ -34,15 +54,15 @@ static bool is_gap(char letter)
     return is_blank(letter) || letter == ',' || letter == ';' || letter == '|' || letter == '"';
 }
 
-static span trim(span text)
+span span_trim(span text)
 {
     while (text.size > 0) {
         if (is_blank(text.at[0])) {
-            drop(&text, 1);
+            text = span_after(text, 1);
         } else if (is_blank(text.at[text.size - 1])) {
             text.size--;
         } else if (text.size >= 2 && memcmp(text.at, "\u00A0", 2) == 0) {
-            drop(&text, 2);
+            text = span_after(text, 2);
         } else if (text.size >= 2 && memcmp(text.at + text.size - 2, "\u00A0", 2) == 0) {
             text.size -= 2;
         } else {
@@ -79,7 +99,7 @@ bool next_row(row_cursor *self)
             filled = filled || !is_gap(start[size]);
             size++;
         }
-        self->row = trim((span){start, size});
+        self->row = span_trim((span){start, size});
         if (filled && self->row.size > 0) {
             return true;
         }
@@ -89,7 +109,7 @@ bool next_row(row_cursor *self)
 
 bool next_cell(span *row, char separator, span *cell)
 {
-    *row = trim(*row);
+    *row = separator == '\t' ? *row : span_trim(*row);
     if (row->size == 0) {
         return false;
     }
@@ -101,11 +121,11 @@ bool next_cell(span *row, char separator, span *cell)
             break;
         }
     }
-    *cell = trim((span){row->at, size});
-    drop(row, size + (size < row->size));
+    *cell = span_trim((span){row->at, size});
+    *row = span_after(*row, size + (size < row->size));
     if (cell->size >= 2 && cell->at[0] == '"' && cell->at[cell->size - 1] == '"' &&
         !memchr(cell->at + 1, '"', cell->size - 2)) {
-        *cell = trim((span){cell->at + 1, cell->size - 2});
+        *cell = span_trim((span){cell->at + 1, cell->size - 2});
     }
     return true;
 }
@@ -118,8 +138,8 @@ bool next_word(span *row, span *word)
         while (size < row->size && !is_gap(row->at[size])) {
             size++;
         }
-        *word = trim((span){row->at, size});
-        drop(row, size > 0 ? size : 1);
+        *word = span_trim((span){row->at, size});
+        *row = span_after(*row, size > 0 ? size : 1);
     }
     return word->size > 0;
 }

@@ -14,8 +14,13 @@ typedef struct {
 #define SPAN(text) span_shown(text), (text).at
 int span_shown(span text);
 
-/* Whether it is the word, in any letter case. */
+span span_of(const char *text);
+span span_after(span text, size_t size);
+span span_trim(span text);
+bool span_holds(span text, char letter);
+/* Whether it is the word, or one of the words that spaces part, in any letter case. */
 bool span_is(span text, const char *word);
+bool span_is_among(span text, const char *words);
 
 /* Start from {.rest = text}. A copy goes over the same rows again. */
 typedef struct {

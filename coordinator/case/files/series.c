@@ -1,158 +1,264 @@
-/* A time table. Nothing says how many rows it has, so a row that might be data is never skipped. */
+/* Reads the times and the values of a time table. */
+#include <math.h>
 #include <string.h>
-#include <strings.h>
 
-#include "case/files/formats.h"
-
-/* It starts with a number, and does not go on like "2024 survey of wells". */
-static bool starts_data(span row)
-{
-    span word;
-    if (!next_word(&row, &word) || !is_number(word)) {
-        return false;
-    }
-    const char *gap = row.at;
-    return !next_word(&row, &word) || is_number(word) ||
-           strcspn(gap, ",;|\t\n") < (size_t)(word.at - gap) || !next_word(&row, &word);
-}
-
-/* Leaves `rows` before the first row of data, and `heading` on the row above. */
-static seam_status find_data(row_cursor *rows, row_cursor *heading, seam_error *error)
-{
-    for (row_cursor next = *rows; next_row(&next); *rows = *heading = next) {
-        if (starts_data(next.row)) {
-            return SEAM_OK;
-        }
-    }
-    if (heading->line == 0) {
-        return SEAM_REJECT(error, NULL,
-                           "there are no numbers in it; check that it is the right file");
-    }
-    return SEAM_REJECT(error, NULL,
-                       "no row starts with a number, and line %zu reads \"%.*s\"; give rows of "
-                       "a time and a value, with the time since the start and not a date",
-                       heading->line, SPAN(heading->row));
-}
-
-static bool names_time(span cell)
-{
-    span word;
-    span unit;
-    return next_word(&cell, &word) &&
-           (span_is(word, "t") || span_is(word, "time") || span_is(word, "days")) &&
-           (!next_word(&cell, &unit) || strchr("([", *unit.at));
-}
-
-static seam_status check_heading(row_cursor heading, char separator, seam_error *error)
-{
-    span first = {0};
-    while (first.size == 0 && next_cell(&heading.row, separator, &first)) {
-    }
-    span second;
-    span third;
-    if (next_cell(&heading.row, separator, &second) && names_time(second) && !names_time(first) &&
-        (separator != ' ' || !next_cell(&heading.row, separator, &third))) {
-        return SEAM_REJECT(error, NULL,
-                           "line %zu: \"%.*s\" heads the second column; put the times first",
-                           heading.line, SPAN(second));
-    }
-    return SEAM_OK;
-}
+#include "case/files/modflow_series.h"
+#include "case/files/number.h"
+#include "core/tree.h"
 
 typedef struct {
-    size_t margin; /* empty cells before the time */
-    size_t cells;  /* from the time to the last one that is filled */
-    span time, value;
-    bool more_numbers; /* after the value */
-} series_row;
-
-static series_row cut_row(span text, char separator, size_t column)
-{
-    series_row row = {0};
-    span cell;
-    for (size_t index = 1; next_cell(&text, separator, &cell); index++) {
-        row.margin += cell.size == 0 && row.cells == 0;
-        row.cells = cell.size > 0 ? index - row.margin : row.cells;
-        row.time = index - row.margin == 1 ? cell : row.time;
-        row.value = index - row.margin == column ? cell : row.value;
-        row.more_numbers = row.more_numbers || (index - row.margin > column && is_number(cell));
-    }
-    return row;
-}
-
-static seam_status check_row(series_row row, series_row first, size_t column, char separator,
-                             size_t line, seam_error *error)
-{
-    if (column == 0 && (row.more_numbers || (separator == ' ' && row.cells > 2))) {
-        return SEAM_REJECT(error, NULL,
-                           "line %zu: there are %zu columns; keep a time and a value, or choose "
-                           "one with \"column: N\". For a grid, give its x and y",
-                           line, row.cells);
-    }
-    /* Where blanks part the cells, an empty one would shift the rest. */
-    if (row.margin != first.margin || row.value.size == 0 ||
-        (separator == ' ' && row.cells != first.cells)) {
-        return SEAM_REJECT(error, NULL,
-                           "line %zu: a cell is missing; give each row a time, a value in column "
-                           "%zu, and as many cells as the others. For a grid, give its x and y",
-                           line, column ? column : 2);
-    }
-    return SEAM_OK;
-}
+    const series_options *options;
+    sheet table;
+    size_t times, values; /* the places of their columns */
+    calendar dates;
+    bool dated;    /* the times are written as dates, */
+    bool numbered; /* or as numbers that stand for dates */
+    date_order order;
+    seam_error *error;
+} reader;
 
 /* The row above the data is a damaged one if it has a number where the values are. */
-static seam_status check_not_data(row_cursor heading, char separator, size_t column,
-                                  seam_error *error)
+static seam_status check_not_data(const reader *self)
 {
+    const row_cursor *above = &self->table.above;
+    const char separator = self->table.style.separator;
+    written_date date;
     bool valued = false;
-    bool tabular = separator != ' ' || memchr(heading.row.at, '\t', heading.row.size);
-    span rest = heading.row;
+    bool tabular = separator != ' ' || span_holds(above->row, '\t');
+    span rest = above->row;
     span cell;
-    for (size_t index = 1; next_cell(&rest, separator, &cell); index++) {
-        valued = valued || (index >= column && is_number(cell));
+    for (size_t index = 0; above->line > 0 && next_cell(&rest, separator, &cell); index++) {
+        valued = valued || (index >= self->values && is_number(cell)) ||
+                 (self->dated && index == self->times && date_scan(cell, &date));
         /* Blanks part a title's words too, and "Table 1" has no digit before its number. */
         tabular = tabular || (rest.size > 0 && strcspn(cell.at, "0123456789") < cell.size);
     }
     if (valued && tabular) {
         return SEAM_REJECT(
-            error, NULL,
+            self->error, NULL,
             "line %zu: \"%.*s\" could be a title or a damaged row; correct it, or start it with #",
-            heading.line, SPAN(heading.row));
+            above->line, SPAN(above->row));
     }
     return SEAM_OK;
 }
 
-seam_status series_read(const char *text, size_t column, char mark, seam_pool *pool,
-                        time_series *series, seam_error *error)
+/* The time of day may have a column of its own, after the date's. */
+static seam_status scan_date(const reader *self, const row_cursor *rows, written_date *date)
 {
-    row_cursor rows = {.rest = text};
-    row_cursor heading = {.row.at = text};
-    notation style;
-    SEAM_TRY(find_data(&rows, &heading, error));
-    SEAM_TRY(notation_find(rows, (notation_hints){.mark = mark}, &style, error));
-    SEAM_TRY(check_heading(heading, style.separator, error));
-    SEAM_TRY(check_not_data(heading, style.separator, column ? column : 2, error));
-    *series = (time_series){0};
-    for (row_cursor counter = rows; next_row(&counter);) {
-        series->count++;
+    span cell = sheet_cell(&self->table, rows->row, self->times);
+    bool sound = date_scan(cell, date);
+    if (sound && self->table.column[self->times + 1].clocks > 0) {
+        cell = sheet_cell(&self->table, rows->row, self->times + 1);
+        sound = date_scan_clock(cell, date);
     }
-    series->times = SEAM_NEW(pool, double, series->count);
-    series->values = SEAM_NEW(pool, double, series->count);
-    SEAM_TRY(seam_pool_check(pool, error));
-    series_row first = {0};
-    for (size_t i = 0; next_row(&rows); i++) {
-        const series_row row = cut_row(rows.row, style.separator, column ? column : 2);
-        first = i == 0 ? row : first;
-        SEAM_TRY(notation_read(&style, row.time, rows.line, &series->times[i], error));
-        SEAM_TRY(check_row(row, first, column, style.separator, rows.line, error));
-        SEAM_TRY(notation_read(&style, row.value, rows.line, &series->values[i], error));
-        if (i > 0 && series->times[i] <= series->times[i - 1]) {
-            return SEAM_REJECT(
-                error, NULL,
-                "line %zu: the time %.*s is not after %.15g; sort the rows, and give "
-                "each time once",
-                rows.line, SPAN(row.time), series->times[i - 1]);
-        }
+    if (!sound) {
+        return SEAM_REJECT(self->error, NULL,
+                           "line %zu: \"%.*s\" is not a date or a time of day like the others; "
+                           "correct it, or start the line with # if it is a remark",
+                           rows->line, SPAN(cell));
     }
     return SEAM_OK;
+}
+
+/* Takes the one order in which every date exists. A short year may come first only if that makes
+ * the earliest year the start's. */
+static seam_status settle_order(reader *self)
+{
+    bool fits[ORDER_UNKNOWN] = {true, true, true};
+    bool begins = false;
+    row_cursor doubt = {0};
+    for (row_cursor rows = self->table.rows; next_row(&rows);) {
+        written_date date;
+        SEAM_TRY(scan_date(self, &rows, &date));
+        if (date.order != ORDER_UNKNOWN) {
+            continue;
+        }
+        for (date_order order = 0; order < ORDER_UNKNOWN; order++) {
+            fits[order] &= !isnan(calendar_time(&self->dates, &date, order));
+        }
+        fits[ORDER_YMD] &= date.short_year && date.part[0] >= self->dates.year % 100;
+        begins |= date.part[0] == self->dates.year % 100;
+        doubt = doubt.line || date.part[0] == date.part[1] ? doubt : rows;
+    }
+    fits[ORDER_YMD] &= begins;
+    self->order = fits[ORDER_MDY] ? ORDER_MDY : fits[ORDER_YMD] ? ORDER_YMD : ORDER_DMY;
+    if (doubt.line && fits[ORDER_DMY] + fits[ORDER_MDY] + fits[ORDER_YMD] > 1) {
+        const span cell = sheet_cell(&self->table, doubt.row, self->times);
+        return SEAM_REJECT(self->error, NULL,
+                           "line %zu: in %.*s the day and the %s could be swapped; add \"dates: "
+                           "dmy\" or \"dates: %s\" beside \"file\"",
+                           doubt.line, SPAN(cell), fits[ORDER_MDY] ? "month" : "year",
+                           fits[ORDER_MDY] ? "mdy" : "ymd");
+    }
+    return SEAM_OK;
+}
+
+static seam_status prepare_dates(reader *self)
+{
+    row_cursor first = self->table.rows;
+    next_row(&first);
+    if (!self->dates.given) {
+        const span cell = sheet_cell(&self->table, first.row, self->times);
+        return SEAM_REJECT(self->error, NULL,
+                           "line %zu: column %zu holds dates, such as %.*s; add the date at which "
+                           "the run starts as time.start, and a time.unit such as d",
+                           first.line, self->times - self->table.margin + 1, SPAN(cell));
+    }
+    written_date date;
+    SEAM_TRY(scan_date(self, &first, &date));
+    if (!self->dates.zoned) { /* the start is in the zone of the first row */
+        self->dates.zoned = date.zoned;
+        self->dates.zone = date.zone;
+    }
+    return self->order == ORDER_UNKNOWN ? settle_order(self) : SEAM_OK;
+}
+
+static seam_status read_time(const reader *self, const row_cursor *rows, double *time)
+{
+    const span cell = sheet_cell(&self->table, rows->row, self->times);
+    if (self->dated) {
+        written_date date;
+        SEAM_TRY(scan_date(self, rows, &date));
+        *time = calendar_time(&self->dates, &date, self->order);
+    } else {
+        SEAM_TRY(notation_read(&self->table.style, cell, rows->line, time, self->error));
+        *time = self->numbered ? calendar_time_of_number(&self->dates, *time) : *time;
+    }
+    if (isnan(*time)) {
+        return SEAM_REJECT(self->error, NULL,
+                           "line %zu: there is no such day as %.*s, read like the other rows; "
+                           "correct it",
+                           rows->line, SPAN(cell));
+    }
+    return SEAM_OK;
+}
+
+static bool is_gap(const reader *self, span cell)
+{
+    const char *marker = self->options->no_data;
+    if (self->options->probe &&
+        (cell.size == 0 || means_no_data(cell) || span_is_among(cell, "n/a #n/a - --"))) {
+        return true;
+    }
+    if (!marker || span_is(cell, marker)) {
+        return marker != NULL;
+    }
+    const number_reading wanted = number_read(marker, strlen(marker), '.');
+    const number_reading found = number_read(cell.at, cell.size, self->table.style.mark);
+    return wanted.plain && found.plain && same_marker(found.value, wanted.value);
+}
+
+static seam_status reject_missing(const reader *self, size_t line)
+{
+    return SEAM_REJECT(self->error, NULL,
+                       "line %zu: a cell is missing; give each row a time, a value in column %zu, "
+                       "and as many cells as the others. For a grid, give its x and y",
+                       line, self->values - self->table.margin + 1);
+}
+
+/* Adds the row to the series, unless it is a gap. */
+static seam_status read_row(const reader *self, const row_cursor *rows, time_series *series)
+{
+    const sheet *table = &self->table;
+    const span time = sheet_cell(table, rows->row, self->times);
+    const span value = sheet_cell(table, rows->row, self->values);
+    const size_t i = series->count;
+    SEAM_TRY(time.size > 0 ? read_time(self, rows, &series->times[i])
+                           : reject_missing(self, rows->line));
+    /* Where blanks part the cells, an empty one would shift the rest. */
+    const bool shifted = table->style.separator == ' ' && table->columns > 2 &&
+                         sheet_width(table, rows->row) != table->columns;
+    if (!shifted && is_gap(self, value)) {
+        return SEAM_OK;
+    }
+    if (shifted || value.size == 0) {
+        return reject_missing(self, rows->line);
+    }
+    SEAM_TRY(notation_read(&table->style, value, rows->line, &series->values[i], self->error));
+    if (!self->options->probe && i > 0 && series->times[i] <= series->times[i - 1]) {
+        return SEAM_REJECT(self->error, NULL,
+                           "line %zu: the time %.*s is not after %.15g; sort the rows, and give "
+                           "each time once",
+                           rows->line, SPAN(time), series->times[i - 1]);
+    }
+    series->count++;
+    return SEAM_OK;
+}
+
+static seam_status read_rows(const reader *self, time_series *series)
+{
+    series->times = SEAM_NEW(self->options->pool, double, self->table.count);
+    series->values = SEAM_NEW(self->options->pool, double, self->table.count);
+    SEAM_TRY(seam_pool_check(self->options->pool, self->error));
+    for (row_cursor rows = self->table.rows; next_row(&rows);) {
+        SEAM_TRY(read_row(self, &rows, series));
+    }
+    if (series->count == 0) {
+        return SEAM_REJECT(self->error, NULL, "no row has a value; check the file and \"column\"");
+    }
+    const double *marker = find_marker(series->values, series->count);
+    if (marker && !self->options->no_data) {
+        return SEAM_REJECT(self->error, NULL,
+                           "%g at time %g looks like a marker for no data; add \"no_data: %g\" "
+                           "beside \"file\" to leave such rows out, or \"no_data: none\" if it is "
+                           "a value",
+                           *marker, series->times[marker - series->values], *marker);
+    }
+    return SEAM_OK;
+}
+
+/* Whether the times are numbers that a heading such as "Date" makes into dates. */
+static bool are_numbered_dates(const column *times)
+{
+    return heading_names_date(times->heading) &&
+           !isnan(calendar_time_of_number(&(calendar){.unit = 1}, times->first));
+}
+
+static const char *doubt_about_times(const reader *self)
+{
+    const column *times = &self->table.column[self->times];
+    const double unit = self->dated || self->numbered ? 0 : heading_unit(times->heading);
+    seam_pool *pool = self->options->pool;
+    if (!self->dates.given && are_numbered_dates(times)) {
+        return seam_pool_format(pool,
+                                "\"%.*s\" starts at %.15g, which looks like a date, but is taken "
+                                "as a time; add time.start to have it read as a date",
+                                SPAN(times->heading), times->first);
+    }
+    if (unit > 0 && self->dates.unit > 0 && unit != self->dates.unit) {
+        return seam_pool_format(pool,
+                                "\"%.*s\" names another unit than time.unit, and times are not "
+                                "converted; give them in the case's unit",
+                                SPAN(times->heading));
+    }
+    if (self->table.headed && heading_names_rows(times->heading) && times->consecutive &&
+        !self->options->time_column) {
+        return "its times look like row numbers; head their column \"time\" if they are times";
+    }
+    return NULL;
+}
+
+seam_status series_read(const char *text, const series_options *options, time_series *series,
+                        seam_error *error)
+{
+    reader self = {
+        options, {.text = text}, .dates = options->dates, .order = options->order, .error = error};
+    series_attributes attributes = {0};
+    const bool modflow = is_modflow_series(text);
+    SEAM_TRY(modflow ? modflow_find_series(&self.table, &attributes, options->mark,
+                                           options->scratch, error)
+                     : sheet_find(&self.table, options->mark, options->scratch, error));
+    SEAM_TRY(sheet_choose(&self.table, options, &self.times, &self.values, error));
+    const column *times = &self.table.column[self.times];
+    self.dated = times->dates > times->numbers;
+    self.numbered = self.dates.given && are_numbered_dates(times);
+    if (!modflow) {
+        SEAM_TRY(check_titles(text, self.table.rows.rest, error));
+        SEAM_TRY(check_not_data(&self));
+    }
+    SEAM_TRY(self.dated ? prepare_dates(&self) : SEAM_OK);
+    *series = (time_series){.warning = doubt_about_times(&self)};
+    SEAM_TRY(read_rows(&self, series));
+    return modflow ? modflow_apply(&attributes, self.values - self.table.margin, series, error)
+                   : SEAM_OK;
 }

@@ -1,41 +1,46 @@
+/* A grid as a table of numbers. */
+#include <ctype.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "case/files/formats.h"
+#include "case/files/number.h"
 
-static bool means_no_data(span cell)
+bool take_slash(span *row)
 {
-    return span_is(cell, "nan") || span_is(cell, "-nan") || span_is(cell, "na");
-}
-
-/* Reservoir simulators end a block of numbers with a slash. */
-static bool take_slash(span *row)
-{
-    const bool ends = row->size > 0 && row->at[row->size - 1] == '/';
-    row->size -= ends;
+    const char *slash = memchr(row->at, '/', row->size);
+    if (!slash) {
+        return false;
+    }
+    const size_t before = (size_t)(slash - row->at);
+    const span remark = span_trim(span_after(*row, before + 1));
+    const bool ends =
+        remark.size == 0 || (remark.at > slash + 1 && isalpha((unsigned char)*remark.at));
+    row->size = ends ? before : row->size;
     return ends;
 }
 
 bool is_number_row(span row)
 {
     take_slash(&row);
-    span word;
     bool any = false;
-    while (next_word(&row, &word)) {
+    for (span word; next_word(&row, &word); any = true) {
         take_repeat(&word);
-        if (!is_number(word) && !means_no_data(word)) {
-            return false;
+        for (span number; take_touching(&word, &number);) {
+            if (!is_number(number) && !means_no_data(number)) {
+                return false;
+            }
         }
-        any = true;
     }
     return any;
 }
 
-static bool holds_number(span row)
+bool holds_number(span row)
 {
     span word;
     while (next_word(&row, &word)) {
+        take_repeat(&word);
         if (is_number(word)) {
             return true;
         }
@@ -43,64 +48,40 @@ static bool holds_number(span row)
     return false;
 }
 
-typedef struct {
-    row_cursor rows;  /* stands before the numbers, and stops after them */
-    row_cursor title; /* on the last row above them; its line is 0 when there is none */
-} table;
-
-static seam_status find_block(row_cursor *rows, const char *block, seam_error *error)
+/* Whether the row reads like "scale factor = 0.1", with a factor that is not 1. */
+static bool gives_factor(span row)
 {
+    static const char NAMES[] =
+        "factor multiplier multiply cnstnt sfac scale scale_factor scalefactor";
+    bool named = false;
     span word;
-    while (next_row(rows)) {
-        if (next_word(&rows->row, &word) && span_is(word, block)) {
-            return SEAM_OK;
+    while (next_word(&row, &word) && !is_number(word)) {
+        const size_t size = strcspn(word.at, "=:\n");
+        if (size < word.size) {
+            row = (span){word.at + size + 1, row.size + word.size - size - 1};
+            word.size = size;
         }
+        if (word.size > 0 && !span_is_among(word, NAMES) && !(named && span_is(word, "by"))) {
+            return false;
+        }
+        named |= word.size > 0;
     }
-    return SEAM_REJECT(error, NULL, "no line starts with \"%s\"; correct \"block\"", block);
+    span more;
+    return named && is_number(word) && number_read(word.at, word.size, '.').value != 1 &&
+           (!next_word(&row, &more) || span_is(more, "iprn"));
 }
 
-/* A named block ends at a slash or at the next word. Otherwise nothing may follow a slash. */
-static seam_status find_end(table *self, bool named, seam_error *error)
+seam_status check_titles(const char *text, const char *data, seam_error *error)
 {
-    row_cursor rows = self->rows;
-    while (!self->rows.stop && next_row(&rows)) {
-        span word;
-        if (take_slash(&rows.row)) {
-            self->rows.stop = rows.row.size > 0 ? rows.rest : rows.row.at;
-        } else if (named && next_word(&rows.row, &word) && !is_number_row(word) &&
-                   rows.row.size == 0) {
-            self->rows.stop = word.at;
+    for (row_cursor rows = {.rest = text, .stop = data}; next_row(&rows);) {
+        if (gives_factor(rows.row)) {
+            return SEAM_REJECT(error, NULL,
+                               "line %zu: \"%.*s\" would change the values; start that line with "
+                               "#, and give the factor as \"scale\" beside \"file\"",
+                               rows.line, SPAN(rows.row));
         }
-    }
-    if (!named && next_row(&rows)) {
-        return SEAM_REJECT(error, NULL,
-                           "line %zu: a second block, \"%.*s\", follows the /; choose one by "
-                           "adding \"block: NAME\" beside \"file\"",
-                           rows.line, SPAN(rows.row));
     }
     return SEAM_OK;
-}
-
-static seam_status find_numbers(row_cursor rows, const char *block, table *self, seam_error *error)
-{
-    if (block) {
-        SEAM_TRY(find_block(&rows, block, error));
-    }
-    *self = (table){.rows = rows};
-    while (next_row(&rows)) {
-        if (block || is_number_row(rows.row)) {
-            return find_end(self, block != NULL, error);
-        }
-        self->rows = self->title = rows;
-    }
-    if (self->title.line == 0) {
-        return SEAM_REJECT(error, NULL,
-                           "there are no numbers in it; check that it is the right file");
-    }
-    return SEAM_REJECT(error, NULL,
-                       "no row holds only numbers, and line %zu reads \"%.*s\"; remove any column "
-                       "of text",
-                       self->title.line, SPAN(self->title.row));
 }
 
 typedef struct {
@@ -108,6 +89,25 @@ typedef struct {
     size_t columns;  /* in the first row */
     size_t odd_line; /* the first row of another length, or 0 */
 } tally;
+
+static seam_status read_cell(span cell, size_t line, const notation *style, double *values,
+                             size_t *count, seam_error *error)
+{
+    const size_t repeat = take_repeat(&cell);
+    do {
+        span number;
+        take_touching(&cell, &number);
+        double value = NAN;
+        if (!means_no_data(number)) {
+            SEAM_TRY(notation_read(style, number, line, &value, error));
+        }
+        for (size_t i = 0; values && i < repeat; i++) {
+            values[*count + i] = value;
+        }
+        *count += repeat;
+    } while (cell.size > 0);
+    return SEAM_OK;
+}
 
 /* Counts a row's values, and stores them unless `values` is NULL. Empty cells may pad its ends. */
 static seam_status read_row(const row_cursor *rows, const notation *style, double *values,
@@ -126,15 +126,7 @@ static seam_status read_row(const row_cursor *rows, const notation *style, doubl
             return SEAM_REJECT(error, NULL, "line %zu: a cell is empty; fill it in, or write NaN",
                                rows->line);
         }
-        const size_t repeat = take_repeat(&cell);
-        double value = NAN;
-        if (!means_no_data(cell)) {
-            SEAM_TRY(notation_read(style, cell, rows->line, &value, error));
-        }
-        for (size_t i = 0; values && i < repeat; i++) {
-            values[*count + i] = value;
-        }
-        *count += repeat;
+        SEAM_TRY(read_cell(cell, rows->line, style, values, count, error));
     }
     return SEAM_OK;
 }
@@ -189,24 +181,64 @@ static seam_status check_count(tally total, grid_shape shape, size_t title_line,
         total.values, layout, title, cells[0], cells[1], depth, grid_size(shape));
 }
 
-seam_status table_read(row_cursor rows, grid_shape shape, table_options options, seam_pool *pool,
-                       double **values, seam_error *error)
+seam_status table_read_numbers(row_cursor rows, row_cursor title, table_options options,
+                               double **values, seam_error *error)
 {
-    table self;
     notation style;
     tally total;
-    options.hints.values = grid_size(shape);
-    SEAM_TRY(find_numbers(rows, options.block, &self, error));
-    SEAM_TRY(notation_find(self.rows, options.hints, &style, error));
-    SEAM_TRY(read_rows(self.rows, &style, NULL, &total, error));
-    if (self.title.line && total.values + total.columns == grid_size(shape) &&
-        holds_number(self.title.row)) {
+    options.hints.values = grid_size(options.shape);
+    SEAM_TRY(notation_find(rows, options.hints, &style, error));
+    SEAM_TRY(read_rows(rows, &style, NULL, &total, error));
+    if (title.line && total.values + total.columns == options.hints.values &&
+        holds_number(title.row)) {
         /* One row is lacking, so what passed for a title may be a damaged row. */
         size_t count = 0;
-        SEAM_TRY(read_row(&self.title, &style, NULL, &count, error));
+        SEAM_TRY(read_row(&title, &style, NULL, &count, error));
     }
-    SEAM_TRY(check_count(total, shape, self.title.line, error));
-    *values = SEAM_NEW(pool, double, total.values);
-    SEAM_TRY(seam_pool_check(pool, error));
-    return read_rows(self.rows, &style, *values, &total, error);
+    SEAM_TRY(check_count(total, options.shape, title.line, error));
+    *values = *values ? *values : SEAM_NEW(options.pool, double, total.values);
+    SEAM_TRY(seam_pool_check(options.pool, error));
+    return read_rows(rows, &style, *values, &total, error);
+}
+
+/* Leaves `rows` before the first row of numbers, and `title` on the row above. */
+static seam_status find_numbers(row_cursor *rows, row_cursor *title, seam_error *error)
+{
+    for (row_cursor next = *rows; next_row(&next); *rows = *title = next) {
+        if (is_number_row(next.row)) {
+            return SEAM_OK;
+        }
+    }
+    if (title->line == 0) {
+        return SEAM_REJECT(error, NULL,
+                           "there are no numbers in it; check that it is the right file");
+    }
+    return SEAM_REJECT(error, NULL,
+                       "no row holds only numbers, and line %zu reads \"%.*s\"; remove any column "
+                       "of text",
+                       title->line, SPAN(title->row));
+}
+
+seam_status table_read(row_cursor rows, table_options options, double **values, seam_error *error)
+{
+    const row_cursor start = rows;
+    if (options.block) {
+        return blocks_read(start, span_of(options.block), options, values, error);
+    }
+    row_cursor title = {0};
+    SEAM_TRY(find_numbers(&rows, &title, error));
+    SEAM_TRY(check_titles(start.rest, rows.rest, error));
+    row_cursor end = rows;
+    bool slashed = false;
+    while (!slashed && next_row(&end)) {
+        slashed = take_slash(&end.row);
+    }
+    SEAM_TRY(blocks_check_none(end, error));
+    span name;
+    span rest = title.row;
+    if (slashed && next_word(&rest, &name) && rest.size == 0) {
+        return blocks_read(start, name, options, values, error);
+    }
+    rows.stop = slashed && end.row.size == 0 ? end.row.at : end.rest;
+    return table_read_numbers(rows, title, options, values, error);
 }

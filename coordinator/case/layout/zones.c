@@ -40,12 +40,9 @@ void warn_of_empty_zone(case_file *self)
     for (size_t i = 0; i < seam_tree_count(zones); i++) {
         const seam_tree *zone = seam_tree_at(zones, i);
         if (!may_paint(self, zone)) {
-            seam_error note;
-            seam_error_set(&note, zone,
-                           "holds the centre of no cell, so it does nothing; correct its ranges, "
-                           "or refine the mesh there");
-            case_locate(self, NULL, &note);
-            add_warning(self, note.text);
+            case_warn(self, zone,
+                      "holds the centre of no cell, so it does nothing; correct its ranges, "
+                      "or refine the mesh there");
             return;
         }
     }

@@ -9,6 +9,7 @@
 
 typedef struct {
     size_t dimension;
+    const calendar *dates;
     data_site **next_site;
     seam_pool *pool;
     seam_error *error;
@@ -245,6 +246,7 @@ static seam_status check(checker *self, seam_tree *node, const rule *wanted, con
     }
     switch (wanted->kind) {
     case RULE_ANYTHING:
+        scalar_keep_verbatim(node);
         break;
     case RULE_FLAG:
         return scalar_check_flag(node, self->error);
@@ -254,6 +256,7 @@ static seam_status check(checker *self, seam_tree *node, const rule *wanted, con
     case RULE_KEYWORD:
         return scalar_check_keyword(node, wanted, expects, self->error);
     case RULE_NUMBER:
+        SEAM_TRY(wanted->dated ? scalar_read_date(node, self->dates, self->error) : SEAM_OK);
         return scalar_check_number(node, wanted, self->dimension, self->pool, self->error);
     case RULE_LIST:
         return check_list(self, node, wanted, expects);
@@ -267,10 +270,10 @@ static seam_status check(checker *self, seam_tree *node, const rule *wanted, con
     return SEAM_OK;
 }
 
-seam_status rules_check(seam_tree *root, size_t dimension, seam_pool *pool, data_site **sites,
-                        seam_error *error)
+seam_status rules_check(seam_tree *root, size_t dimension, const calendar *dates, seam_pool *pool,
+                        data_site **sites, seam_error *error)
 {
     *sites = NULL;
-    checker self = {dimension, sites, pool, error};
+    checker self = {dimension, dates, sites, pool, error};
     return check(&self, root, &CASE_RULE, NULL);
 }

@@ -28,6 +28,7 @@ static const rule TEXT = {.kind = RULE_TEXT, .expects = "text, in quotes if need
 static const rule NUMBER = {.kind = RULE_NUMBER, .expects = "a number"};
 static const rule POSITIVE = {ABOVE_ZERO, .expects = "a number above 0"};
 static const rule NUMBERS = {LIST_OF(&NUMBER), .least = 1, .expects = "a list of numbers"};
+static const rule MOMENT = {.kind = RULE_NUMBER, .dated = true, .expects = "a time or a date"};
 static const rule POINT = {LIST_OF(&NUMBER), .per_axis = true,
                            .expects = "a point, [x, y] or [x, y, z]"};
 static const rule RANGE = {LIST_OF(&NUMBER), .name = "range", .least = 2,
@@ -51,31 +52,51 @@ static const rule AXIS = {OPTIONS(&SEGMENT, RULE(LIST_OF(&SEGMENT), .least = 1))
 /* ---- Fields ---- */
 
 #define FILE_KEYS                                                                                  \
-    AXES(&AXIS, "The file's own cells along"),                                                     \
-        KEY("scale", &NUMBER, "Multiplies every value in the file. Default 1"),                    \
-        KEY("top_first", &FLAG, "The file starts with the top row, or in 3D the top layer"),       \
-        KEY("block", &TEXT, "The word above the values to read, such as PERMX"),                   \
+    KEY("scale", &NUMBER, "Multiplies every value in the file. Default 1"),                        \
+        KEY("no_data", &TEXT, "The value that marks a gap, or none"),                              \
         KEY("decimal", KEYWORD("point", "comma"), "The decimal mark, if the file leaves a doubt")
+
+#define GRID_KEYS                                                                                  \
+    AXES(&AXIS, "The file's own cells along"),                                                     \
+        KEY("top_first", &FLAG, "The file starts with the top row, or in 3D the top layer"),       \
+        KEY("order", KEYWORD("modflow"), "The file starts with the top layer and its highest y",   \
+            .excludes = {"top_first"}),                                                            \
+        KEY("block", &TEXT, "The word above the values to read, such as PERMX")
+
+static const rule COLUMN = {
+    FROM_ZERO, .whole = true,          .or_name = true,
+    .low = 1,  .high = MAX_AXIS_CELLS, .expects = "a heading, or a column's number"};
+
+#define SERIES_KEYS                                                                                \
+    KEY("column", &COLUMN, "The heading of the values, or their column from 1"),                   \
+        KEY("time_column", &COLUMN, "The same for the times, if the headings leave a doubt"),      \
+        KEY("dates", KEYWORD("dmy", "mdy", "ymd"),                                                 \
+            "The order in a date, if the file leaves a doubt"),                                    \
+        KEY("values", &NUMBERS, "The value at each time")
 
 static const rule GRID = {
     KEYS(KEY("file", &TEXT, "A table of numbers, an ESRI ASCII grid or a NumPy .npy file",
              .required = true),
-         FILE_KEYS),
+         FILE_KEYS, GRID_KEYS),
     .name = "grid", .data = RULE_GRID};
 
 static const rule GRID_OR_SERIES = {
     KEYS(
         KEY("file", &TEXT, "A grid of values, or a table of times and values",
             .excludes = {"times", "values"}),
-        FILE_KEYS,
-        KEY("column", RULE(FROM_ZERO, .whole = true, .low = 2, .high = MAX_AXIS_CELLS),
-            "The time table's column of values, where the times are column 1"),
+        FILE_KEYS, GRID_KEYS, SERIES_KEYS,
         KEY("times",
-            RULE(LIST_OF(&NUMBER), .least = 1, .rising = true, .expects = "a list of rising times"),
+            RULE(LIST_OF(&MOMENT), .least = 1, .rising = true, .expects = "a list of rising times"),
             "Rising times"),
-        KEY("values", &NUMBERS, "The value at each time"),
         KEY("interpolation", KEYWORD("step", "linear"), "Between the times. Default step")),
     .name = "gridOrTimeTable", .data = RULE_GRID_OR_SERIES};
+
+static const rule MEASURED = {
+    KEYS(KEY("file", &TEXT, "A table of times and values", .excludes = {"times", "values"}),
+         FILE_KEYS, SERIES_KEYS,
+         KEY("times", RULE(LIST_OF(&MOMENT), .least = 1, .expects = "a list of times"),
+             "When each value was measured")),
+    .data = RULE_MEASURED, .expects = "{file: ...} or {times: [...], values: [...]}"};
 
 #define FIELD_OF(...)                                                                              \
     OPTIONS(RULE(__VA_ARGS__, .variables = SPACE), &GRID),                                         \
@@ -103,11 +124,14 @@ static const rule TENSOR = {OPTIONS(&UNSIGNED_FIELD, RULE(LIST_OF(&TENSOR_ROW), 
 /* ---- The physical problem ---- */
 
 static const rule TIME = {
-    KEYS(KEY("end", &POSITIVE, "When the run ends. It starts at 0", .required = true),
+    KEYS(KEY("end", RULE(ABOVE_ZERO, .dated = true, .expects = "a number above 0"),
+             "When the run ends. It starts at 0", .required = true),
+         KEY("start", &TEXT, "The date of time 0, so that times can be given as dates"),
          KEY("windows", OR_AUTO(COUNT(MAX_WINDOWS), "a count"), "Equal time windows. Default auto"),
          KEY("accuracy", RULE(FROM_ZERO, .low = 1e-8, .high = 0.1),
              "The relative error in time that automatic steps aim for. Default 1e-3"),
-         KEY("unit", &TEXT, "A label for times, such as s or yr")),
+         KEY("unit", &TEXT,
+             "A label for times, and the unit that dates become: s, min, h, d, week or yr")),
     .expects = "{end: T}"};
 
 static const rule DISPERSIVITY = {LIST_OF(&UNSIGNED_FIELD), .least = 2, .most = 2,
@@ -222,7 +246,7 @@ static const rule NETWORK = {
              "How often lost subdomains are started again. Default 3")),
     .expects = "{listen: ..., timeout: ...}"};
 
-static const rule OUTPUT_TIMES = {LIST_OF(RULE(FROM_ZERO)), .most = MAX_OUTPUTS,
+static const rule OUTPUT_TIMES = {LIST_OF(RULE(FROM_ZERO, .dated = true)), .most = MAX_OUTPUTS,
                                   .expects = "a list of times"};
 
 #define NAMED(rule_) .kind = RULE_NAMES, .item = (rule_), .expects = "a map from names to entries"
@@ -230,8 +254,15 @@ static const rule OUTPUT_TIMES = {LIST_OF(RULE(FROM_ZERO)), .most = MAX_OUTPUTS,
 static const rule OUTPUT = {
     KEYS(KEY("every", &POSITIVE, "The time between field files", .excludes = {"times"}),
          KEY("times", &OUTPUT_TIMES, "The times of the field files"),
-         KEY("probes", RULE(NAMED(&POINT)), "Points whose concentration is recorded")),
+         KEY("probes", RULE(NAMED(&POINT)), "Points whose concentration is recorded"),
+         KEY("observations", RULE(NAMED(&MEASURED)), "Measured values, by probe"),
+         KEY("limit", &POSITIVE, "A concentration of concern")),
     .expects = "{every: T, probes: {...}}"};
+
+static const rule UNITS = {KEYS(KEY("length", &TEXT, "A label for lengths, such as m"),
+                                KEY("concentration", &TEXT, "A label such as mg/L"),
+                                KEY("mass", &TEXT, "A label for concentration times volume")),
+                           .expects = "{length: ..., concentration: ...}"};
 
 static const rule SUBDOMAINS = {NAMED(&SUBDOMAIN), .least = 1, .most = MAX_SUBDOMAINS,
                                 .file_names = true};
@@ -244,6 +275,7 @@ const rule CASE_RULE = {
          KEY("dimension", RULE(FROM_ZERO, .whole = true, .low = 2, .high = 3),
              "Default: 3 if a subdomain has a z axis, or else 2"),
          KEY("time", &TIME, "The length of the run", .required = true),
+         KEY("units", &UNITS, "Labels for the report. Nothing is converted"),
          KEY("materials", RULE(NAMED(&MATERIAL)), "The properties of each material"),
          KEY("zones", ENTRIES(&ZONE), "Boxes of material, painted in order"),
          KEY("initial", &FIELD, "Concentration at time 0, where the material gives none"),

@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 
+#include "case/files/date.h"
 #include "core/tree.h"
 
 typedef enum {
@@ -18,7 +19,7 @@ typedef enum {
     RULE_CHOICE /* among rules that take different shapes of value */
 } rule_kind;
 
-typedef enum { RULE_NO_DATA, RULE_GRID, RULE_GRID_OR_SERIES } rule_data;
+typedef enum { RULE_NO_DATA, RULE_GRID, RULE_GRID_OR_SERIES, RULE_MEASURED } rule_data;
 
 typedef struct rule rule;
 
@@ -41,6 +42,8 @@ struct rule {
     bool bounded;     /* `low` applies */
     bool open;        /* the bounds themselves are excluded */
     bool whole;
+    bool dated;         /* it is a time, and may be written as a date */
+    bool or_name;       /* any text that is no count passes as a name */
     unsigned variables; /* the EXPRESSION_ bits that it may use */
 
     const char *const *words; /* KEYWORD */
@@ -78,8 +81,8 @@ typedef struct data_site {
 
 /* Checks the tree, and brings it to normal form: keys and keywords in lower case, constants folded
  * and lone entries in lists. `sites` lists the maps that stand for data, in order. */
-seam_status rules_check(seam_tree *root, size_t dimension, seam_pool *pool, data_site **sites,
-                        seam_error *error);
+seam_status rules_check(seam_tree *root, size_t dimension, const calendar *dates, seam_pool *pool,
+                        data_site **sites, seam_error *error);
 
 /* Writes the JSON Schema, and says whether that worked. */
 bool rules_write_schema(FILE *file);

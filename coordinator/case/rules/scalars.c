@@ -1,8 +1,10 @@
 #include "case/rules/scalars.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <fnmatch.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -81,7 +83,8 @@ static seam_status fold(seam_tree *node, unsigned variables, seam_pool *pool, se
         return SEAM_OK;
     }
     if (fnmatch("[12][0-9][0-9][0-9][-/][01][0-9][-/][0-3][0-9]", text, 0) == 0) {
-        return SEAM_REJECT(error, node, "%s is a date; write the time since the start", text);
+        return SEAM_REJECT(error, node,
+                           "%s is a date; write the time since the start, or add time.start", text);
     }
     const char *standard = standard_expression(text, pool);
     SEAM_TRY(seam_pool_check(pool, error));
@@ -113,6 +116,11 @@ static seam_status check_bounds(const seam_tree *node, const rule *wanted, seam_
 seam_status scalar_check_number(seam_tree *node, const rule *wanted, size_t dimension,
                                 seam_pool *pool, seam_error *error)
 {
+    const char *written = node->data;
+    if (wanted->or_name && node->kind != SEAM_NUMBER && written[strspn(written, "0123456789")]) {
+        node->kind = SEAM_TEXT;
+        return SEAM_OK;
+    }
     if (node->kind != SEAM_NUMBER) {
         const unsigned absent = dimension == 2 ? EXPRESSION_Z : 0;
         SEAM_TRY(fold(node, wanted->variables & ~absent, pool, error));
@@ -134,4 +142,30 @@ seam_status scalar_check_number(seam_tree *node, const rule *wanted, size_t dime
         node->number = whole;
     }
     return check_bounds(node, wanted, error);
+}
+
+seam_status scalar_read_date(seam_tree *node, const calendar *dates, seam_error *error)
+{
+    written_date date;
+    if (dates->given && node->kind == SEAM_TEXT && date_scan(span_of(node->data), &date)) {
+        SEAM_TRY(calendar_read_time(dates, node, &node->number, error));
+        node->kind = SEAM_NUMBER;
+    }
+    return SEAM_OK;
+}
+
+void scalar_keep_verbatim(seam_tree *node)
+{
+    for (size_t i = 0; i < seam_tree_count(node); i++) {
+        scalar_keep_verbatim(node->children[i]);
+    }
+    if (node->kind == SEAM_NUMBER) {
+        const char *text = node->data;
+        char *end = NULL;
+        errno = 0;
+        (void)(*text == '-' ? strtoll(text, &end, 10) != 0 : strtoull(text, &end, 10) != 0);
+        const bool fits = *end || errno == 0; /* an integer beyond 64 bits goes as text */
+        node->verbatim = true;
+        node->kind = fits && !text[strspn(text, "+-0123456789.eE")] ? SEAM_NUMBER : SEAM_TEXT;
+    }
 }

@@ -10,4 +10,9 @@ seam_status scalar_check_keyword(seam_tree *node, const rule *wanted, const char
 seam_status scalar_check_number(seam_tree *node, const rule *wanted, size_t dimension,
                                 seam_pool *pool, seam_error *error);
 
+/* Makes a time of a date, in a case that has a start. */
+seam_status scalar_read_date(seam_tree *node, const calendar *dates, seam_error *error);
+/* Has every number at or under `node` sent as YAML 1.2 reads it. */
+void scalar_keep_verbatim(seam_tree *node);
+
 #endif

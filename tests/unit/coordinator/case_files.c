@@ -143,8 +143,7 @@ static void no_row_of_a_time_table_is_dropped_in_silence(void **state)
         {"0,5\n1,6\nTotal,11\n", "line 3: \"Total\" is not a number"},
         {"0,5\n2,6\n1,7\n", "line 3: the time 1 is not after 2"},
         {"0,0,5\n1,0,25\n", "line 1: there are 3 columns"},
-        {"rate,time\n1,0\n2,5\n", "put the times first"},
-        {"date,c\n2024-01-05,1\n", "not a date"},
+        {"date,c\n2024-01-05,1\n", "add the date at which the run starts as time.start"},
     };
     for (size_t i = 0; i < COUNT(CASES); i++) {
         save("data", CASES[i][0]);
