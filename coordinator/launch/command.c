@@ -76,14 +76,21 @@ static const char *quoted(const word_list *list)
     return line;
 }
 
-static const char *find_program(const char *name, seam_pool *pool)
+/* The path of `name` from this program's folder, or NULL if access() refuses it. */
+static const char *beside_us(const char *name, int mode, seam_pool *pool)
 {
     char own[PATH_MAX];
-    const ssize_t length = strchr(name, '/') ? -1 : readlink("/proc/self/exe", own, sizeof own);
+    const ssize_t length = readlink("/proc/self/exe", own, sizeof own);
     const char *slash = length > 0 ? memrchr(own, '/', (size_t)length) : NULL;
-    const char *beside =
+    const char *path =
         slash ? seam_pool_format(pool, "%.*s/%s", (int)(slash - own), own, name) : NULL;
-    return beside && access(beside, X_OK) == 0 ? beside : name;
+    return path && access(path, mode) == 0 ? path : NULL;
+}
+
+static const char *find_program(const char *name, seam_pool *pool)
+{
+    const char *beside = strchr(name, '/') ? NULL : beside_us(name, X_OK, pool);
+    return beside ? beside : name;
 }
 
 static void add_program(word_list *list, const command_order *order)
@@ -103,6 +110,12 @@ static void add_settings(word_list *list, const command_order *order)
     const char *threads = getenv("OPENBLAS_NUM_THREADS");
     add(list, seam_pool_format(list->pool, "OPENBLAS_NUM_THREADS=%s", threads ? threads : "1"));
     add(list, seam_pool_format(list->pool, "SEAM_TIMEOUT=%.15g", order->options->timeout));
+    /* The Python package loads it. */
+    const char *library = getenv("SEAM_LIBRARY");
+    library = library ? library : beside_us("../lib/libseam.so.1", R_OK, list->pool);
+    if (library && strcmp(order->member->command[0], "seam-subdomain") != 0) {
+        add(list, seam_pool_format(list->pool, "SEAM_LIBRARY=%s", library));
+    }
 }
 
 static const char *remote_line(const command_order *order, seam_pool *pool)
@@ -149,7 +162,7 @@ const char *const *command_words(const command_order *order, seam_pool *pool)
 static bool is_ours(const char *variable)
 {
     static const char *const ours[] = {
-        "OPENBLAS_NUM_THREADS=", "SEAM_TIMEOUT=", "SEAM_KEYS=", "SEAM_KEY_FILE="};
+        "OPENBLAS_NUM_THREADS=", "SEAM_TIMEOUT=", "SEAM_KEYS=", "SEAM_KEY_FILE=", "SEAM_LIBRARY="};
     for (size_t i = 0; i < sizeof ours / sizeof *ours; i++) {
         if (strncmp(variable, ours[i], strlen(ours[i])) == 0) {
             return true;

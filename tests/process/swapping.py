@@ -1,4 +1,6 @@
 """What the tests of other subdomain codes share."""
+import re
+import subprocess
 import sys
 
 import numpy as np
@@ -7,12 +9,31 @@ from harness import BUILD, ROOT
 
 FAULTY = BUILD / "tests" / "codes" / "faulty"
 FEATURES = BUILD / "tests" / "codes" / "features"
+FIRST_RELEASE = BUILD / "tests" / "codes" / "first-release"
 
 
 def python_code(name, *arguments):
     """The command for a program in codes/."""
     return ["env", f"PYTHONPATH={ROOT}/proto/python:{ROOT}/subdomain/examples", sys.executable,
             "-B", f"{ROOT}/tests/process/codes/{name}.py", *arguments]
+
+
+def header_structs(include, folder):
+    """{struct: {member: (offset, size)}} of the seam.h in `include`, as the compiler has them."""
+    header = re.sub(r"/\*.*?\*/", "", (include / "seam.h").read_text(), flags=re.S)
+    members = [(struct, member)
+               for body, struct in re.findall(r"typedef struct \{(.*?)\} (\w+);", header, re.S)
+               for member in re.findall(r"(\w+)(?:\[\d+\]|\)\([^)]*\))?;", body)]
+    (folder / "structs.c").write_text("\n".join([
+        "#include <seam.h>", "#include <stdio.h>", "int main(void) {",
+        *(f'printf("%zu %zu\\n", offsetof({struct}, {member}), sizeof(({struct} *)0)->{member});'
+          for struct, member in members), "}"]))
+    subprocess.run(["cc", f"-I{include}", "structs.c", "-o", "structs"], cwd=folder, check=True)
+    lines = subprocess.check_output(folder / "structs").splitlines()
+    structs = {}
+    for (struct, member), line in zip(members, lines, strict=True):
+        structs.setdefault(struct, {})[member] = tuple(map(int, line.split()))
+    return structs
 
 
 def drained_square(x, y, z=0, time=0.1, velocity=(0, 0), porosity=0.4, diffusion=0.2):

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from harness import CONFIGS, ROOT, overrides, seam
+from harness import BUILD, CONFIGS, ROOT, overrides, seam
 from swapping import FAULTY, python_code
 
 
@@ -96,7 +96,7 @@ def test_what_a_program_does_not_claim_is_not_held_against_it(fault, skipped):
     pytest.param("description", "width", "handshake", marks=pytest.mark.slow),
     pytest.param("committed", "budget", "array shapes", marks=pytest.mark.slow)])
 def test_a_short_array_is_named(message, key, check):
-    outcome = conform(python_code("tampers", message, key), status=4)
+    outcome = conform(python_code("tampers", message, key, BUILD / "bin/seam-subdomain"), status=4)
     assert with_verdict(outcome, "FAILED") == [check]
     assert f'"{key}"' in outcome[check][1]
 

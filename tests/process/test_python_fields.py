@@ -1,4 +1,4 @@
-"""The Python package's helpers: expressions, fields, materials, boundaries, meshes and probes."""
+"""The Python package's helpers: expressions, fields, materials, boundaries and meshes."""
 import random
 
 import numpy as np
@@ -6,7 +6,6 @@ import pytest
 
 import seam
 from harness import run
-from seam.probes import locate_in_cells, locate_in_tensor
 
 POINTS = np.array([[0.25, 0.5], [1.5, 0.75]])
 
@@ -100,6 +99,9 @@ def test_later_boundary_entries_win():
     assert walls.fixed.tolist() == [True] * 5 + [False]
     assert walls.values("value").tolist() == [0, 2, 0.5, 1.5, 0.5, 0]
     assert walls.values("flux").tolist() == [0] * 5 + [5]
+    walls.accept_only("value", "flux")
+    with pytest.raises(seam.BadInput, match="boundary.1.flux"):
+        walls.accept_only("value")
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
@@ -112,21 +114,3 @@ def test_boundary_faces_satisfy_the_divergence_theorem(dimension):
                                mesh.centres[faces.cell])
     sides = np.linalg.norm(np.diff(faces.corners, axis=1), axis=2)
     np.testing.assert_allclose(sides[:, :2].prod(axis=1), faces.area)
-
-
-def test_a_probe_on_an_edge_goes_to_the_upper_cell_that_exists():
-    edges = [np.arange(3.), np.arange(3.)]
-    probes = np.array([[0.5, 0.5], [1, 0.5], [2, 0.5], [1, 1], [1.5, 1.5], [3, 0]])
-    claims, cells = locate_in_tensor(probes, edges, np.array([True, True, True, False]))
-    assert claims.tolist() == [4, 4, 3, 3, 0, 0] and cells[:4].tolist() == [0, 1, 1, 2]
-
-
-@pytest.mark.parametrize("corners", [
-    [[0, 0], [0, 1], [1, 0]], [[0, 0], [1, 0], [1, 1], [0, 1]],
-    [[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]],
-    [[x, y, z] for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]])
-def test_probes_are_found_in_every_kind_of_cell(corners):
-    corners = np.array(corners, dtype=float)
-    probes = np.outer([0.2, 5.2, 0, 1.1, -0.01], np.ones(corners.shape[1]))
-    claims, cells = locate_in_cells(probes, np.array([corners, corners + 5]))
-    assert claims.tolist() == [1, 1, 1, 0, 0] and cells[:3].tolist() == [0, 1, 0]

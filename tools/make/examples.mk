@@ -45,5 +45,9 @@ $(BUILD)/tests/codes/faulty: $(call objects,tests/process/codes/faulty.c) $(WITH
 $(BUILD)/tests/codes/features: $(FORTRAN_BINDING) tests/process/codes/features.f90 \
 		$(BUILD)/lib/libseam.a
 	$(fortran_program)
+# It sees the header of its own release, and runs on today's shared library.
+$(BUILD)/tests/codes/first-release: tests/fixtures/first-release/minimal.c $(BUILD)/lib/libseam.so
+	@mkdir -p $(@D)
+	@$(CC) $(CFLAGS) $(LDFLAGS) -I$(<D) $^ -Wl,-rpath,$(abspath $(BUILD))/lib -lm -o $@
 
-test-programs: examples $(BUILD)/tests/codes/faulty $(BUILD)/tests/codes/features
+test-programs: examples $(addprefix $(BUILD)/tests/codes/,faulty features first-release)

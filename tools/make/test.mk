@@ -28,5 +28,9 @@ test-full:
 	$(PYTEST)
 
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+# Python cannot load a sanitized library.
 test-sanitized:
-	@SEAM_SANITIZED=1 $(MAKE) test BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)'
+	@tools/packages build
+	@$(MAKE) -j$(JOBS) $(BUILD)/lib/libseam.so.1
+	@SEAM_SANITIZED=1 SEAM_LIBRARY=$(abspath $(BUILD))/lib/libseam.so.1 \
+		$(MAKE) test BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)'

@@ -7,10 +7,9 @@ from .errors import BadInput, Diverged, Error, Lost
 from .fields import Boundary, Field, Materials, refuse
 from .mesh import TensorMesh
 from .session import serve
-from .subdomain import Array, Case, Coupling, Description, Plan, Subdomain, Window
-
-__version__ = "0.1.0"
+from .subdomain import GAUSS_POINT, Array, Case, Coupling, Description, Plan, Subdomain, Window
+from .version import __version__
 
 __all__ = ["Array", "BadInput", "Boundary", "Case", "Coupling", "Description", "Diverged", "Error",
-           "Field", "Lost", "Materials", "Plan", "Subdomain", "TensorMesh", "Window",
-           "refuse", "serve"]
+           "Field", "GAUSS_POINT", "Lost", "Materials", "Plan", "Subdomain", "TensorMesh",
+           "Window", "__version__", "refuse", "serve"]

@@ -188,3 +188,7 @@ class Boundary(_Painted):
             chosen = self._inside(entry) & ((side == entry["side"]) | (entry["side"] == "all"))
             self._owner[chosen] = index
             self.fixed[chosen] = "value" in entry
+
+    def accept_only(self, *names: str) -> None:
+        """Rejects any other condition that holds on some face."""
+        super().accept_only("side", *AXES, *names)

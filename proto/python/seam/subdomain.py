@@ -13,96 +13,174 @@ Indices = NDArray[np.intp]
 Case = Dict[str, Any]
 """The `case` of the protocol's `setup`, as dicts, lists and read-only arrays."""
 
+# In the order of their bits in seam.h.
 CONDITIONS = ("robin", "dirichlet", "neumann")
-ABILITIES = CONDITIONS + ("homogeneous", "checkpoint", "correct", "flux_field", "nonlinear")
+ABILITIES = CONDITIONS + ("homogeneous", "checkpoint", "correct", "flux_field", "nonlinear",
+                          "vary_steps")
+
+GAUSS_POINT = 0.5 - 3**0.5 / 6
+"""Linear traces are given at this fraction of each step, and at one minus it."""
 
 
 @dataclass
 class Description:
-    """One number will do for an array over faces."""
-    # The faces of the whole boundary. The coordinator finds the ones that touch a neighbour.
-    corners: ArrayLike    # [face][corner][dimension]: 2 corners in 2D, 4 in order in 3D
-    porosity: ArrayLike   # [face] of the adjacent cell, times its retardation
-    diffusion: ArrayLike  # [face] n.D.n in the adjacent cell
-    width: ArrayLike      # [face] of the adjacent cell, across the face
+    """A subdomain, as `describe` returns it. One number will do for an array over faces.
 
-    # The initial state starts with the mean concentration of each cell, and the rest is yours.
+    The faces of the whole boundary. The coordinator finds the ones that touch a neighbour.
+      corners       [face][corner][dimension]: 2 corners in 2D, 4 in order in 3D
+      porosity      [face] of the adjacent cell, times its retardation
+      diffusion     [face] n.D.n in the adjacent cell
+      width         [face] of the adjacent cell, across the face
+      flow          [face] water volume per time, outward
+      group         [face] equal numbers above 0 share one Robin parameter
+      cell          [face] the adjacent cell; needed for "correct"
+
+    The unknowns.
+      state         [unknown] initially: the mean concentration of each cell, then what you like
+      capacity      [cell] mass per unit concentration; 0 where there is no cell
+      volume        [cell]; needed for the norms that studies take
+
+    The mesh, for probes and field files: a tensor mesh with x fastest, or a list of cells.
+      edges         [axis][edge]
+      coordinates   [point][dimension]
+      connectivity  [cell][point of the cell], in VTK's order
+      properties    by name, [cell] or [cell][component]: values that never change
+
+    The rest.
+      abilities     names from seam.subdomain.ABILITIES
+      term_names    the ways that mass enters or leaves other than by interfaces
+      steps         over the whole run. None takes the case's; 0 leaves it to Seam
+      max_step      the longest step that Seam should choose; 0 for no opinion
+
+    With "vary_steps". Each may stay 0.
+      order         of the error in time; 0 means 1
+      stable_step   the longest step that you can take
+      cheap_step    a step longer than this one
+      cheap_gain    costs this many times as much
+    """
+    corners: ArrayLike
+    porosity: ArrayLike
+    diffusion: ArrayLike
+    width: ArrayLike
     state: ArrayLike
-    capacity: ArrayLike   # [cell] mass per unit concentration; 0 where there is no cell
-
+    capacity: ArrayLike
     abilities: Collection[str] = ("robin",)
-    flow: ArrayLike = 0              # [face] water volume per time
-    group: ArrayLike | None = None   # [face] equal numbers above 0 share one Robin parameter
-    cell: ArrayLike | None = None    # [face] the adjacent cell; needed for "correct"
-    volume: ArrayLike | None = None  # [cell]; needed for the norms that studies take
-
-    # The mesh, for probes and field files: a tensor mesh with x fastest, or a list of cells.
-    edges: Sequence[ArrayLike] | None = None  # [axis][edge]
-    coordinates: ArrayLike | None = None      # [point][dimension]
-    connectivity: ArrayLike | None = None     # [cell][point of the cell], in VTK's order
-
-    # The ways that mass enters or leaves other than by interfaces, such as "source".
+    flow: ArrayLike = 0
+    group: ArrayLike | None = None
+    cell: ArrayLike | None = None
+    volume: ArrayLike | None = None
+    edges: Sequence[ArrayLike] | None = None
+    coordinates: ArrayLike | None = None
+    connectivity: ArrayLike | None = None
     term_names: Sequence[str] = ()
-    # Values that never change, for the field files: [cell] or [cell][component].
     properties: Mapping[str, ArrayLike] = field(default_factory=dict)
-
-    steps: int | None = None  # over the whole run. None takes the case's; 0 leaves it to Seam
-    max_step: float = 0       # the longest step that Seam should choose; 0 for no opinion
+    steps: int | None = None
+    max_step: float = 0
+    order: int = 0
+    stable_step: float = 0
+    cheap_step: float = 0
+    cheap_gain: float = 0
 
 
 @dataclass(frozen=True)
 class Coupling:
-    face: Indices              # [coupled face] its index in the description, ascending
-    conditions: Sequence[str]  # those that solves will ask for
-    alpha: Array               # [coupled face] above 0; empty unless "robin" is among them
+    """What `couple` is told.
+
+      face        [coupled face] its index in the description, ascending
+      conditions  those that solves will ask for
+      alpha       [coupled face] above 0; empty unless "robin" is among them
+      windows     their number; 0 under error control
+      length      of each window
+      steps       in each window
+      accuracy    above 0, Seam chooses your steps to meet this relative error. `alpha`, `length`,
+                  `steps` and `ticks` then hold only until the next call of `couple`
+      ticks       [step] as in Plan, when Seam chose unequal steps
+    """
+    face: Indices
+    conditions: Sequence[str]
+    alpha: Array
     windows: int
-    length: float              # of each window
-    steps: int                 # in each window
+    length: float
+    steps: int
+    accuracy: float = 0
+    ticks: Array | None = None
 
 
 @dataclass
 class Plan:
-    """How you will step through each window. It comes filled in with equal steps."""
-    steps: int
-    ticks: ArrayLike | None = None  # [step] whole numbers in the ratio of the steps
-    slots: int = 1                  # equal parts of a step with their own inflow and outflow
+    """How you will step through each window. It comes filled in with Seam's steps.
 
-    # For `seam check`.
+      steps          in each window
+      ticks          [step] whole numbers in the ratio of the steps; None when they are equal
+      slots          equal parts of a step with their own inflow and outflow
+      warning        shown to the user once
+
+    For `seam check`: `substeps`, `courant`, `peclet`, `memory` in bytes, and `solver`.
+
+    Under error control, where `steps` and `ticks` must stay as they come.
+      linear_traces  traces are linear in each step, not constant. `slots` must be 2, and Window's
+                     `data` and `trace` are [step][2][coupled face], at the two Gauss points
+      nonlinear      as the ability of that name
+      scheme         a few words on how it takes these steps, for the user
+    """
+    steps: int
+    ticks: ArrayLike | None = None
+    slots: int = 1
     substeps: int = 0
     courant: float = 0
     peclet: float = 0
-    memory: float = 0           # bytes
-    solver: str | None = None   # which one, and why
-    warning: str | None = None  # shown to the user once
+    memory: float = 0
+    solver: str | None = None
+    warning: str | None = None
+    linear_traces: bool = False
+    nonlinear: bool = False
+    scheme: str | None = None
 
 
 @dataclass
 class Window:
-    """
-    condition    data               trace
-    "robin"      alpha c - r.n      r.n       where r = -D grad c, and n points outward
-    "dirichlet"  c                  r.n
-    "neumann"    r.n                c
+    """One solve.
+
+      condition    data               trace
+      "robin"      alpha c - r.n      r.n       where r = -D grad c, and n points outward
+      "dirichlet"  c                  r.n
+      "neumann"    r.n                c
+
+    To read.
+      index        of the window, from 0
+      time         [steps + 1]
+      homogeneous  no sources, and zero data on the faces that are not coupled
+      accuracy     above 0, only the traces matter, and only to this relative error
+      trial        this solve only serves to estimate the error of the last one, with other steps
+      data         [step][coupled face], per unit area
+      inflow       [step][slot][coupled face] concentration, where water enters
+
+    To change.
+      state        comes as the window's start state, or as zero when homogeneous
+      trace        [step][coupled face], per unit area
+      outflow      [step][slot][coupled face] mean concentration, where water leaves
+      term         by name: add each step's mass, positive into the subdomain
+      flux_field   [dimension][cell] mean of r over each cell in this step; None unless wanted
+      warning      shown to the user once, if this solve is committed
     """
     coupling: Coupling
     index: int
     steps: int
     slots: int
-    time: Array        # [steps + 1]
+    time: Array
     condition: str
-    homogeneous: bool  # no sources, and zero data on the faces that are not coupled
-    accuracy: float    # above 0, only the traces matter, and only to this relative error
-    data: Array        # [step][coupled face], per unit area
-    inflow: Array      # [step][slot][coupled face] concentration, where water enters
-
-    # Yours to change. `state` comes as the window's start state, or as zero when homogeneous.
+    homogeneous: bool
+    accuracy: float
+    data: Array
+    inflow: Array
     state: Array
-    trace: Array              # [step][coupled face], per unit area
-    outflow: Array            # [step][slot][coupled face] mean concentration, where water leaves
-    term: dict[str, float]    # add each step's mass, positive into the subdomain
-    flux_field: Array | None  # [dimension][cell] mean of r over each cell in this step, if wanted
+    trace: Array
+    outflow: Array
+    term: dict[str, float]
+    flux_field: Array | None
     _on_step: Callable[[Window], None] = field(repr=False)
-    warning: str | None = None  # shown to the user once, if this solve is committed
+    warning: str | None = None
+    trial: bool = False
 
     def step_done(self) -> None:
         """Call after each step, with `state`, `term` and `flux_field` up to date."""
@@ -117,7 +195,7 @@ class Subdomain(ABC):
         """Called once, first."""
 
     def couple(self, coupling: Coupling, plan: Plan) -> None:
-        """Called before the first solve, and again if the Robin parameters change."""
+        """Called before the first solve, and again if the Robin parameters or the steps change."""
 
     @abstractmethod
     def solve(self, window: Window) -> None:

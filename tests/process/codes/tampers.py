@@ -1,34 +1,35 @@
-"""One cell that does nothing. Its arguments MESSAGE KEY cut a value off that array on the wire."""
+"""Relays a program's conversation, and cuts a value off one array on the wire.
+
+Usage: tampers.py MESSAGE KEY PROGRAM --connect ENDPOINT --name NAME
+"""
+import subprocess
 import sys
-import time
+import tempfile
 
-import numpy as np
-
-import seam
-import seam.session
+import msgpack
+import zmq
 
 
-class Cell(seam.Subdomain):
-    def describe(self, case):
-        self.busy = case["subdomain"].get("options") == "busy"
-        faces = seam.TensorMesh([[0, 1], [0, 1]]).boundary
-        return seam.Description(corners=faces.corners, porosity=1, diffusion=0, width=1, state=[0],
-                                capacity=[1])
-
-    def solve(self, window):
-        if self.busy:
-            print("solving", flush=True)
-            time.sleep(60)
-        for _ in range(window.steps):
-            window.step_done()
-
-
-def tamper(kind, run, sequence, body, encode=seam.session.encode):
-    if kind == sys.argv[1]:
-        body = {**body, sys.argv[2]: np.ravel(body[sys.argv[2]])[1:]}
-    return encode(kind, run, sequence, body)
+def main(kind, key, program, _, endpoint, __, name):
+    context = zmq.Context()
+    inner, outer = context.socket(zmq.ROUTER), context.socket(zmq.DEALER)
+    outer.connect(endpoint)
+    with tempfile.TemporaryDirectory() as folder:
+        inner.bind(f"ipc://{folder}/socket")
+        subprocess.Popen([program, "--connect", f"ipc://{folder}/socket", "--name", name])
+        inner.poll()
+    while True:
+        peer, frame = inner.recv_multipart()
+        reply = msgpack.unpackb(frame)
+        if reply["type"] == kind:
+            reply[key] = reply[key][8:]
+        outer.send(msgpack.packb(reply))
+        while (request := msgpack.unpackb(outer.recv()))["type"] == "ping":
+            pass
+        inner.send_multipart([peer, msgpack.packb(request)])
+        if request["type"] == "stop":
+            return
 
 
 if __name__ == "__main__":
-    seam.session.encode = tamper
-    sys.exit(seam.serve(Cell()))
+    main(*sys.argv[1:])
