@@ -319,7 +319,7 @@ static seam_status gauss_line(field *self, double from, double to, time_line *li
 static time_line join_lines(const time_line half[2])
 {
     return (time_line){(half[0].mean + half[1].mean) / 2,
-                       1.5 * (half[1].mean - half[0].mean) + (half[0].rise + half[1].rise) / 8};
+                       1.5 * (half[1].mean - half[0].mean) + (half[0].rise + half[1].rise) / 4};
 }
 
 /* Replaces `line` by that of the span's halves, and of theirs while it changes by more than

@@ -53,8 +53,8 @@ typedef struct {
 seam_status field_factor(field *self, const time_span *span, double *factor, seam_error *error);
 
 /* The line over a step of a scaled field's factor, or else of a moving field's mean over a box.
- * It is exact for a table, and for an expression in time alone to about 1e-10, jumps included. A
- * moving field takes 2 Gauss points in time. */
+ * It is exact for a table. An expression in time alone is integrated adaptively, to about 1e-10,
+ * and a moving field takes 2 Gauss points in time. */
 seam_status field_factor_line(field *self, double from, double to, time_line *line,
                               seam_error *error);
 seam_status field_mean_line(field *self, const box *where, double from, double to, time_line *line,

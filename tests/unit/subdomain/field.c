@@ -81,12 +81,43 @@ static void means_are_exact_to_degree_seven_and_settle_near_a_pole(void **state)
     field_set_release(&set);
 }
 
+static void a_line_has_the_integral_and_the_first_moment_of_its_data(void **state)
+{
+    (void)state;
+    const struct {
+        const char *text;
+        time_line line; /* from t = 1 to 3 */
+    } rows[] = {{"5*t", {10, 10}},
+                {"t^2", {13.0 / 3, 8}},
+                {"t < 1.6 ? 10 : 0", {3, -12.6}},
+                {"100*exp(100-100*t)", {0.5, -2.97}}};
+    seam_error error;
+    field_set set = {.dimension = 2};
+    time_line line;
+    for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
+        assert_ok(field_factor_line(parsed(&set, rows[i].text), 1, 3, &line, &error));
+        assert_near(line.mean, rows[i].line.mean, 1e-8);
+        assert_near(line.rise, rows[i].line.rise, 1e-8);
+    }
+    assert_ok(field_mean_line(parsed(&set, "x+t^2"), &(box){.high = {2, 1}}, 1, 3, &line, &error));
+    assert_near(line.mean, 1 + 13.0 / 3, 1e-14);
+    assert_near(line.rise, 8, 1e-14);
+    field_set_release(&set);
+
+    time_table table = {2, (double[]){0, 1.6}, (double[]){10, 0}, false};
+    assert_near(time_table_line(&table, 1, 3).rise, -12.6, 1e-13);
+    table = (time_table){2, (double[]){0, 2}, (double[]){0, 2}, true};
+    assert_near(time_table_line(&table, 1, 3).mean, 1.75, 1e-14);
+    assert_near(time_table_line(&table, 1, 3).rise, 1, 1e-14);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_product_is_split_only_where_that_keeps_its_value),
         cmocka_unit_test(squares_bind_as_other_powers_do),
         cmocka_unit_test(means_are_exact_to_degree_seven_and_settle_near_a_pole),
+        cmocka_unit_test(a_line_has_the_integral_and_the_first_moment_of_its_data),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
