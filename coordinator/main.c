@@ -1,9 +1,14 @@
-#include <cblas.h>
+#include <stdio.h>
 
 #include "commands/command.h"
+#include "support/blas.h"
 
 int main(int argc, char **argv)
 {
-    openblas_set_num_threads(1); /* the cores belong to the subdomains */
+    seam_error error;
+    if (blas_start(&error) != SEAM_OK) {
+        fprintf(stderr, "seam: %s\n", error.text);
+        return SEAM_FAILED;
+    }
     return commands_main(argc, argv);
 }

@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "case/case.h"
+#include "case/stages.h"
 #include "core/tree.h"
 
 /* The cells of a grid's axis that a range needs: those that it touches, and one more each side. */
@@ -81,15 +81,15 @@ static void add_copy(seam_pool *pool, seam_tree *to, const seam_tree *from, cons
     seam_tree_add(pool, to, key, seam_tree_copy(pool, seam_tree_get(from, key)));
 }
 
-/* What both messages hold. */
-static seam_tree *common_part(const case_file *self, seam_pool *pool)
+/* What both messages hold. `own` is NULL for `flow`. */
+static seam_tree *common_part(const case_file *self, const case_subdomain *own, seam_pool *pool)
 {
     seam_tree *root = seam_tree_new(pool, SEAM_MAP);
     seam_tree_add(pool, root, "dimension", seam_tree_new_number(pool, (double)self->dimension));
     add_copy(pool, root, self->tree, "materials");
     add_copy(pool, root, self->tree, "zones");
     add_copy(pool, root, self->tree, "wells");
-    seam_tree_add(pool, root, "region", seam_tree_copy(pool, self->region));
+    seam_tree_add(pool, root, "region", region_for(self, own, pool));
     if (seam_tree_count(self->region) < self->subdomains) {
         seam_tree_add(pool, root, "partial_region", seam_tree_new_bool(pool, true));
     }
@@ -137,7 +137,7 @@ static void add_scheme(const case_file *self, const case_subdomain *own, seam_tr
 seam_tree *case_setup(const case_file *self, size_t subdomain, seam_pool *pool)
 {
     const case_subdomain *own = &self->subdomain[subdomain];
-    seam_tree *root = common_part(self, pool);
+    seam_tree *root = common_part(self, own, pool);
     add_copy(pool, root, self->tree, "initial");
     add_copy(pool, root, self->tree, "source");
     add_copy(pool, root, self->tree, "boundary");
@@ -169,7 +169,7 @@ seam_tree *case_setup(const case_file *self, size_t subdomain, seam_pool *pool)
 
 seam_tree *case_flow_setup(const case_file *self, seam_pool *pool)
 {
-    seam_tree *root = common_part(self, pool);
+    seam_tree *root = common_part(self, NULL, pool);
     add_copy(pool, root, self->tree, "flow");
     seam_tree *subdomains = add_list(pool, root, "subdomains");
     for (size_t i = 0; i < self->subdomains; i++) {

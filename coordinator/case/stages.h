@@ -37,4 +37,7 @@ seam_status load_data(case_file *self, const data_site *sites, const calendar *d
 /* The box of one subdomain, as an item of `region`. */
 seam_tree *subdomain_box(const case_subdomain *subdomain, size_t dimension, seam_pool *pool);
 
+/* The `region` that `own` is sent, or with NULL the box of every subdomain. */
+seam_tree *region_for(const case_file *self, const case_subdomain *own, seam_pool *pool);
+
 #endif

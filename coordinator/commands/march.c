@@ -150,8 +150,8 @@ static seam_status solve_windows(marcher *self, seam_error *error)
             SEAM_TRY(keeper_hold(self->keeper, &record, simulation_save(self->model),
                                  results_reached(self->output), error));
         }
-        /* The first window is always saved, so that the last checkpoint has one before it. A run
-         * that is over in a moment does not wait for the disk. */
+        /* The first window is always saved, so that the last checkpoint has one before it. It
+         * need not wait for the disk. */
         const bool overdue = seam_clock() >= self->next_save;
         if (!info->finished && (due || (overdue && (wanted.checkpoint || !self->keeper)))) {
             SEAM_TRY(save(self, record.window > 0 || overdue, error));
@@ -164,7 +164,7 @@ static seam_status solve_windows(marcher *self, seam_error *error)
 static seam_status finish(marcher *self, seam_status status, seam_error *error)
 {
     seam_error later = {0};
-    seam_status kept = save(self, status != SEAM_OK || self->saved.mark.windows > 0, &later);
+    seam_status kept = save(self, true, &later);
     if (kept != SEAM_OK && status == SEAM_OK) {
         status = kept;
         *error = later;
@@ -175,6 +175,16 @@ static seam_status finish(marcher *self, seam_status status, seam_error *error)
         return status;
     }
     return SEAM_FAIL(error, kept, "%s%s%s", error->text, status == SEAM_OK ? "" : "\n", later.text);
+}
+
+/* A mistake in the case leaves nothing behind, unless another code's log may explain it. */
+static bool has_logs_to_keep(const case_file *config, seam_status status)
+{
+    bool keep = status != SEAM_BAD_INPUT;
+    for (size_t s = 0; s < config->subdomains; s++) {
+        keep |= config->subdomain[s].command != NULL;
+    }
+    return keep;
 }
 
 seam_status march(const march_request *request, march_outcome *outcome, seam_error *error)
@@ -197,7 +207,7 @@ seam_status march(const march_request *request, march_outcome *outcome, seam_err
         outcome->recorded = true;
         outcome->time = results_reached(self.output)->time;
         outcome->resumable = checkpoint_exists(request->folder);
-    } else if (status != SEAM_BAD_INPUT && folder_is_new(request->folder)) {
+    } else if (has_logs_to_keep(request->config, status) && folder_is_new(request->folder)) {
         results_write_failure(request->config, request->folder, &self.warnings, status,
                               error->text);
         outcome->recorded = true;

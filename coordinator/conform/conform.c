@@ -169,15 +169,16 @@ static seam_status prepare(const conform_request *request, offer offered, sittin
     const team_options options = {.folder = own ? self->config->folder : NULL,
                                   .timeout = self->config->timeout,
                                   .interrupt = request->interrupt};
-    seam_tree **setup = NULL;
-    SEAM_TRY(simulation_setups(self->config, options, &self->pool, &setup, error));
-    self->examination =
-        (examination){.recipe = {{.name = self->played->name, .command = request->command},
-                                 options,
-                                 setup[index]},
-                      .config = self->config,
-                      .offered = !own,
-                      .tolerance = self->config->coupling.tolerance};
+    const seam_tree *flows = NULL;
+    SEAM_TRY(simulation_flows(self->config, options, &self->pool, &flows, error));
+    self->config->subdomain[index].command = request->command;
+    const seam_tree *setup = simulation_setup(self->config, flows, index, &self->pool);
+    SEAM_TRY(seam_pool_check(&self->pool, error));
+    self->examination = (examination){
+        .recipe = {{.name = self->played->name, .command = request->command}, options, setup},
+        .config = self->config,
+        .offered = !own,
+        .tolerance = self->config->coupling.tolerance};
     return SEAM_OK;
 }
 

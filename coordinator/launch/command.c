@@ -8,15 +8,18 @@
 #include "core/tree.h"
 
 /* Runs on the far side of ssh, as: sh -c SCRIPT NAME FOLDER PROGRAM HOST PORT ARGUMENT...
- * A program that is not at our path is looked for on that host's PATH. With no HOST it connects to
- * the address that ssh came from. sshd signals nobody when a connection ends, so a second process
- * waits for the end of the input and kills the session, frozen or not. */
+ * A program that is not at our path is looked for on that host's PATH, and a scratch folder that is
+ * not there is replaced by a new one. With no HOST it connects to the address that ssh came from.
+ * sshd signals nobody when a connection ends, so a second process waits for the end of the input,
+ * removes that new folder if it is empty, and kills the session, frozen or not. */
 static const char remote_script[] =
     "IFS= read -r SEAM_KEYS; export SEAM_KEYS; cd \"$1\" 2>/dev/null; program=$2; host=$3;"
-    " port=$4; shift 4; [ -x \"$program\" ] || program=${program##*/};"
-    " [ -n \"$host\" ] || host=${SSH_CONNECTION%% *}; case $host in [0-9a-f:]*:*) host=[$host];; "
-    "esac;"
-    " exec 3<&0; { read -r _ <&3; kill -s KILL -- -$$ $$; } >/dev/null 2>&1 &"
+    " port=$4; shift 4; [ -x \"$program\" ] || program=${program##*/}; made=;"
+    " [ -n \"$host\" ] || host=${SSH_CONNECTION%% *};"
+    " case $host in [0-9a-f:]*:*) host=[$host];; esac;"
+    " [ -d \"${SEAM_SCRATCH:-/}\" ] || { made=$(mktemp -d) && SEAM_SCRATCH=$made &&"
+    " echo \"The scratch folder on this host is $made\"; };"
+    " exec 3<&0; { read -r _ <&3; rmdir \"$made\"; kill -s KILL -- -$$ $$; } >/dev/null 2>&1 &"
     " exec \"$program\" \"$@\" --connect \"tcp://$host:$port\" --name \"$0\" </dev/null 3<&-";
 
 typedef struct {
@@ -113,8 +116,11 @@ static void add_settings(word_list *list, const command_order *order)
     /* The Python package loads it. */
     const char *library = getenv("SEAM_LIBRARY");
     library = library ? library : beside_us("../lib/libseam.so.1", R_OK, list->pool);
-    if (library && strcmp(order->member->command[0], "seam-subdomain") != 0) {
+    if (library && !order->member->built_in) {
         add(list, seam_pool_format(list->pool, "SEAM_LIBRARY=%s", library));
+    }
+    if (order->scratch) {
+        add(list, seam_pool_format(list->pool, "SEAM_SCRATCH=%s", order->scratch));
     }
 }
 
@@ -161,8 +167,8 @@ const char *const *command_words(const command_order *order, seam_pool *pool)
 
 static bool is_ours(const char *variable)
 {
-    static const char *const ours[] = {
-        "OPENBLAS_NUM_THREADS=", "SEAM_TIMEOUT=", "SEAM_KEYS=", "SEAM_KEY_FILE=", "SEAM_LIBRARY="};
+    static const char *const ours[] = {"OPENBLAS_NUM_THREADS=", "SEAM_TIMEOUT=", "SEAM_KEYS=",
+                                       "SEAM_KEY_FILE=",        "SEAM_LIBRARY=", "SEAM_SCRATCH="};
     for (size_t i = 0; i < sizeof ours / sizeof *ours; i++) {
         if (strncmp(variable, ours[i], strlen(ours[i])) == 0) {
             return true;

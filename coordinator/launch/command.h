@@ -11,6 +11,7 @@ typedef struct {
     const team_options *options;
     const listener *listener;
     bool over_tcp;
+    const char *scratch; /* its folder, or NULL */
 } command_order;
 
 /* Each returns NULL only when the pool has failed. */

@@ -1,9 +1,11 @@
 /* Requests out, replies in, and noticing a connection that has ended. */
 #include <math.h>
+#include <search.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "core/clock.h"
+#include "core/pool.h"
 #include "launch/roster.h"
 
 /* The longest sleep. A signal just before it, or an exit, is seen this much later at worst. */
@@ -21,12 +23,12 @@ void roster_notify(team *self, roster_entry *member, seam_message_type type)
     }
 }
 
-seam_status roster_wait(team *self, seam_error *error)
+seam_status roster_wait(team *self, bool hurried, seam_error *error)
 {
     seam_link *link = &self->listener.link;
     const volatile sig_atomic_t *interrupt = self->options.interrupt;
     const double patience =
-        interrupt && *interrupt ? 0 : fmin(tick, self->next_ping - seam_clock());
+        hurried || (interrupt && *interrupt) ? 0 : fmin(tick, self->next_ping - seam_clock());
     if (seam_link_wait(link, self->listener.keys.handler, patience)) {
         keys_admit(&self->listener.keys);
         if (seam_link_events(link) & ZMQ_EVENT_DISCONNECTED) {
@@ -47,6 +49,24 @@ seam_status roster_wait(team *self, seam_error *error)
     return SEAM_OK;
 }
 
+static int compare_peers(const void *one, const void *other)
+{
+    const seam_bytes a = ((const roster_entry *)one)->peer;
+    const seam_bytes b = ((const roster_entry *)other)->peer;
+    return a.size != b.size ? (a.size < b.size ? -1 : 1) : memcmp(a.at, b.at, a.size);
+}
+
+seam_status roster_admit(team *self, roster_entry *member, const roster_letter *letter,
+                         seam_error *error)
+{
+    const void *peer = seam_pool_copy(&self->pool, letter->peer, letter->peer_size);
+    SEAM_TRY(seam_pool_check(&self->pool, error));
+    member->peer = (seam_bytes){peer, letter->peer_size};
+    return tsearch(member, &self->by_peer, compare_peers)
+               ? SEAM_OK
+               : SEAM_FAIL(error, SEAM_FAILED, "out of memory");
+}
+
 bool roster_take(team *self, seam_pool *pool, roster_letter *letter, seam_error *error)
 {
     seam_link *link = &self->listener.link;
@@ -60,14 +80,9 @@ bool roster_take(team *self, seam_pool *pool, roster_letter *letter, seam_error 
     }
     if (taken) {
         letter->status = seam_link_decode(link, &frame, pool, &letter->message, error);
-        letter->from = NULL;
-        for (size_t i = 0; i < self->members && !letter->from; i++) {
-            const seam_bytes peer = self->member[i].peer;
-            if (peer.at && peer.size == letter->peer_size &&
-                memcmp(peer.at, letter->peer, peer.size) == 0) {
-                letter->from = &self->member[i];
-            }
-        }
+        const roster_entry wanted = {.peer = {letter->peer, letter->peer_size}};
+        roster_entry **found = tfind(&wanted, &self->by_peer, compare_peers);
+        letter->from = found ? *found : NULL;
     }
     zmq_msg_close(&frame);
     return taken;
@@ -116,8 +131,9 @@ static seam_status pass_error_on(roster_entry *from, const seam_error_message *r
 {
     from->failed = true;
     if (reply->status == SEAM_BAD_INPUT) {
+        seam_error_set(error, NULL, from->built_in ? "%s" : "%s (says the program of subdomain %s)",
+                       reply->text, from->name);
         snprintf(error->key, sizeof error->key, "%s", reply->key ? reply->key : "");
-        snprintf(error->text, sizeof error->text, "%s", reply->text);
         return SEAM_BAD_INPUT;
     }
     if (reply->status == SEAM_DIVERGED) {
@@ -176,7 +192,7 @@ seam_status team_receive(team *self, seam_pool *pool, size_t *member, seam_messa
         roster_letter letter;
         const bool interrupted = self->options.interrupt && *self->options.interrupt;
         if (waited || interrupted) {
-            SEAM_TRY(roster_wait(self, error));
+            SEAM_TRY(roster_wait(self, false, error));
         }
         while (roster_take(self, pool, &letter, error)) {
             roster_entry *from = letter.from ? letter.from : impersonated(self, &letter, error);

@@ -1,8 +1,8 @@
-/* Waits for every member's hello, and works out who is at fault when one does not come. */
+/* Starts the members in turn, waits for every hello, and works out who is at fault when one does
+ * not come. */
 #include <stdio.h>
 
 #include "core/clock.h"
-#include "core/pool.h"
 #include "core/tree.h"
 #include "launch/roster.h"
 #include "wire/schema.h"
@@ -29,13 +29,14 @@ static seam_status read_hello(team *self, const roster_letter *letter, suspicion
                        "broke the protocol: it sent a second message before any request");
         return roster_blame(letter->from, error);
     }
-    if (named && !named->peer.at && letter->status != SEAM_OK) {
+    const bool awaited = named && named->started > 0 && !named->peer.at;
+    if (awaited && letter->status != SEAM_OK) {
         seam_error_set(error, NULL, "broke the protocol: %s", error->text);
         return roster_blame(named, error);
     }
-    if (named && !named->peer.at) {
-        named->peer = (seam_bytes){seam_pool_copy(&self->pool, letter->peer, letter->peer_size),
-                                   letter->peer_size};
+    if (awaited) {
+        SEAM_TRY(roster_admit(self, named, letter, error));
+        named->queue->starting--;
         if (message->hello.host && *message->hello.host) {
             named->host = seam_pool_format(&self->pool, "%.100s", message->hello.host);
         }
@@ -75,6 +76,25 @@ static double patience(const team *self, const roster_entry *member)
     return member->kind == LAUNCH_MANUAL ? self->options.manual_timeout : self->options.timeout;
 }
 
+/* Says what to check. A step that has no room waits in silence; once one step has said hello, that
+ * is likelier than the network. */
+static void advise(const team *self, const roster_entry *member, seam_error *error)
+{
+    const size_t steps = roster_count(self, LAUNCH_SLURM);
+    if (member->kind == LAUNCH_SLURM) {
+        seam_error_set(error, NULL,
+                       "%s; srun waits when the allocation has no room, and each of the %zu steps "
+                       "needs whole cores and its share of memory: ask for --ntasks=%zu "
+                       "--ntasks-per-core=1 and --mem-per-cpu",
+                       error->text, steps, steps);
+    }
+    if (member->kind != LAUNCH_SLURM || member->queue->starting == steps) {
+        seam_error_set(
+            error, NULL, "%s; check its command%s, or raise network.timeout", error->text,
+            member->kind == LAUNCH_LOCAL ? "" : " and that its host can reach network.listen");
+    }
+}
+
 static seam_status blame_silence(team *self, roster_entry *member, size_t silent,
                                  const suspicions *doubt, seam_error *error)
 {
@@ -85,12 +105,9 @@ static seam_status blame_silence(team *self, roster_entry *member, size_t silent
         if (silent > 1) {
             snprintf(others, sizeof others, ", and nor did %zu more", silent - 1);
         }
-        seam_error_set(error, NULL,
-                       "did not say hello within %g s%s; check %s, or raise network.timeout",
-                       patience(self, member), others,
-                       member->kind == LAUNCH_LOCAL
-                           ? "its command"
-                           : "its command and that its host can reach network.listen");
+        seam_error_set(error, NULL, "did not say hello within %g s%s", patience(self, member),
+                       others);
+        advise(self, member, error);
     }
     if (doubt->strangers > 0) {
         seam_error_set(error, NULL, "%s; a program that did connect broke the protocol: %s",
@@ -110,39 +127,66 @@ static bool has_left(roster_entry *member, double now)
     return member->ended > 0 && now >= member->ended + last_words;
 }
 
+typedef struct {
+    size_t silent;                     /* started, with no hello yet */
+    roster_entry *first, *left, *late; /* the first of those; that has exited; that is overdue */
+    roster_entry *next;                /* to start now */
+    roster_entry *gone;
+    bool complete;
+} census;
+
+static census take_census(team *self, double now)
+{
+    census found = {.complete = true};
+    for (size_t i = self->members; i-- > 0;) {
+        roster_entry *member = &self->member[i];
+        found.gone = member->gone ? member : found.gone;
+        found.next = roster_may_start(member, now) ? member : found.next;
+        found.complete &= member->peer.at != NULL;
+        if (member->peer.at || member->started == 0) {
+            continue;
+        }
+        const bool left = has_left(member, now);
+        if (!left || !roster_retry(member)) {
+            found.silent++;
+            found.first = member;
+            found.left = left ? member : found.left;
+            found.late = now >= member->started + patience(self, member) ? member : found.late;
+        }
+    }
+    return found;
+}
+
+static seam_status find_fault(team *self, const census *found, const suspicions *doubt,
+                              seam_error *error)
+{
+    if (found->gone) {
+        return roster_explain_loss(self, found->gone, error);
+    }
+    if (!found->next && doubt->strangers >= found->silent && doubt->strangers > 0 &&
+        (found->first || doubt->taken)) {
+        seam_error_set(error, NULL, "broke the protocol: %s", doubt->complaint.text);
+        return roster_blame(found->first ? found->first : doubt->taken, error);
+    }
+    roster_entry *culprit = found->left ? found->left : found->late;
+    return culprit ? blame_silence(self, culprit, found->silent, doubt, error) : SEAM_OK;
+}
+
 seam_status roster_greet(team *self, seam_error *error)
 {
-    const double started = seam_clock();
+    roster_form_queues(self);
     suspicions doubt = {0};
     for (;;) {
         const double now = seam_clock();
         SEAM_TRY(read_hellos(self, &doubt, error));
-        size_t silent = 0;
-        roster_entry *first = NULL;
-        roster_entry *left = NULL;
-        roster_entry *late = NULL;
-        for (size_t i = self->members; i-- > 0;) {
-            roster_entry *member = &self->member[i];
-            if (member->gone) {
-                return roster_explain_loss(self, member, error);
-            }
-            if (!member->peer.at) {
-                silent++;
-                first = member;
-                left = has_left(member, now) ? member : left;
-                late = now >= started + patience(self, member) ? member : late;
-            }
-        }
-        if (doubt.strangers >= silent && doubt.strangers > 0 && (first || doubt.taken)) {
-            seam_error_set(error, NULL, "broke the protocol: %s", doubt.complaint.text);
-            return roster_blame(first ? first : doubt.taken, error);
-        }
-        if (!first) {
+        const census found = take_census(self, now);
+        SEAM_TRY(find_fault(self, &found, &doubt, error));
+        if (found.complete) {
             return SEAM_OK;
         }
-        if (left || late) {
-            return blame_silence(self, left ? left : late, silent, &doubt, error);
+        if (found.next) {
+            SEAM_TRY(roster_start(self, found.next, error));
         }
-        SEAM_TRY(roster_wait(self, error));
+        SEAM_TRY(roster_wait(self, found.next, error));
     }
 }

@@ -10,7 +10,7 @@ static const char script[] =
     "trap '' HUP INT TERM; folder=$1; waited=; set --;"
     " while read -r id; do set -- \"$@\" \"-$id\"; done;"
     " kill -s TERM -- \"$@\"; kill -s CONT -- \"$@\";"
-    " rm -f -- \"$folder/socket\" \"$folder/keys\"; rmdir -- \"$folder\";"
+    " rm -rf -- \"$folder\";"
     " for group; do while [ \"${#waited}\" -lt 10 ] && kill -s 0 -- \"$group\"; do"
     " sleep 0.1; waited=$waited.; done; done;"
     " kill -s KILL -- \"$@\"";

@@ -133,8 +133,7 @@ seam_status listener_add_tcp(listener *self, const char *listen, seam_error *err
 
     SEAM_TRY(keys_create(&self->keys, &self->link, error));
     const bool bracketed = strchr(host, ':');
-    const int ipv6 = bracketed || strcmp(host, "*") == 0;
-    SEAM_TRY(seam_link_set(&self->link, ZMQ_IPV6, &ipv6, sizeof ipv6, error));
+    SEAM_TRY(seam_link_use_tcp(&self->link, bracketed || strcmp(host, "*") == 0, error));
     char endpoint[sizeof self->tcp];
     snprintf(endpoint, sizeof endpoint, bracketed ? "%s[%s]:%lu" : "%s%s:%lu", tcp_scheme, host,
              wanted.port);

@@ -41,6 +41,13 @@ static size_t read_end(const member_log *self, char *text)
     return size > 0 ? (size_t)size : 0;
 }
 
+bool log_mentions(const member_log *self, const char *words)
+{
+    char text[QUOTED_BYTES];
+    const size_t size = read_end(self, text);
+    return memmem(text, size, words, strlen(words));
+}
+
 void log_quote(const member_log *self, seam_error *error)
 {
     char text[QUOTED_BYTES + 1];

@@ -17,5 +17,7 @@ void log_close(member_log *self);
 
 /* Adds the last few lines, if there are any, to the error's text. */
 void log_quote(const member_log *self, seam_error *error);
+/* Whether these words are in the end of what has been written since log_open. */
+bool log_mentions(const member_log *self, const char *words);
 
 #endif

@@ -1,32 +1,21 @@
 /* Starts a team's processes, and ends them. */
 #include <math.h>
+#include <search.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/random.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include "core/clock.h"
+#include "core/limits.h"
 #include "core/tree.h"
-#include "launch/command.h"
 #include "launch/guard.h"
 #include "launch/roster.h"
 
 /* Seconds that a member gets to exit: when it is idle, when it is in the middle of a request, and
  * after SIGTERM, when a launcher has its own processes to end. */
 static const double idle_grace = 3, busy_grace = 0.25, launcher_grace = 2;
-
-/* Each member needs up to three descriptors, and the usual soft limit is 1024. */
-static void allow_descriptors(size_t members)
-{
-    struct rlimit files;
-    const rlim_t needed = 256 + 3 * members;
-    if (getrlimit(RLIMIT_NOFILE, &files) == 0 && files.rlim_cur < needed) {
-        files.rlim_cur = needed < files.rlim_max ? needed : files.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &files);
-    }
-}
 
 static seam_status enrol(team *self, const team_member *member, size_t members, seam_error *error)
 {
@@ -48,6 +37,8 @@ static seam_status enrol(team *self, const team_member *member, size_t members, 
             .name = seam_pool_format(&self->pool, "%s", member[i].name),
             .host = placed ? seam_pool_format(&self->pool, "%s", host) : NULL,
             .kind = kind,
+            .built_in = member[i].built_in,
+            .given = &member[i],
             .process = PROCESS_NONE,
             .log = {.file = -1},
         };
@@ -55,7 +46,7 @@ static seam_status enrol(team *self, const team_member *member, size_t members, 
     return seam_pool_check(&self->pool, error);
 }
 
-static size_t count_of(const team *self, launch_kind kind)
+size_t roster_count(const team *self, launch_kind kind)
 {
     size_t count = 0;
     for (size_t i = 0; i < self->members; i++) {
@@ -64,72 +55,50 @@ static size_t count_of(const team *self, launch_kind kind)
     return count;
 }
 
-static void say(const team *self, const char *line)
+void roster_say(const team *self, const char *line)
 {
     if (self->options.say && line) {
         self->options.say(self->options.listener, line);
     }
 }
 
-static seam_status start(team *self, roster_entry *member, const command_order *order,
-                         seam_pool *pool, seam_error *error)
+/* Each member has its log and its connection, and ssh its input. The rest are ZeroMQ's, the guard's
+ * and the result files. */
+static seam_status check_descriptors(const team *self, seam_error *error)
 {
-    if (member->kind == LAUNCH_MANUAL) {
-        say(self, command_by_hand(order, pool));
-        return seam_pool_check(pool, error);
-    }
-    SEAM_TRY(log_open(&member->log, self->options.logs, member->name, error));
-    const process_recipe recipe = {.words = command_words(order, pool),
-                                   .environment = command_environment(order, pool),
-                                   .folder = self->options.folder,
-                                   .output = member->log.file,
-                                   .piped = member->kind == LAUNCH_SSH,
-                                   .guard = &self->guard};
-    SEAM_TRY(seam_pool_check(pool, error));
-    const int failure = process_start(&member->process, &recipe);
-    if (failure) {
-        seam_error_set(error, NULL, "could not be started: %s: %s; check its command and PATH",
-                       recipe.words[0], strerror(failure));
-        return roster_blame(member, error);
-    }
-    if (recipe.piped) {
-        process_tell(&member->process, self->listener.keys.client);
-        process_tell(&member->process, "\n");
-    }
-    return SEAM_OK;
+    enum { FOR_THE_REST = 32 };
+    char user[64];
+    snprintf(user, sizeof user, "a run of %zu subdomain%s", self->members,
+             self->members == 1 ? "" : "s");
+    return seam_need_descriptors(FOR_THE_REST + 2 * self->members + roster_count(self, LAUNCH_SSH),
+                                 user, error);
 }
 
 static seam_status assemble(team *self, const team_member *member, size_t members,
                             seam_error *error)
 {
     SEAM_TRY(enrol(self, member, members, error));
-    if (count_of(self, LAUNCH_SLURM) > 0 && !getenv("SLURM_JOB_ID")) {
+    if (roster_count(self, LAUNCH_SLURM) > 0 && !getenv("SLURM_JOB_ID")) {
         return SEAM_FAIL(error, SEAM_BAD_INPUT,
                          "\"launch: slurm\" works inside an allocation, and SLURM_JOB_ID is not "
                          "set; start seam from sbatch or salloc");
     }
+    SEAM_TRY(check_descriptors(self, error));
     SEAM_TRY(listener_make_folder(&self->listener, error));
     SEAM_TRY(guard_start(&self->guard, self->listener.folder, error));
     SEAM_TRY(listener_open(&self->listener, self->options.timeout, error));
-    const bool all_local = count_of(self, LAUNCH_LOCAL) == members;
-    if (!all_local || self->options.listen) {
+    const bool all_local = roster_count(self, LAUNCH_LOCAL) == members;
+    self->only_tcp = all_local && self->options.listen;
+    if (!all_local || self->only_tcp) {
         SEAM_TRY(listener_add_tcp(&self->listener, self->options.listen, error));
     }
-    if (count_of(self, LAUNCH_MANUAL) > 0) {
+    if (roster_count(self, LAUNCH_MANUAL) > 0) {
         SEAM_TRY(keys_save(&self->listener.keys, self->listener.key_file, error));
-        say(self, seam_pool_format(&self->pool,
-                                   "Waiting up to %g s for you to run what follows. On another "
-                                   "machine, first copy the key file there and change its path.",
-                                   self->options.manual_timeout));
-    }
-    for (size_t i = 0; i < members; i++) {
-        const bool local = member[i].launch.kind == LAUNCH_LOCAL;
-        const command_order order = {&member[i], &self->options, &self->listener,
-                                     .over_tcp = all_local ? self->options.listen != NULL : !local};
-        seam_pool pool = {0};
-        const seam_status status = start(self, &self->member[i], &order, &pool, error);
-        seam_pool_release(&pool);
-        SEAM_TRY(status);
+        roster_say(self,
+                   seam_pool_format(&self->pool,
+                                    "Waiting up to %g s for you to run what follows. On another "
+                                    "machine, first copy the key file there and change its path.",
+                                    self->options.manual_timeout));
     }
     return roster_greet(self, error);
 }
@@ -142,7 +111,6 @@ seam_status team_create(const team_member *member, size_t members, const team_op
         return SEAM_FAIL(error, SEAM_FAILED, "out of memory");
     }
     *self = (team){.options = *options, .guard = PROCESS_NONE, .next_ping = INFINITY};
-    allow_descriptors(members);
     const seam_status status = assemble(self, member, members, error);
     if (status != SEAM_OK) {
         team_destroy(created);
@@ -206,7 +174,7 @@ static void end_members(team *self)
     for (size_t i = 0; i < self->members; i++) {
         process_wait(&self->member[i].process, stopped + grace(&self->member[i]));
     }
-    listener_hang_up(&self->listener, count_of(self, LAUNCH_MANUAL) > 0 ? busy_grace : 0);
+    listener_hang_up(&self->listener, roster_count(self, LAUNCH_MANUAL) > 0 ? busy_grace : 0);
     for (size_t i = 0; i < self->members; i++) {
         process_signal(&self->member[i].process, SIGTERM);
         process_signal(&self->member[i].process, SIGCONT);
@@ -218,8 +186,14 @@ static void end_members(team *self)
                      terminated + (member->kind == LAUNCH_LOCAL ? busy_grace : launcher_grace));
         process_end(&member->process);
         log_close(&member->log);
+        scratch_remove(&member->scratch);
         seam_conversation_release(&member->conversation);
     }
+}
+
+static void leave_alone(void *member)
+{
+    (void)member;
 }
 
 void team_destroy(team **self)
@@ -228,6 +202,7 @@ void team_destroy(team **self)
         end_members(*self);
         listener_close(&(*self)->listener);
         process_end(&(*self)->guard);
+        tdestroy((*self)->by_peer, leave_alone);
         seam_pool_release(&(*self)->pool);
         free(*self);
         *self = NULL;

@@ -16,6 +16,7 @@ typedef struct {
     /* NULL-terminated. A first word with no slash is looked for beside `seam`, then on PATH. */
     const char *const *command;
     case_launch launch;
+    bool built_in; /* one of Seam's own programs */
 } team_member;
 
 typedef struct {

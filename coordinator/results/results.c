@@ -258,7 +258,13 @@ seam_status results_flush(results *self, bool durable, seam_error *error)
 seam_status results_close(results *self, seam_status outcome, const char *message,
                           seam_error *error)
 {
-    return write_summary(self, status_text(outcome), outcome == SEAM_OK ? NULL : message, error);
+    SEAM_TRY(write_summary(self, status_text(outcome), outcome == SEAM_OK ? NULL : message, error));
+    /* results_flush has synced the rest. The folder holds the names of them all. */
+    static const char *const last[] = {"case.yaml", "fields.pvd", "summary.json", "."};
+    for (size_t i = 0; i < sizeof last / sizeof *last; i++) {
+        SEAM_TRY(folder_sync(self->request.folder, last[i], error));
+    }
+    return SEAM_OK;
 }
 
 void results_write_failure(const case_file *config, results_folder *folder,

@@ -114,17 +114,20 @@ static seam_status ask_for_flows(const case_file *config, team *solver, seam_poo
     return team_receive(solver, scratch, &from, reply, error);
 }
 
-/* `*flows` lists an entry for each subdomain that has axes. */
-static seam_status solve_flow(const case_file *config, team_options options, seam_pool *scratch,
-                              const seam_tree **flows, seam_error *error)
+seam_status simulation_flows(const case_file *config, team_options options, seam_pool *pool,
+                             const seam_tree **flows, seam_error *error)
 {
+    *flows = NULL;
+    if (!config->has_flow) {
+        return SEAM_OK;
+    }
     static const char *const COMMAND[] = {"seam-flow", NULL};
-    const team_member member = {.name = "flow", .command = COMMAND};
+    const team_member member = {.name = "flow", .command = COMMAND, .built_in = true};
     options.listen = NULL;
     team *solver = NULL;
     SEAM_TRY(team_create(&member, 1, &options, &solver, error));
     seam_message reply = {0};
-    const seam_status status = ask_for_flows(config, solver, scratch, &reply, error);
+    const seam_status status = ask_for_flows(config, solver, pool, &reply, error);
     team_destroy(&solver);
     if (status == SEAM_BAD_INPUT) {
         case_locate(config, NULL, error);
@@ -143,7 +146,8 @@ static seam_status start_team(simulation *self, seam_error *error)
         const case_subdomain *given = &config->subdomain[s];
         member[s] = (team_member){.name = given->name,
                                   .command = given->command ? given->command : BUILT_IN,
-                                  .launch = given->launch};
+                                  .launch = given->launch,
+                                  .built_in = !given->command};
     }
     const team_options options = options_for(self);
     const seam_status status =
@@ -154,36 +158,44 @@ static seam_status start_team(simulation *self, seam_error *error)
     return status;
 }
 
-seam_status simulation_setups(const case_file *config, team_options options, seam_pool *pool,
-                              seam_tree ***setup, seam_error *error)
+seam_tree *simulation_setup(const case_file *config, const seam_tree *flows, size_t subdomain,
+                            seam_pool *pool)
 {
-    const seam_tree *flows = NULL;
-    if (config->has_flow) {
-        SEAM_TRY(solve_flow(config, options, pool, &flows, error));
+    seam_tree *setup = case_setup(config, subdomain, pool);
+    size_t box = 0;
+    for (size_t s = 0; flows && s < subdomain; s++) {
+        box += config->subdomain[s].cells[0] > 0;
     }
-    *setup = SEAM_NEW(pool, seam_tree *, config->subdomains);
-    SEAM_TRY(seam_pool_check(pool, error));
-    for (size_t s = 0, boxes = 0; s < config->subdomains; s++) {
-        (*setup)[s] = case_setup(config, s, pool);
-        seam_tree *own = (seam_tree *)seam_tree_get((*setup)[s], "subdomain");
-        const seam_tree *water =
-            config->subdomain[s].cells[0] ? seam_tree_at(flows, boxes++) : NULL;
-        for (size_t k = 0; k < seam_tree_count(water); k++) {
-            const seam_tree *item = seam_tree_at(water, k);
-            seam_tree_put(pool, own, seam_tree_key(item), seam_tree_copy(pool, item));
-        }
+    const seam_tree *water =
+        config->subdomain[subdomain].cells[0] ? seam_tree_at(flows, box) : NULL;
+    seam_tree *own = (seam_tree *)seam_tree_get(setup, "subdomain");
+    for (size_t k = 0; k < seam_tree_count(water); k++) {
+        const seam_tree *item = seam_tree_at(water, k);
+        seam_tree_put(pool, own, seam_tree_key(item), seam_tree_copy(pool, item));
     }
-    return seam_pool_check(pool, error);
+    return setup;
+}
+
+static seam_status send_setup(simulation *self, const seam_tree *flows, size_t s, seam_error *error)
+{
+    seam_pool pool = {0};
+    const seam_message request = {.type = SEAM_SETUP,
+                                  .setup = {simulation_setup(self->config, flows, s, &pool)}};
+    seam_status status = seam_pool_check(&pool, error);
+    if (status == SEAM_OK) {
+        status = team_send(self->team, s, &request, error);
+    }
+    seam_pool_release(&pool);
+    return status;
 }
 
 static seam_status send_setups(simulation *self, seam_pool *scratch, seam_error *error)
 {
-    seam_tree **setup = NULL;
-    SEAM_TRY(simulation_setups(self->config, options_for(self), scratch, &setup, error));
+    const seam_tree *flows = NULL;
+    SEAM_TRY(simulation_flows(self->config, options_for(self), scratch, &flows, error));
     SEAM_TRY(start_team(self, error));
     for (size_t s = 0; s < self->config->subdomains; s++) {
-        const seam_message request = {.type = SEAM_SETUP, .setup = {setup[s]}};
-        SEAM_TRY(team_send(self->team, s, &request, error));
+        SEAM_TRY(send_setup(self, flows, s, error));
     }
     return SEAM_OK;
 }

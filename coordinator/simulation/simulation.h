@@ -57,10 +57,13 @@ seam_status simulation_create(const case_file *config, const simulation_options 
                               simulation **created, seam_error *error);
 void simulation_destroy(simulation **self);
 
-/* Makes `*setup` the [subdomain] trees that their programs are sent. If the case has `flow`, this
- * runs seam-flow with `options`. */
-seam_status simulation_setups(const case_file *config, team_options options, seam_pool *pool,
-                              seam_tree ***setup, seam_error *error);
+/* Runs seam-flow with `options`, if the case has `flow`. `*flows` lives in `pool`, and has an entry
+ * for each subdomain that has axes. */
+seam_status simulation_flows(const case_file *config, team_options options, seam_pool *pool,
+                             const seam_tree **flows, seam_error *error);
+/* The tree that a subdomain's program is sent. Check the pool afterwards. */
+seam_tree *simulation_setup(const case_file *config, const seam_tree *flows, size_t subdomain,
+                            seam_pool *pool);
 
 const simulation_info *simulation_describe(const simulation *self);
 

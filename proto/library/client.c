@@ -107,8 +107,7 @@ static seam_status use_keys(seam_client *self, seam_error *error)
                          "%d characters that the coordinator made",
                          3 * SEAM_KEY_LENGTH);
     }
-    const int ipv6 = strchr(self->endpoint, '[') != NULL;
-    return seam_link_set(&self->link, ZMQ_IPV6, &ipv6, sizeof ipv6, error);
+    return seam_link_use_tcp(&self->link, strchr(self->endpoint, '['), error);
 }
 
 static seam_status send_message(seam_client *self, const seam_message *message, seam_error *error)

@@ -4,10 +4,12 @@
 #include <math.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <pthread.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/limits.h"
 #include "wire/codec.h"
 #include "wire/shape.h"
 
@@ -62,10 +64,27 @@ static void keep_freed_frames(void)
     free(block);
 }
 
+/* ZeroMQ aborts when it cannot have a descriptor or a thread. With one connection it has 11 of the
+ * first, and two threads that each need a stack and a little heap. */
+static seam_status check_limits(seam_error *error)
+{
+    enum { DESCRIPTORS = 14, THREADS = 2, HEAP = 4 << 20 };
+    size_t stack = 0;
+    pthread_attr_t usual;
+    if (pthread_attr_init(&usual) == 0) {
+        pthread_attr_getstacksize(&usual, &stack);
+        pthread_attr_destroy(&usual);
+    }
+    SEAM_TRY(seam_need_descriptors(DESCRIPTORS, "ZeroMQ", error));
+    return seam_need_memory(THREADS * (stack + HEAP), "ZeroMQ", error);
+}
+
 seam_status seam_link_open(seam_link *self, int socket_type, double timeout, seam_error *error)
 {
+    *self = (seam_link){.silence = {.timeout = timeout}};
     keep_freed_frames();
-    *self = (seam_link){.context = zmq_ctx_new()};
+    SEAM_TRY(check_limits(error));
+    self->context = zmq_ctx_new();
     if (!self->context) {
         return zmq_failure(error);
     }
@@ -74,8 +93,8 @@ seam_status seam_link_open(seam_link *self, int socket_type, double timeout, sea
     self->monitor = zmq_socket(self->context, ZMQ_PAIR);
     /* ZeroMQ's thread would stop at a full monitor, and answer no more heartbeats. */
     const int unlimited = 0;
-    const int events = ZMQ_EVENT_LISTENING | ZMQ_EVENT_CONNECTED | ZMQ_EVENT_HANDSHAKE_SUCCEEDED |
-                       ZMQ_EVENT_DISCONNECTED;
+    const int events = ZMQ_EVENT_LISTENING | ZMQ_EVENT_CONNECTED | ZMQ_EVENT_ACCEPTED |
+                       ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_DISCONNECTED;
     if (!self->socket || !self->monitor ||
         zmq_setsockopt(self->monitor, ZMQ_RCVHWM, &unlimited, sizeof unlimited) != 0 ||
         zmq_socket_monitor(self->socket, monitor_endpoint, events) != 0 ||
@@ -83,6 +102,15 @@ seam_status seam_link_open(seam_link *self, int socket_type, double timeout, sea
         return zmq_failure(error);
     }
     return set_options(self, timeout, error);
+}
+
+/* Pings still go out, for the other end to hear. */
+seam_status seam_link_use_tcp(seam_link *self, bool ipv6, seam_error *error)
+{
+    const int never = 0;
+    const int six = ipv6;
+    SEAM_TRY(seam_link_set(self, ZMQ_HEARTBEAT_TIMEOUT, &never, sizeof never, error));
+    return seam_link_set(self, ZMQ_IPV6, &six, sizeof six, error);
 }
 
 void seam_link_close(seam_link *self, double linger)
@@ -98,6 +126,7 @@ void seam_link_close(seam_link *self, double linger)
     }
     while (self->context && zmq_ctx_term(self->context) != 0 && errno == EINTR) {
     }
+    seam_silence_release(&self->silence);
     *self = (seam_link){0};
 }
 
@@ -181,10 +210,16 @@ unsigned seam_link_events(seam_link *self)
         if (event == ZMQ_EVENT_LISTENING || event == ZMQ_EVENT_CONNECTED) {
             retry_every_second(descriptor);
         }
+        if (event == ZMQ_EVENT_CONNECTED || event == ZMQ_EVENT_ACCEPTED) {
+            seam_silence_watch(&self->silence, descriptor);
+        } else if (event == ZMQ_EVENT_DISCONNECTED) {
+            seam_silence_forget(&self->silence, descriptor);
+        }
         events |= event;
         skip_rest(self->monitor, &frame);
     }
     zmq_msg_close(&frame);
+    seam_silence_check(&self->silence);
     return events;
 }
 
@@ -193,6 +228,7 @@ bool seam_link_wait(seam_link *self, void *other, double seconds)
     zmq_pollitem_t items[] = {{.socket = self->socket, .events = ZMQ_POLLIN},
                               {.socket = self->monitor, .events = ZMQ_POLLIN},
                               {.socket = other, .events = ZMQ_POLLIN}};
-    const int ready = zmq_poll(items, other ? 3 : 2, milliseconds(seconds));
-    return ready != 1 || !items[0].revents;
+    const double due = seam_silence_due(&self->silence);
+    const int ready = zmq_poll(items, other ? 3 : 2, milliseconds(fmin(seconds, due)));
+    return ready != 1 || !items[0].revents || due <= 0;
 }

@@ -5,6 +5,7 @@
 #include <zmq.h>
 
 #include "wire/message.h"
+#include "wire/silence.h"
 
 enum { SEAM_KEY_LENGTH = 40 }; /* a CURVE key in Z85 */
 
@@ -12,11 +13,13 @@ typedef struct {
     void *context;
     void *socket;
     void *monitor;
+    seam_silence silence;
 } seam_link;
 
-/* Heartbeats end a connection that has been silent for `timeout` seconds. Close it on failure too.
- */
+/* A connection that has been silent for `timeout` seconds is ended. Close it on failure too. */
 seam_status seam_link_open(seam_link *self, int socket_type, double timeout, seam_error *error);
+/* Comes before binding or connecting over TCP, where bytes that move are a sign of life. */
+seam_status seam_link_use_tcp(seam_link *self, bool ipv6, seam_error *error);
 /* Waits up to `linger` seconds for what has been sent to leave. */
 void seam_link_close(seam_link *self, double linger);
 

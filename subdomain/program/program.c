@@ -1,8 +1,9 @@
 #include "program/program.h"
 
-#include <cblas.h>
 #include <stdio.h>
 #include <string.h>
+
+#include "support/blas.h"
 
 int program_main(const program *self, int argc, char *const *argv)
 {
@@ -16,9 +17,11 @@ int program_main(const program *self, int argc, char *const *argv)
                self->name, self->purpose, self->name);
         return 0;
     }
-    openblas_set_num_threads(1); /* the other cores belong to other processes */
     seam_error error = {0};
-    const seam_status status = self->serve(argc, argv, &error);
+    seam_status status = blas_start(&error);
+    if (status == SEAM_OK) {
+        status = self->serve(argc, argv, &error);
+    }
     if (status != SEAM_OK) {
         fprintf(stderr, "%s: %s%s%s\n", self->name, error.key, error.key[0] ? ": " : "",
                 error.text);

@@ -67,6 +67,10 @@ static seam_status replace(seam_tree *node, const seam_tree *value, seam_pool *p
         detach(node);
         return SEAM_OK;
     }
+    if (is_called(node, "launch") && seam_tree_get(node, "slurm") &&
+        strcmp(seam_tree_text(value, ""), "slurm") == 0) {
+        return SEAM_OK; /* {slurm: OPTIONS} is `slurm` already, and keeps its options */
+    }
     seam_tree *copy = seam_tree_copy(pool, value);
     SEAM_TRY(seam_pool_check(pool, error));
     copy->parent = node->parent;

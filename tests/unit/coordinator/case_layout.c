@@ -80,7 +80,7 @@ static void split_shares_out_the_cells_as_evenly_as_it_can(void **state)
     workspace *self = *state;
     const case_file *config = accepted(self, SMALL_CASE, SET("subdomains.left.split=[3, 2]"));
     assert_int_equal(config->subdomains, 7);
-    assert_int_equal(seam_tree_count(sent(self, 0, "region")), 7);
+    assert_int_equal(seam_tree_count(sent(self, 0, "region")), 4); /* the others are joined */
     assert_string_equal(config->subdomain[5].name, "left-3-2");
     assert_string_equal(config->subdomain[5].key, "subdomains.left");
     assert_array(sent(self, 1, "subdomain.edges.0"), VALUES(0.25, 0.5));
