@@ -1,29 +1,52 @@
 #include "transport/unsplit/correction.h"
 
-/* Of the accuracy in time: what a face's value may be off by, against the values beside it. */
-static const double TOLERANCE = 0.1;
-/* Of the largest concentration: values below this are held to its tolerance. */
-static const double FAINT = 0.01;
-static const double MOST_ITERATIONS = 16;
+#include "transport/unsplit/secants.h"
+
+/* Of the accuracy in time: what a face's value may be off by, against the value upstream of it. The
+ * step controller allows a window about a sixteenth of the accuracy, and must not see this. */
+static const double TOLERANCE = 0.02;
+/* Of the largest concentration: fainter values are held to this one's tolerance. They are nearly as
+ * right as the rest all the same, since the iteration contracts everywhere at once. */
+static const double FAINT = 1e-4;
+static const double LEAST_SIZE = 1e-100; /* so that weighted products do not overflow */
+static const double MOST_ITERATIONS = 40;
 /* An iteration that takes more than this many steps to gain a factor e is given up. */
-static const double PATIENCE = 4;
-/* Where a step flushes a cell many times, the limited scheme's Jacobian is between 0 and 2 times
- * the matrix. Taking two thirds of each change damps the upper end. */
+static const double PATIENCE = 8;
+/* Where a step flushes a cell many times, the limited scheme's Jacobian is from 0.2 to 2 times the
+ * matrix. Leaving out this much of each change damps the upper end. */
 static const double DAMPING = 1.0 / 3;
 
-correction correction_make(const carrier *water, seam_pool *pool)
+struct correction {
+    const carrier *water;
+    secants history; /* of the remainder */
+    double step;
+    double tolerance;
+    double allowance; /* iterations that are left; need not be whole */
+};
+
+seam_status correction_create(const carrier *water, seam_pool *pool, correction **created,
+                              seam_error *error)
 {
-    return (correction){.water = water,
-                        .remainder = SEAM_NEW(pool, double, water->remainders),
-                        .wanted = SEAM_NEW(pool, double, water->remainders)};
+    *created = SEAM_NEW(pool, correction, 1);
+    if (*created) {
+        **created = (correction){.water = water, .history = secants_make(water->remainders, pool)};
+    }
+    return seam_pool_check(pool, error);
 }
 
-void correction_start(correction *self, const double *c, double step, double accuracy)
+void correction_forget(correction *self)
 {
-    carrier_remainder(self->water, c, self->remainder);
+    self->history.problems = self->history.iterations = 0;
+}
+
+const double *correction_start(correction *self, const double *c, double step, double accuracy)
+{
+    carrier_remainder(self->water, c, self->history.now.point);
     self->step = step;
     self->tolerance = TOLERANCE * accuracy;
+    self->history.noise = self->tolerance / 10;
     self->allowance = MOST_ITERATIONS + 1;
+    return self->history.now.point;
 }
 
 static double largest_size(const double *values, size_t count)
@@ -36,51 +59,58 @@ static double largest_size(const double *values, size_t count)
     return largest;
 }
 
-/* The most by which a face's value is off, over the concentration beside it. */
-static double defect(const correction *self, const double *c)
+/* A face's defect is weighed against the concentration upstream of it. */
+static void weigh(const correction *self, const double *c)
 {
     const carrier *water = self->water;
     const face_runs *inner = &water->inner;
-    const double floor = FAINT * largest_size(c, water->problem.graph->cells);
-    double worst = 0;
-    if (floor == 0) {
-        return 0;
-    }
+    const double floor = FAINT * largest_size(c, water->problem.graph->cells) + LEAST_SIZE;
     for (const face_run *run = inner->run; run < inner->run + inner->limited_runs; run++) {
-        const double *wanted = self->wanted + run->first;
-        const double *used = self->remainder + run->first;
+        double *weight = self->history.weight + run->first;
         const double *up = c + run->up;
-#pragma omp simd reduction(max : worst)
+#pragma omp simd
         for (size_t i = 0; i < run->count; i++) {
-            worst = greater(worst, fabs(wanted[i] - used[i]) / (fabs(up[i]) + floor));
+            weight[i] = 1 / (fabs(up[i]) + floor);
         }
     }
     for (size_t i = 0; i < water->outlets; i++) {
-        const size_t at = inner->limited_faces + i;
-        worst = greater(worst, fabs(self->wanted[at] - self->remainder[at]) /
-                                   (fabs(c[water->outlet[i].cell]) + floor));
+        self->history.weight[inner->limited_faces + i] =
+            1 / (fabs(c[water->outlet[i].cell]) + floor);
+    }
+}
+
+/* Returns the largest, weighted. */
+static double find_defect(const correction *self, const double *c)
+{
+    const iterate now = self->history.now;
+    double worst = 0;
+    carrier_remainder(self->water, c, now.defect);
+#pragma omp simd reduction(max : worst)
+    for (size_t i = 0; i < self->history.size; i++) {
+        now.defect[i] -= now.point[i];
+        worst = greater(worst, fabs(now.defect[i]) * self->history.weight[i]);
     }
     return worst;
 }
 
 bool correction_improve(correction *self, const double *c)
 {
-    const carrier *water = self->water;
-    if (self->allowance <= 1) {
-        return false;
+    if (self->history.iterations == 0) {
+        weigh(self, c);
     }
-    carrier_remainder(water, c, self->wanted);
-    const double excess = defect(self, c) / self->tolerance;
-    if (!(excess > 1)) {
-        return false;
-    }
+    const double excess = find_defect(self, c) / self->tolerance;
     self->allowance = fmin(self->allowance - 1, PATIENCE * log(excess));
+    if (self->allowance <= 0) {
+        secants_finish(&self->history);
+        return false;
+    }
     const double part = fmin(self->allowance, 1);
+    const iterate now = self->history.now;
+    secants_extrapolate(&self->history, part);
 #pragma omp simd
-    for (size_t i = 0; i < water->remainders; i++) {
-        const double flushes = self->step * water->flushing[i];
-        self->remainder[i] +=
-            part * (1 - DAMPING * flushes / (1 + flushes)) * (self->wanted[i] - self->remainder[i]);
+    for (size_t i = 0; i < self->history.size; i++) {
+        const double flushes = self->step * self->water->flushing[i];
+        now.point[i] += part * (1 - DAMPING * flushes / (1 + flushes)) * now.defect[i];
     }
     return true;
 }

@@ -8,20 +8,16 @@
 
 #include "advection/graph/carrier.h"
 
-typedef struct {
-    const carrier *water;
-    double *remainder; /* [remainder] that the next solve is to use */
-    double *wanted;    /* [remainder] scratch */
-    double step;
-    double tolerance;
-    double allowance; /* iterations that are left; need not be whole */
-} correction;
+typedef struct correction correction;
 
-/* The caller checks the pool. */
-correction correction_make(const carrier *water, seam_pool *pool);
+seam_status correction_create(const carrier *water, seam_pool *pool, correction **created,
+                              seam_error *error);
 
-/* Starts on a stage from a guess of its values. `c` is [node], here and below. */
-void correction_start(correction *self, const double *c, double step, double accuracy);
+/* Drops what it has learnt from earlier stages. */
+void correction_forget(correction *self);
+/* Starts on a stage from a guess of its values. `c` is [node], here and below. Returns the
+ * remainder that each solve is to use. */
+const double *correction_start(correction *self, const double *c, double step, double accuracy);
 /* Given the values that the last solve found, moves the remainder on and returns true, or else
  * leaves it and returns false. */
 bool correction_improve(correction *self, const double *c);

@@ -12,8 +12,8 @@ static const double DELTA = -0.94280904158206336587; /* -2 sqrt(2) / 3, of ARS(2
 struct integrator {
     integrator_problem problem;
     const cell_graph *graph;
-    correction correction;
-    uint32_t *place; /* [boundary face] among the coupled ones, or GRAPH_NONE */
+    correction *correction; /* if any face is limited */
+    uint32_t *place;        /* [boundary face] among the coupled ones, or GRAPH_NONE */
 
     /* The step that is under way. */
     const time_step *step;
@@ -40,7 +40,6 @@ seam_status integrator_create(const integrator_problem *problem, seam_pool *pool
     *self = (integrator){
         .problem = *problem,
         .graph = graph,
-        .correction = correction_make(problem->water, pool),
         .place = SEAM_NEW(pool, uint32_t, faces),
         .c = SEAM_NEW(pool, double, graph_nodes(graph)),
         .known = SEAM_NEW(pool, double, graph->cells),
@@ -61,7 +60,9 @@ seam_status integrator_create(const integrator_problem *problem, seam_pool *pool
     for (uint32_t k = 0; k < problem->coupled; k++) {
         self->place[problem->face[k]] = k;
     }
-    return SEAM_OK;
+    return problem->water->limited
+               ? correction_create(problem->water, pool, &self->correction, error)
+               : SEAM_OK;
 }
 
 /* ---- Between a window's rows, which are at the Gauss points, and the stages ---- */
@@ -232,17 +233,16 @@ static void gather_sources(const integrator *self, double *rate)
 static seam_status implicit_stage(integrator *self, size_t stage, seam_error *error)
 {
     const carrier *water = self->problem.water;
-    const double *remainder = self->limited ? self->correction.remainder : NULL;
     take_data(self, STAGE_TIME[stage]);
     if (self->step->mode == WATER_STILL) {
         SEAM_TRY(solve(self, given_source(self), true, stage, error));
         close_stage(self, stage);
         return SEAM_OK;
     }
-    if (remainder) {
-        correction_start(&self->correction, self->c, GAMMA * self->step->length,
-                         self->step->window->coupling->accuracy);
-    }
+    const double *remainder =
+        self->limited ? correction_start(self->correction, self->c, GAMMA * self->step->length,
+                                         self->step->window->coupling->accuracy)
+                      : NULL;
     bool afresh = true;
     do {
         gather_sources(self, self->rate[0]);
@@ -251,7 +251,7 @@ static seam_status implicit_stage(integrator *self, size_t stage, seam_error *er
         }
         SEAM_TRY(solve(self, self->rate[0], afresh, stage, error));
         afresh = false;
-    } while (remainder && correction_improve(&self->correction, self->c));
+    } while (remainder && correction_improve(self->correction, self->c));
     carrier_leaving(water, self->c, remainder, self->leaving);
     close_stage(self, stage);
     return SEAM_OK;
@@ -330,6 +330,9 @@ seam_status integrator_advance(integrator *self, const time_step *step, double *
     self->step = step;
     self->forcing = window->homogeneous ? NULL : self->problem.forcing;
     self->limited = water->limited && !window->homogeneous;
+    if (self->limited && step->index == 0) {
+        correction_forget(self->correction);
+    }
     if (self->forcing) {
         SEAM_TRY(forcing_project(self->forcing, window->time[step->index],
                                  window->time[step->index + 1], error));

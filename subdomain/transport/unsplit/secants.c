@@ -1,0 +1,143 @@
+#include "transport/unsplit/secants.h"
+
+#include <string.h>
+
+/* Added to the diagonal of the normal equations, as a share of it, so that secants which nearly
+ * repeat each other get no large weights. */
+static const double RIDGE = 1e-6;
+
+/* The secants that are in use. */
+typedef struct {
+    size_t count;
+    size_t slot[SECANTS];
+} selection;
+
+static iterate new_iterate(seam_pool *pool, size_t size)
+{
+    return (iterate){SEAM_NEW(pool, double, size), SEAM_NEW(pool, double, size)};
+}
+
+secants secants_make(size_t size, seam_pool *pool)
+{
+    secants self = {.size = size,
+                    .weight = SEAM_NEW(pool, double, size),
+                    .now = new_iterate(pool, size),
+                    .first = new_iterate(pool, size),
+                    .last = new_iterate(pool, size)};
+    for (size_t slot = 0; slot < SECANTS; slot++) {
+        self.secant[slot] = new_iterate(pool, size);
+    }
+    return self;
+}
+
+static double product(const secants *self, const double *a, const double *b)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t i = 0; i < self->size; i++) {
+        sum += (self->weight[i] * a[i]) * (self->weight[i] * b[i]);
+    }
+    return sum;
+}
+
+static void copy_now(const secants *self, iterate to)
+{
+    memcpy(to.point, self->now.point, self->size * sizeof(double));
+    memcpy(to.defect, self->now.defect, self->size * sizeof(double));
+}
+
+static void keep_secant(const secants *self, iterate from, size_t slot)
+{
+    const iterate to = self->secant[slot];
+#pragma omp simd
+    for (size_t i = 0; i < self->size; i++) {
+        to.point[i] = self->now.point[i] - from.point[i];
+        to.defect[i] = self->now.defect[i] - from.defect[i];
+    }
+}
+
+static selection select_secants(const secants *self)
+{
+    selection used = {0};
+    for (size_t k = 0; k < RECYCLED_SECANTS && k < self->problems; k++) {
+        used.slot[used.count++] = k;
+    }
+    for (size_t k = 0; k < RECENT_SECANTS && k < self->iterations; k++) {
+        used.slot[used.count++] = RECYCLED_SECANTS + k;
+    }
+    return used;
+}
+
+/* One secant's products with the first `count` that are in use. */
+static void multiply_out(secants *self, size_t own, const selection *used, size_t count)
+{
+    for (size_t k = 0; k < count; k++) {
+        const size_t other = used->slot[k];
+        self->product[own][other] = self->product[other][own] =
+            product(self, self->secant[own].defect, self->secant[other].defect);
+    }
+}
+
+/* The shares of the secants that leave the least defect. */
+static void fit(const secants *self, const selection *used, double share[SECANTS])
+{
+    const size_t count = used->count;
+    double matrix[SECANTS][SECANTS];
+    for (size_t i = 0; i < count; i++) {
+        share[i] = product(self, self->secant[used->slot[i]].defect, self->now.defect);
+        for (size_t j = 0; j < count; j++) {
+            matrix[i][j] = self->product[used->slot[i]][used->slot[j]];
+        }
+        matrix[i][i] += RIDGE * matrix[i][i] + self->noise * self->noise;
+    }
+    for (size_t k = 0; k < count; k++) {
+        for (size_t i = k + 1; i < count; i++) {
+            const double factor = matrix[i][k] / matrix[k][k];
+            share[i] -= factor * share[k];
+            for (size_t j = k + 1; j < count; j++) {
+                matrix[i][j] -= factor * matrix[k][j];
+            }
+        }
+    }
+    for (size_t k = count; k-- > 0;) {
+        for (size_t j = k + 1; j < count; j++) {
+            share[k] -= matrix[k][j] * share[j];
+        }
+        share[k] /= matrix[k][k];
+    }
+}
+
+void secants_extrapolate(secants *self, double part)
+{
+    const selection used = select_secants(self);
+    if (self->iterations == 0) {
+        copy_now(self, self->first);
+        for (size_t k = 0; k < used.count; k++) {
+            multiply_out(self, used.slot[k], &used, k + 1);
+        }
+    } else {
+        const size_t newest = RECYCLED_SECANTS + (self->iterations - 1) % RECENT_SECANTS;
+        keep_secant(self, self->last, newest);
+        multiply_out(self, newest, &used, used.count);
+    }
+    double share[SECANTS];
+    fit(self, &used, share);
+    copy_now(self, self->last);
+    const iterate now = self->now;
+    for (size_t k = 0; k < used.count; k++) {
+        const iterate secant = self->secant[used.slot[k]];
+#pragma omp simd
+        for (size_t i = 0; i < self->size; i++) {
+            now.point[i] -= part * share[k] * secant.point[i];
+            now.defect[i] -= share[k] * secant.defect[i];
+        }
+    }
+    self->iterations++;
+}
+
+void secants_finish(secants *self)
+{
+    keep_secant(self, self->iterations > 0 ? self->first : self->now,
+                self->problems++ % RECYCLED_SECANTS);
+    self->iterations = 0;
+}
