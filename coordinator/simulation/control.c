@@ -88,11 +88,12 @@ seam_status simulation_control(simulation *self, seam_error *error)
     return plan_next(self, error);
 }
 
-/* Each subdomain's error in the solved window, over what it may have. */
-static seam_status weigh_errors(simulation *self, const double **excess, seam_error *error)
+/* Makes `*estimate` the errors of the solved window, [subdomain]. */
+static seam_status ask_for_estimates(simulation *self, seam_estimated_message **estimate,
+                                     seam_error *error)
 {
     const size_t count = self->info.subdomains;
-    seam_estimated_message *estimate = SEAM_NEW(&self->plan_pool, seam_estimated_message, count);
+    *estimate = SEAM_NEW(&self->plan_pool, seam_estimated_message, count);
     SEAM_TRY(seam_pool_check(&self->plan_pool, error));
     size_t asked = 0;
     for (size_t s = 0; s < count; s++) {
@@ -105,14 +106,11 @@ static seam_status weigh_errors(simulation *self, const double **excess, seam_er
         size_t from = 0;
         seam_message reply;
         SEAM_TRY(simulation_receive(self, &self->plan_pool, &from, &reply, error));
-        estimate[from] = reply.estimated;
+        (*estimate)[from] = reply.estimated;
     }
-    *excess = gauge_weigh(self->gauge, &self->plan, estimate);
     return SEAM_OK;
 }
 
-/* Until a probe has seen its peak, the cells would have to be right down to FAINTEST_PROBE. One
- * rough solve of the whole run, which is thrown away, tells the gauge that it will rise further. */
 static seam_status scout(simulation *self, seam_error *error)
 {
     seam_pool_release(&self->plan_pool);
@@ -120,45 +118,53 @@ static seam_status scout(simulation *self, seam_error *error)
         return seam_pool_check(&self->plan_pool, error);
     }
     SEAM_TRY(simulation_couple(self, error));
+    const window_task task = {.tolerance = SCOUT_TOLERANCE,
+                              .resolution = gauge_resolution(self->gauge)};
     window_outcome outcome;
-    SEAM_TRY(
-        simulation_converge(self, (window_task){.tolerance = SCOUT_TOLERANCE}, &outcome, error));
-    const double *excess = NULL;
+    SEAM_TRY(simulation_converge(self, task, &outcome, error));
     if (outcome.iteration.reason == ITERATION_CONVERGED) {
-        SEAM_TRY(weigh_errors(self, &excess, error));
+        seam_estimated_message *estimate = NULL;
+        SEAM_TRY(ask_for_estimates(self, &estimate, error));
+        gauge_hear_scout(self->gauge, &self->plan, estimate);
     }
     coupler_reject(self->coupler);
     return SEAM_OK;
 }
 
+static seam_status attempt(simulation *self, seam_measure measure, window_outcome *outcome,
+                           seam_error *error)
+{
+    const case_file *config = self->config;
+    if (!self->info.windows && gauge_wants_scout(self->gauge, self->info.time)) {
+        SEAM_TRY(scout(self, error));
+    }
+    SEAM_TRY(plan_next(self, error));
+    SEAM_TRY(simulation_couple(self, error));
+    const window_task task = {
+        .outputs = simulation_output_times(self),
+        .measure = measure,
+        .tolerance = fmin(config->coupling.tolerance, TOLERANCE_OVER_ACCURACY * config->accuracy),
+        .resolution = gauge_resolution(self->gauge)};
+    return simulation_converge(self, task, outcome, error);
+}
+
 seam_status simulation_search(simulation *self, seam_measure measure, window_outcome *outcome,
                               seam_error *error)
 {
-    const case_file *config = self->config;
-    if (self->info.window == 0 && config->probes > 0) {
-        SEAM_TRY(scout(self, error));
-    }
-    for (;;) {
-        SEAM_TRY(plan_next(self, error));
-        SEAM_TRY(simulation_couple(self, error));
-        const window_task task = {.outputs = simulation_output_times(self),
-                                  .measure = measure,
-                                  .tolerance = fmin(config->coupling.tolerance,
-                                                    TOLERANCE_OVER_ACCURACY * config->accuracy),
-                                  .resolution = gauge_resolution(self->gauge)};
-        SEAM_TRY(simulation_converge(self, task, outcome, error));
+    for (;; coupler_reject(self->coupler)) {
+        SEAM_TRY(attempt(self, measure, outcome, error));
         if (outcome->iteration.reason != ITERATION_CONVERGED) {
-            if (!controller_shorten(self->controller, &self->plan)) {
-                return SEAM_OK;
+            if (controller_shorten(self->controller, &self->plan)) {
+                continue;
             }
-        } else {
-            const double *excess = NULL;
-            SEAM_TRY(weigh_errors(self, &excess, error));
-            if (controller_judge(self->controller, &self->plan, excess)) {
-                gauge_accept(self->gauge);
-                return SEAM_OK;
-            }
+            return SEAM_OK;
         }
-        coupler_reject(self->coupler);
+        seam_estimated_message *estimate = NULL;
+        SEAM_TRY(ask_for_estimates(self, &estimate, error));
+        const double *excess = gauge_weigh(self->gauge, &self->plan, estimate);
+        if (controller_judge(self->controller, &self->plan, excess)) {
+            gauge_accept(self->gauge);
+            return SEAM_OK;
+        }
     }
 }

@@ -13,6 +13,18 @@ static const double FAINTEST_DECAYED = 1e-13;
 static const double LONGEST_MEMORY = 8;
 /* Straight lines between a probe's rows may miss by twice the accuracy. */
 static const double CHORD_WEIGHT = 0.5;
+/* A curve on its way to a higher peak may miss by this many accuracies, against its value so far.
+ */
+static const double RISING_ALLOWANCE = 4;
+
+/* A scout costs about as much as a window, and is sent when a faint probe makes the error this many
+ * times as large; at most once while the time grows by SCOUT_INTERVAL. */
+static const double WORTH_SCOUTING = 4;
+static const double SCOUT_INTERVAL = 4;
+/* Of FAINTEST_PROBE. Long steps lift a faint tail, so a probe that a scout finds this low is taken
+ * to stay out of reach, until it has risen to the second. */
+static const double OUT_OF_REACH = 1e-3;
+static const double IN_REACH = 1e-2;
 
 /* These three structs hold doubles alone, and are saved as one array of them. */
 typedef struct {
@@ -20,6 +32,8 @@ typedef struct {
     double most_mass;
     double level; /* that the errors at the end of the last window were measured against */
     double least_mass;
+    double wants_scout; /* 1 or 0 */
+    double next_scout;  /* the earliest time for one */
 } domain_record;
 
 typedef struct {
@@ -29,8 +43,9 @@ typedef struct {
 
 typedef struct {
     double peak;
-    double least; /* that it is known to reach, from windows that were not accepted too */
-    double error; /* absolute */
+    double least;        /* that it is known to reach, from windows that were not accepted too */
+    double error;        /* absolute */
+    double out_of_reach; /* 1 or 0 */
 } probe_record;
 
 struct error_gauge {
@@ -43,7 +58,8 @@ struct error_gauge {
     /* Of the window that was last weighed. */
     const seam_estimated_message *estimate;
     domain_record next;
-    double floor;    /* below which a cell is not relatively right */
+    double floor;    /* below which a cell is not relatively right: the lowest peak of a probe */
+    double rising;   /* the lowest that a probe has reached, if that is above the faintest */
     double *lasting; /* [subdomain] the relative error that it hands to the next window */
     double *share;   /* [subdomain] the part of the accuracy that that may take */
     double *excess;  /* [subdomain] */
@@ -90,7 +106,7 @@ static double probe_scale(const probe_record *probe, double peak)
     return fmax(fmax(probe->peak, probe->least), FAINTEST_PROBE * peak);
 }
 
-/* Sets `next` and `floor`, and returns the mass that errors are measured against. */
+/* Sets `next`, and returns the mass that errors are measured against. */
 static double find_scales(error_gauge *self, double time)
 {
     domain_record *next = &self->next;
@@ -111,17 +127,31 @@ static double find_scales(error_gauge *self, double time)
     next->least_mass = faintest * next->most_mass;
     const double counted = fmax(mass, next->least_mass);
     next->level = mass > 0 ? max / mass * counted : faintest * next->peak;
-    self->floor = next->peak;
+    return counted;
+}
+
+/* Returns whether the probe that sets the floor has no known peak. */
+static bool find_floors(error_gauge *self)
+{
+    const double peak = self->next.peak;
+    const double faintest = FAINTEST_PROBE * peak;
+    self->floor = self->rising = peak;
+    bool unbounded = false;
     for (size_t p = 0; p < self->setup.probes; p++) {
         const double *found = probe_estimate(self, p);
-        if (found) {
-            probe_record *probe = &self->probe[p];
-            probe->least = fmax(probe->least, found[SEAM_PROBE_LEAST]);
-            self->floor =
-                fmin(self->floor, fmax(probe_scale(probe, next->peak), found[SEAM_PROBE_PEAK]));
+        probe_record *probe = &self->probe[p];
+        const double reached = found ? fmax(probe->peak, found[SEAM_PROBE_PEAK]) : 0;
+        if (!found || (probe->out_of_reach > 0 && reached < IN_REACH * faintest)) {
+            continue;
         }
+        const double scale = fmax(probe_scale(probe, peak), reached);
+        if (scale < self->floor) {
+            self->floor = scale;
+            unbounded = probe->least <= fmax(reached, faintest);
+        }
+        self->rising = reached > faintest ? fmin(self->rising, reached) : self->rising;
     }
-    return counted;
+    return unbounded;
 }
 
 /* The largest error of any class, against its own size as far as that lies between two bounds. */
@@ -144,32 +174,79 @@ static double share_of(const error_gauge *self, const window_plan *plan, size_t 
     return fmin(fmax(plan->length / plan->end, (double)plan->steps[s] / memory), 1);
 }
 
-const double *gauge_weigh(error_gauge *self, const window_plan *plan,
-                          const seam_estimated_message *estimate)
+static void weigh_probes(error_gauge *self)
 {
-    self->estimate = estimate;
-    const double mass = find_scales(self, plan->end);
-    const double level = self->next.level;
-    for (size_t s = 0; s < self->setup.subdomains; s++) {
-        const seam_estimated_message *own = &estimate[s];
-        self->lasting[s] = fmax(worst_class(own->cells, fmin(self->floor, level), level),
-                                relative(own->mass_error, mass));
-        self->share[s] = share_of(self, plan, s);
-        const double passing = worst_class(own->interface, self->floor, INFINITY);
-        self->excess[s] = fmax(self->lasting[s] / self->share[s], passing) / self->setup.accuracy;
-    }
+    const double faintest = FAINTEST_PROBE * self->next.peak;
     for (size_t p = 0; p < self->setup.probes; p++) {
         const double *found = probe_estimate(self, p);
         if (found) {
-            const double scale =
-                fmax(probe_scale(&self->probe[p], self->next.peak), found[SEAM_PROBE_PEAK]);
+            const probe_record *probe = &self->probe[p];
+            const double reached = fmax(fmax(probe->peak, found[SEAM_PROBE_PEAK]), faintest);
+            const double scale = fmin(fmax(reached, probe->least), RISING_ALLOWANCE * reached);
             const double miss =
                 fmax(found[SEAM_PROBE_ERROR], CHORD_WEIGHT * found[SEAM_PROBE_CHORD]);
             double *excess = &self->excess[self->setup.probe[p].subdomain];
             *excess = fmax(*excess, relative(miss, scale) / self->setup.accuracy);
         }
     }
+}
+
+/* Any solve that converged can show that a probe will rise. */
+static void raise_probes(error_gauge *self)
+{
+    for (size_t p = 0; p < self->setup.probes; p++) {
+        const double *found = probe_estimate(self, p);
+        self->probe[p].least = fmax(self->probe[p].least, found ? found[SEAM_PROBE_LEAST] : 0);
+    }
+}
+
+const double *gauge_weigh(error_gauge *self, const window_plan *plan,
+                          const seam_estimated_message *estimate)
+{
+    self->estimate = estimate;
+    raise_probes(self);
+    const double mass = find_scales(self, plan->end);
+    const double level = self->next.level;
+    const bool unbounded = find_floors(self);
+    bool strained = false; /* the floor is what sets some steps */
+    for (size_t s = 0; s < self->setup.subdomains; s++) {
+        const seam_estimated_message *own = &estimate[s];
+        const double overall =
+            fmax(worst_class(own->cells, level, level), relative(own->mass_error, mass));
+        self->lasting[s] = fmax(overall, worst_class(own->cells, self->floor, INFINITY));
+        self->share[s] = share_of(self, plan, s);
+        const double passing =
+            fmax(worst_class(own->interface, self->floor, INFINITY),
+                 worst_class(own->interface, self->rising, INFINITY) / RISING_ALLOWANCE);
+        self->excess[s] = fmax(self->lasting[s] / self->share[s], passing) / self->setup.accuracy;
+        strained |= self->lasting[s] > WORTH_SCOUTING * overall &&
+                    WORTH_SCOUTING * self->lasting[s] > self->share[s] * self->setup.accuracy;
+    }
+    weigh_probes(self);
+    self->domain->wants_scout = self->next.wants_scout = strained && unbounded;
     return self->excess;
+}
+
+bool gauge_wants_scout(error_gauge *self, double time)
+{
+    const bool wanted = self->domain->next_scout <= time && self->domain->wants_scout > 0;
+    if (wanted) {
+        self->domain->next_scout = fmax(SCOUT_INTERVAL * time, DBL_MIN);
+    }
+    return wanted;
+}
+
+void gauge_hear_scout(error_gauge *self, const window_plan *plan,
+                      const seam_estimated_message *estimate)
+{
+    self->estimate = estimate;
+    raise_probes(self);
+    find_scales(self, plan->end);
+    const double far = OUT_OF_REACH * FAINTEST_PROBE * self->next.peak;
+    for (size_t p = 0; p < self->setup.probes; p++) {
+        const double *found = probe_estimate(self, p);
+        self->probe[p].out_of_reach = found && found[SEAM_PROBE_PEAK] < far;
+    }
 }
 
 void gauge_accept(error_gauge *self)
@@ -197,7 +274,8 @@ double gauge_resolution(const error_gauge *self)
 {
     double least = self->domain->level;
     for (size_t p = 0; p < self->setup.probes; p++) {
-        least = fmin(least, probe_scale(&self->probe[p], self->domain->peak));
+        const double faintest = FAINTEST_PROBE * self->domain->peak;
+        least = fmin(least, fmax(self->probe[p].peak, faintest));
     }
     return least;
 }

@@ -245,8 +245,9 @@ seam_status controller_plan(controller *self, seam_pool *pool, window_plan *plan
 bool controller_plan_scout(const controller *self, seam_pool *pool, window_plan *plan)
 {
     *plan = empty_plan(self, pool);
-    plan->end = plan->length = self->setup.end;
-    bool possible = !self->setup.fixed && !pool->failed;
+    plan->end = self->setup.end;
+    plan->length = plan->end - plan->start;
+    bool possible = !pool->failed;
     for (size_t s = 0; possible && s < self->setup.subdomains; s++) {
         const double steps = count_for(plan->length, self->setup.subdomain[s].longest);
         possible = steps <= MOST_STEPS;

@@ -45,7 +45,8 @@ seam_status controller_create(const controller_setup *setup, seam_pool *pool, co
 /* The next window, or the last one again if that was not accepted. The plan lives in `pool`. */
 seam_status controller_plan(controller *self, seam_pool *pool, window_plan *plan,
                             seam_error *error);
-/* The whole run in one window of a few steps, to look ahead. Returns false if there can be none. */
+/* The rest of the run in one window of a few steps, to look ahead. Returns false if there can be
+ * none. */
 bool controller_plan_scout(const controller *self, seam_pool *pool, window_plan *plan);
 
 /* Takes each subdomain's error over what it may have, [subdomain], in the window that was planned.
