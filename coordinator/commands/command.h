@@ -41,7 +41,8 @@ typedef struct {
     seam_status (*run)(const command_arguments *arguments, seam_error *error);
 } command;
 
-extern const command run_command, check_command, study_command, report_command, conform_command;
+extern const command run_command, check_command, study_command, report_command, import_command,
+    conform_command;
 
 /* The whole program. Returns its exit status. */
 int commands_main(int argc, char **argv);

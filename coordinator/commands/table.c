@@ -7,7 +7,8 @@
 #include "support/suggestion.h"
 
 static const command *const commands[] = {
-    &run_command, &check_command, &study_command, &report_command, &conform_command, NULL,
+    &run_command,    &check_command,   &study_command, &report_command,
+    &import_command, &conform_command, NULL,
 };
 
 static void print_overview(FILE *stream)
