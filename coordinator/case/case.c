@@ -151,11 +151,11 @@ static seam_status interpret(case_file *self, seam_tree *root, bool resume, seam
     if (self->single) {
         SEAM_TRY(join_subdomains(self, error));
     }
-    warn_of_empty_zone(self);
     if (!resume) {
         SEAM_TRY(check_windows(self, error));
     }
     SEAM_TRY(load_data(self, sites, &dates, &axis_cells, error));
+    SEAM_TRY(warn_of_mistakes(self, sites, error));
     return seam_pool_check(&self->pool, error);
 }
 

@@ -18,8 +18,8 @@ seam_status join_subdomains(case_file *self, seam_error *error);
 
 /* Adds a line about `node` to `warning`. */
 void case_warn(case_file *self, const seam_tree *node, const char *format, ...) SEAM_PRINTF(3, 4);
-/* Warns of the first zone that no mesh has a cell in. */
-void warn_of_empty_zone(case_file *self);
+/* Warns of input that has no effect, or not the one meant. `sites` have been loaded. */
+seam_status warn_of_mistakes(case_file *self, const data_site *sites, seam_error *error);
 
 /* Reads `steps` or `dt`, and once all are read, checks them against the windows. */
 seam_status read_steps(const case_file *self, const seam_tree *entry, size_t *steps,

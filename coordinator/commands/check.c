@@ -5,15 +5,7 @@
 #include "results/summary.h"
 #include "results/text.h"
 #include "results/vtu.h"
-
-static short_text bytes_text(double bytes)
-{
-    short_text out;
-    const bool large = bytes >= 1e9;
-    snprintf(out.text, sizeof out.text, "%.3g %s", bytes / (large ? 1e9 : 1e6),
-             large ? "GB" : "MB");
-    return out;
-}
+#include "simulation/room.h"
 
 /* Cells in all, up to which finding the first window takes no more than a few seconds. */
 enum { MOST_PREVIEWED = 50000 };
@@ -79,7 +71,7 @@ static void print_subdomain(const case_file *config, const simulation_info *info
         printf("%s %s%s", i ? "" : "  command  ", word[i], word[i + 1] ? "" : "\n");
     }
     if (plan->memory > 0) {
-        printf("  memory    %s\n", bytes_text(plan->memory).text);
+        printf("  memory    %s\n", room_text(plan->memory).text);
     }
 }
 
@@ -138,8 +130,8 @@ static void print_plan(const case_file *config, const simulation_info *info, sea
     for (size_t i = 0; i < info->interfaces; i++) {
         print_interface(info, &info->interface[i]);
     }
-    printf("\nExpected memory: %s, of which the coordinator takes %s", bytes_text(memory).text,
-           bytes_text(info->memory).text);
+    printf("\nExpected memory: %s, of which the coordinator takes %s", room_text(memory).text,
+           room_text(info->memory).text);
     if (silent > 0) {
         printf("; %zu subdomain%s gave no figure", silent, plural(silent));
     }
@@ -164,15 +156,20 @@ static seam_status check(const command_arguments *arguments, seam_error *error)
     const simulation_options options = {
         .interrupt = signals_catch(), .say = progress_say, .listener = &console};
     simulation *model = NULL;
-    seam_status status = simulation_create(config, &options, &model, error);
+    seam_pool pool = {0};
+    const char *folder = arguments_folder(arguments, config, "", &pool);
+    seam_status status =
+        folder ? room_check_disk(config, folder, error) : seam_pool_check(&pool, error);
+    if (status == SEAM_OK) {
+        status = simulation_create(config, &options, &model, error);
+    }
     if (status == SEAM_OK) {
         status = preview(model, error);
     }
     if (status == SEAM_OK) {
-        seam_pool pool = {0};
         print_plan(config, simulation_describe(model), &pool);
-        seam_pool_release(&pool);
     }
+    seam_pool_release(&pool);
     simulation_destroy(&model);
     case_destroy(&config);
     return status;
@@ -182,7 +179,7 @@ const command check_command = {
     .name = "check",
     .summary = "check a case, and show what a run of it would do",
     .operand = {"CASE"},
-    .option = {&option_set, &option_single},
+    .option = {&option_output, &option_set, &option_single},
     .details = "Does everything that a run does before its first sweep, and writes no results.\n"
                "Prints each subdomain's cells, steps, Courant and Peclet numbers and solver, each\n"
                "interface with its Robin parameters, and the memory that the run will need.",

@@ -4,6 +4,7 @@
 #include "commands/command.h"
 #include "commands/march.h"
 #include "core/clock.h"
+#include "simulation/room.h"
 
 static seam_status march_to_the_end(march_request *request, seam_error *error)
 {
@@ -43,6 +44,9 @@ static seam_status run(const command_arguments *arguments, seam_error *error)
     seam_pool pool = {0};
     const char *path = arguments_folder(arguments, request.config, "", &pool);
     seam_status status = seam_pool_check(&pool, error);
+    if (status == SEAM_OK) {
+        status = room_check_disk(request.config, path, error);
+    }
     if (status == SEAM_OK) {
         status = folder_claim(path, &request.folder, error);
     }

@@ -8,6 +8,7 @@
 #include "results/text.h"
 
 enum { LONGEST_STEM = 100 };
+enum { MOST_SYNCED_SINGLY = 200 }; /* files, each of which takes some milliseconds */
 
 typedef struct {
     char text[LONGEST_STEM + 64];
@@ -69,6 +70,10 @@ seam_status fields_add(fields *self, const window_record *record, seam_error *er
     for (size_t sample = 0; sample < record->outputs; sample++) {
         const size_t output = record->first_output + sample;
         for (size_t i = 0; i < self->info->subdomains; i++) {
+            if (self->info->interrupt && *self->info->interrupt && output > record->first_output) {
+                self->written = record->first_output;
+                return SEAM_INTERRUPTED;
+            }
             vtu_writer *writer = &self->writer[i];
             if (writer->parts > 0) {
                 const double *values =
@@ -127,6 +132,10 @@ seam_status fields_flush(fields *self, bool durable, seam_error *error)
     }
     if (!durable || self->synced == self->written) {
         return SEAM_OK;
+    }
+    if ((self->written - self->synced) * self->info->subdomains > MOST_SYNCED_SINGLY) {
+        self->synced = self->written;
+        return folder_sync_all(self->folder, error);
     }
     for (; self->synced < self->written; self->synced++) {
         for (size_t i = 0; i < self->info->subdomains; i++) {

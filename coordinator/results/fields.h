@@ -22,6 +22,7 @@ typedef struct {
 seam_status fields_create(fields *self, const case_file *config, const simulation_info *info,
                           results_folder *folder, size_t written, seam_pool *pool,
                           seam_error *error);
+/* An interrupt drops a window that has several output times, and none of them is listed. */
 seam_status fields_add(fields *self, const window_record *record, seam_error *error);
 
 /* Brings fields.pvd up to date. If `durable`, waits until the snapshots have reached the disk. */

@@ -51,6 +51,11 @@ seam_status folder_sync(const results_folder *self, const char *name, seam_error
     return status;
 }
 
+seam_status folder_sync_all(const results_folder *self, seam_error *error)
+{
+    return syncfs(self->directory) == 0 ? SEAM_OK : folder_failure(self, "write", "fields", error);
+}
+
 static seam_status write_partial(results_folder *self, folder_file file, const seam_bytes *part,
                                  size_t parts, seam_error *error)
 {

@@ -53,6 +53,8 @@ seam_status folder_append(const results_folder *self, const char *name, int desc
                           seam_bytes bytes, seam_error *error);
 /* Waits until a file has reached the disk. */
 seam_status folder_sync(const results_folder *self, const char *name, seam_error *error);
+/* The same for every file on the folder's disk. */
+seam_status folder_sync_all(const results_folder *self, seam_error *error);
 
 /* Whether Seam's file of that name is there. */
 bool folder_holds(const results_folder *self, const char *name);

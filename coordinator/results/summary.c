@@ -169,6 +169,45 @@ static void add_outcome(const summary *self, json_t *root, seam_pool *pool)
     json_object_set_new(root, "interfaces", describe_interfaces(self, pool));
 }
 
+/* What the report shows beside the results. */
+static void add_site(const case_file *config, json_t *root, seam_pool *pool)
+{
+    json_t *units = json_object();
+    const seam_tree *given = seam_tree_get(config->tree, "units");
+    for (size_t i = 0; i < seam_tree_count(given); i++) {
+        json_object_set_new(units, given->children[i]->key, text(given->children[i]->data, pool));
+    }
+    json_t *wells = json_array();
+    given = seam_tree_get(config->tree, "wells");
+    for (size_t i = 0; i < seam_tree_count(given); i++) {
+        double at[3];
+        for (size_t axis = 0; axis < 3; axis++) {
+            at[axis] =
+                seam_tree_number(seam_tree_at(seam_tree_get(given->children[i], "at"), axis), 0);
+        }
+        const double rate = seam_tree_number(seam_tree_get(given->children[i], "rate"), NAN);
+        json_array_append_new(
+            wells, json_pack("{so so}", "at", reals(at, config->dimension), "rate", real(rate)));
+    }
+    json_t *observations = json_object();
+    given = seam_tree_find(config->tree, "output.observations");
+    for (size_t i = 0; i < seam_tree_count(given); i++) {
+        size_t rows = 0;
+        const double *times = seam_tree_array(seam_tree_get(given->children[i], "times"), &rows);
+        const double *values = seam_tree_array(seam_tree_get(given->children[i], "values"), &rows);
+        json_object_set_new(
+            observations, text_clean(pool, given->children[i]->key),
+            json_pack("{so so}", "times", reals(times, rows), "values", reals(values, rows)));
+    }
+    json_object_set_new(root, "start",
+                        text(seam_tree_text(seam_tree_find(config->tree, "time.start"), ""), pool));
+    json_object_set_new(root, "units", units);
+    json_object_set_new(root, "limit",
+                        real(seam_tree_number(seam_tree_find(config->tree, "output.limit"), NAN)));
+    json_object_set_new(root, "wells", wells);
+    json_object_set_new(root, "observations", observations);
+}
+
 static void add_case(const case_file *config, json_t *root, seam_pool *pool)
 {
     json_t *materials = json_array();
@@ -188,6 +227,7 @@ static void add_case(const case_file *config, json_t *root, seam_pool *pool)
     json_object_set_new(root, "tolerance", real(config->coupling.tolerance));
     json_object_set_new(root, "materials", materials);
     json_object_set_new(root, "probe_points", points);
+    add_site(config, root, pool);
 }
 
 /* Cleaned line by line, since it may end with a subdomain's log. */

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "simulation/room.h"
 #include "simulation/state.h"
 
 static seam_status prepare(simulation *self, seam_error *error)
@@ -10,6 +11,7 @@ static seam_status prepare(simulation *self, seam_error *error)
     self->coupled = SEAM_NEW(&self->pool, coupled_subdomain, self->info.subdomains);
     self->roughness = SEAM_NEW(&self->pool, probe_roughness, self->config->probes);
     SEAM_TRY(seam_pool_check(&self->pool, error));
+    SEAM_TRY(room_check_cells(self->config, error));
     SEAM_TRY(simulation_launch(self, error));
     SEAM_TRY(simulation_arrange(self, error));
     SEAM_TRY(simulation_schedule(self, error));
@@ -21,8 +23,10 @@ static seam_status prepare(simulation *self, seam_error *error)
     SEAM_TRY(coupler_create(&self->layout, &self->config->coupling, simulation_calls(self),
                             &self->coupler, error));
     SEAM_TRY(simulation_couple(self, error));
+    SEAM_TRY(room_check_plans(self->config, &self->info, error));
     advise_on_steps(self);
-    return SEAM_OK;
+    SEAM_TRY(inputs_check_boundaries(self, error));
+    return inputs_watch(self, &self->watch, error);
 }
 
 seam_status simulation_create(const case_file *config, const simulation_options *options,
@@ -34,7 +38,9 @@ seam_status simulation_create(const case_file *config, const simulation_options 
     }
     *self = (simulation){.config = config,
                          .options = *options,
-                         .info = {.subdomains = config->subdomains, .can_checkpoint = true}};
+                         .info = {.subdomains = config->subdomains,
+                                  .can_checkpoint = true,
+                                  .interrupt = options->interrupt}};
     const seam_status status = prepare(self, error);
     if (status != SEAM_OK) {
         simulation_destroy(&self);

@@ -38,6 +38,7 @@ typedef struct {
     size_t unknowns;   /* of the interface problem */
     double memory;     /* bytes that the coordinator expects to need */
     bool can_checkpoint;
+    const volatile sig_atomic_t *interrupt; /* the options', for whoever takes long over a record */
 } simulation_info;
 
 typedef struct {

@@ -4,6 +4,7 @@
 
 #include "case/timeline.h"
 #include "coupling/coupler.h"
+#include "simulation/inputs.h"
 #include "simulation/simulation.h"
 
 enum { MOST_WARNINGS = 64 };
@@ -45,6 +46,7 @@ struct simulation {
     coupled_subdomain *coupled; /* [subdomain] */
     size_t sweeps;              /* of the window's earlier attempts */
     probe_roughness *roughness; /* [probe] */
+    input_watch *watch;
 
     seam_pool window_pool; /* what the last window's record points into */
     size_t warnings;

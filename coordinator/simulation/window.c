@@ -192,5 +192,6 @@ seam_status simulation_advance(simulation *self, window_request request, window_
     SEAM_TRY(take_commits(self, record, error));
     simulation_reach(self, record->window + 1, record->end);
     advise_on_window(self, record);
+    inputs_follow(self, self->watch, record);
     return SEAM_OK;
 }

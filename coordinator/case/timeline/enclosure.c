@@ -1,7 +1,10 @@
 #include "case/timeline/enclosure.h"
 
+#include <string.h>
+
 /* Halvings in time in search of the peak: they find a pulse of 1e-12 of the run. */
 enum { PEAK_HALVINGS = 40 };
+static const double SMALLEST_SOURCE = 1e-4; /* of a cell's width, whose peak is found */
 
 static void enclose_node(const syntax_node *node, const node_bounds *all, node_bounds *own)
 {
@@ -105,12 +108,12 @@ static double keep_better_half(timed_expression *self, extent *where, size_t axi
     return score[second];
 }
 
-/* Halves each axis that is wider than a cell, and says whether there was one. */
-static bool narrow_in_space(timed_expression *self, extent *where, merit *judge)
+/* Halves each axis that is wider than so many cells, and says whether there was one. */
+static bool narrow_in_space(timed_expression *self, extent *where, double cells, merit *judge)
 {
     bool narrowed = false;
     for (size_t axis = 0; axis < 3; axis++) {
-        if (interval_width(where->along[axis]) > self->cell[axis]) {
+        if (interval_width(where->along[axis]) > cells * self->cell[axis]) {
             keep_better_half(self, where, axis, judge);
             narrowed = true;
         }
@@ -121,7 +124,7 @@ static bool narrow_in_space(timed_expression *self, extent *where, merit *judge)
 extent busiest_point(timed_expression *self, const extent *where)
 {
     extent point = *where;
-    while (narrow_in_space(self, &point, by_drift)) {
+    while (narrow_in_space(self, &point, 1, by_drift)) {
     }
     for (size_t axis = 0; axis < 3; axis++) {
         point.along[axis].low = point.along[axis].high = interval_middle(point.along[axis]);
@@ -131,16 +134,14 @@ extent busiest_point(timed_expression *self, const extent *where)
 
 static void offer_centre_as_peak(timed_expression *self, const extent *where)
 {
-    const interval *along = where->along;
-    const double centre[3] = {interval_middle(along[0]), interval_middle(along[1]),
-                              interval_middle(along[2])};
-    const double size =
-        fabs(syntax_value(&self->tree, centre, interval_middle(along[SYNTAX_TIME])));
+    double centre[SYNTAX_VARIABLES];
+    for (size_t axis = 0; axis < SYNTAX_VARIABLES; axis++) {
+        centre[axis] = interval_middle(where->along[axis]);
+    }
+    const double size = fabs(syntax_value(&self->tree, centre, centre[SYNTAX_TIME]));
     if (size >= self->peak && isfinite(size)) {
         self->peak = size;
-        for (size_t axis = 0; axis < 3; axis++) {
-            self->peak_at[axis] = centre[axis];
-        }
+        memcpy(self->peak_at, centre, sizeof centre);
     }
 }
 
@@ -151,7 +152,7 @@ void find_peak(timed_expression *self)
     extent where = self->whole;
     offer_centre_as_peak(self, &where);
     for (size_t i = 0; i < PEAK_HALVINGS; i++) {
-        narrow_in_space(self, &where, by_size);
+        narrow_in_space(self, &where, SMALLEST_SOURCE, by_size);
         if (isfinite(keep_better_half(self, &where, SYNTAX_TIME, by_size))) {
             offer_centre_as_peak(self, &where);
         }

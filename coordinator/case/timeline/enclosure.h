@@ -30,7 +30,7 @@ typedef struct {
     extent whole;
     double cell[3]; /* the narrowest width that any mesh resolves */
     double peak;    /* an absolute value that it takes, near its largest */
-    double peak_at[3];
+    double peak_at[SYNTAX_VARIABLES];
 } timed_expression;
 
 /* Fills in `bounds` for a place during a span, and returns the two together. */

@@ -1,9 +1,9 @@
 #include "case/timeline.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "case/timeline/features.h"
+#include "case/timeline/formula.h"
 #include "case/timeline/sampling.h"
 #include "core/pool.h"
 #include "core/tree.h"
@@ -12,8 +12,6 @@
 /* Given steps get a warning when they misplace this share of an expression's integral. One jump in
  * the middle of a step does that to a pulse of ten steps. */
 static const double MISPLACED_SHARE = 0.05;
-/* Where a subdomain brings its own mesh, this many cells are taken to lie along an axis. */
-static const double ASSUMED_CELLS = 1000;
 
 typedef struct series series;
 struct series {
@@ -58,93 +56,12 @@ static void read_table(series *self, seam_pool *pool)
     self->breaks = breaks;
 }
 
-static interval range_of(const seam_tree *pair)
-{
-    return (interval){seam_tree_number(seam_tree_at(pair, 0), -INFINITY),
-                      seam_tree_number(seam_tree_at(pair, 1), INFINITY)};
-}
-
-/* The box around all meshes, and their narrowest cells. Returns whether they fill it. */
-static bool find_domain(const case_file *source, timed_expression *formula)
-{
-    interval *along = formula->whole.along;
-    double volume = 0;
-    for (size_t axis = 0; axis < 3; axis++) {
-        formula->cell[axis] = INFINITY;
-    }
-    for (size_t i = 0, meshes = 0; i < source->subdomains; i++) {
-        const case_subdomain *own = &source->subdomain[i];
-        double own_volume = own->cells[0] > 0;
-        for (size_t axis = 0; own->cells[0] && axis < source->dimension; axis++) {
-            const double *edges = own->edges[axis];
-            const interval span = {edges[0], edges[own->cells[axis]]};
-            along[axis].low = meshes ? fmin(along[axis].low, span.low) : span.low;
-            along[axis].high = meshes ? fmax(along[axis].high, span.high) : span.high;
-            own_volume *= interval_width(span);
-            for (size_t cell = 0; cell < own->cells[axis]; cell++) {
-                formula->cell[axis] = fmin(formula->cell[axis], edges[cell + 1] - edges[cell]);
-            }
-        }
-        meshes += own->cells[0] > 0;
-        volume += own->masked ? 0 : own_volume;
-    }
-    for (size_t axis = 0; axis < source->dimension; axis++) {
-        volume /= interval_width(along[axis]);
-    }
-    return volume > 1 - 1e-9;
-}
-
-/* Narrows the domain to a well's point, or to a boundary entry's side and ranges. */
-static void find_place(const case_file *source, const seam_tree *entry, timed_expression *formula)
-{
-    const bool is_box = find_domain(source, formula);
-    const char *side = seam_tree_text(seam_tree_get(entry, "side"), "all");
-    const unsigned used = formula->tree.node[formula->tree.root].variables;
-    for (size_t axis = 0; axis < source->dimension; axis++) {
-        interval *along = &formula->whole.along[axis];
-        const interval range = range_of(seam_tree_get(entry, (const char[]){"xyz"[axis], 0}));
-        const seam_tree *at = seam_tree_at(seam_tree_get(entry, "at"), axis);
-        if (isinf(formula->cell[axis]) && isfinite(interval_width(range))) {
-            *along = range;
-            formula->cell[axis] = interval_width(range) / ASSUMED_CELLS;
-        }
-        if (at || (is_box && side[0] == "xyz"[axis])) {
-            along->low = along->high =
-                seam_tree_number(at, strcmp(side + 1, "min") == 0 ? along->low : along->high);
-        } else if (range.low < along->high && range.high > along->low) {
-            *along = (interval){fmax(along->low, range.low), fmin(along->high, range.high)};
-        }
-        along->high = used & 1U << axis ? along->high : along->low;
-    }
-    formula->whole.along[SYNTAX_TIME] = (interval){0, source->end};
-}
-
-/* Leaves `formula` NULL if the expression has no t. */
-static seam_status read_formula(timeline *self, series *data, seam_error *error)
-{
-    syntax_tree tree;
-    const seam_status status = syntax_parse(data->node->data, data->node, &tree, error);
-    if (status != SEAM_OK || !(tree.node[tree.root].variables & EXPRESSION_T)) {
-        free(tree.node);
-        return status;
-    }
-    timed_expression formula = {.tree = tree,
-                                .bounds = SEAM_NEW(self->pool, node_bounds, tree.nodes)};
-    formula.tree.node = seam_pool_copy(self->pool, tree.node, tree.nodes * sizeof *tree.node);
-    free(tree.node);
-    SEAM_TRY(seam_pool_check(self->pool, error));
-    find_place(self->source, data->node->parent, &formula);
-    find_peak(&formula);
-    data->formula = seam_pool_copy(self->pool, &formula, sizeof formula);
-    return SEAM_OK;
-}
-
 static seam_status add_series(timeline *self, const seam_tree *node, bool advected,
                               seam_error *error)
 {
     series data = {.node = node, .advected = advected};
     if (seam_tree_kind(node) == SEAM_TEXT) {
-        SEAM_TRY(read_formula(self, &data, error));
+        SEAM_TRY(formula_read(self->source, node, EXPRESSION_T, self->pool, &data.formula, error));
     } else if (seam_tree_get(node, "times")) {
         read_table(&data, self->pool);
     }

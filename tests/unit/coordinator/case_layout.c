@@ -59,7 +59,7 @@ static void a_zone_that_holds_no_cell_gets_a_warning(void **state)
                                   "  - {material: sand, x: [1.2, 1.3]}\n";
     assert_non_null(strstr(accepted(*state, text, NULL)->warning,
                            "case.yaml:12: zones.1: holds the centre of no cell"));
-    assert_null(accepted(*state, text, SET("subdomains.right.x.cells=2"))->warning);
+    assert_null(accepted(*state, text, SET("subdomains.right.x.cells=10"))->warning);
     assert_null(accepted(*state, text, SET("subdomains.own.command=a"))->warning);
 }
 
