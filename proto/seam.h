@@ -129,7 +129,11 @@ enum {
     SEAM_IS_NONLINEAR = 1 << 7,
     /* Takes whatever steps seam_window.time lists, which may differ from one solve to the next.
      * The library then estimates its error, and Seam chooses its steps. */
-    SEAM_CAN_VARY_STEPS = 1 << 8
+    SEAM_CAN_VARY_STEPS = 1 << 8,
+    /* `describe` may be called again between windows, with the setup of a new period of flow. The
+     * description then comes with the `state` and `state_size` to go on from, and must keep its
+     * cells, faces and terms. The earlier setup is gone once it returns, and `couple` follows. */
+    SEAM_CAN_CHANGE_FLOW = 1 << 9
 };
 
 /* A value in each cell that never changes, such as the head. It goes into the field files. */
@@ -188,6 +192,12 @@ typedef struct {
     double stable_step; /* the longest step that you can take */
     double cheap_step;  /* a step longer than this one, */
     double cheap_gain;  /* costs this many times as much */
+
+    /* [face] or NULL. Faces then meet those with the same number, wherever their corners are. */
+    const double *face_id;
+    /* With SEAM_CAN_CHANGE_FLOW: the term that is given the mass by which a new `capacity` or
+     * `state` changes what the cells hold. */
+    size_t storage_term;
 } seam_description;
 
 /* For a code that takes the case's tensor mesh: fills in `cells`, `axis_cells`, `edges`, `volume`,

@@ -26,6 +26,7 @@ void seam_session_keep_start(seam_session *self)
 {
     seam_session_copy(self, self->start, self->subdomain.state);
     self->start_peak = seam_session_peak(self);
+    self->shift = 0;
 }
 
 static size_t checkpoint_size(const seam_session *self)

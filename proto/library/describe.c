@@ -33,19 +33,35 @@ static seam_status check_unknowns(const seam_description *subdomain, seam_error 
     return SEAM_OK;
 }
 
-static seam_status find_probes(seam_session *self, const seam_tree *probes, seam_array *holds,
+/* On a layered grid the coordinator has found the cells. */
+static double claim_probe(const seam_session *self, const seam_tree *setup, size_t probe,
+                          size_t *cell)
+{
+    size_t count = 0;
+    const double *found =
+        seam_tree_array(seam_tree_find(setup, "subdomain.grid.probe_cells"), &count);
+    if (probe < count) {
+        const bool own = found[probe] >= 0 && found[probe] < (double)self->subdomain.cells;
+        *cell = own ? (size_t)found[probe] : 0;
+        return own;
+    }
+    const seam_tree *at = seam_tree_at(seam_tree_get(setup, "probes"), probe);
+    double point[3] = {0};
+    for (size_t axis = 0; axis < self->subdomain.dimension; axis++) {
+        point[axis] = seam_tree_number(seam_tree_at(at, axis), NAN);
+    }
+    return seam_locate(&self->subdomain, point, cell);
+}
+
+static seam_status find_probes(seam_session *self, const seam_tree *setup, seam_array *holds,
                                seam_error *error)
 {
-    const size_t count = seam_tree_count(probes);
+    const size_t count = seam_tree_count(seam_tree_get(setup, "probes"));
     double *claim = SEAM_NEW(&self->pool, double, count);
     size_t *cell = SEAM_NEW(&self->pool, size_t, count);
     SEAM_TRY(seam_pool_check(&self->pool, error));
     for (size_t i = 0; i < count; i++) {
-        double point[3] = {0};
-        for (size_t axis = 0; axis < self->subdomain.dimension; axis++) {
-            point[axis] = seam_tree_number(seam_tree_at(seam_tree_at(probes, i), axis), NAN);
-        }
-        claim[i] = seam_locate(&self->subdomain, point, &cell[self->record.probes]);
+        claim[i] = claim_probe(self, setup, i, &cell[self->record.probes]);
         self->record.probes += claim[i] > 0;
     }
     self->record.subdomain = &self->subdomain;
@@ -76,6 +92,7 @@ seam_status seam_session_describe(seam_session *self, const seam_tree *setup,
     subdomain->dimension = dimension;
     subdomain->steps = steps >= 1 && steps <= SEAM_MAX_COUNT ? (size_t)steps : 0;
     subdomain->abilities = SEAM_CAN_ROBIN;
+    const bool again = subdomain->state != NULL;
     SEAM_TRY(self->code.describe(self->author, setup, subdomain, error));
 
     if (subdomain->state_size == 0) {
@@ -89,10 +106,12 @@ seam_status seam_session_describe(seam_session *self, const seam_tree *setup,
     self->end = SEAM_NEW(&self->pool, double, subdomain->state_size);
     self->term = SEAM_NEW(&self->pool, double, subdomain->terms);
     reply->active = active_cells(subdomain, &self->pool);
-    SEAM_TRY(find_probes(self, seam_tree_get(setup, "probes"), &reply->holds, error));
+    SEAM_TRY(find_probes(self, setup, &reply->holds, error));
     self->start = self->checkpoint + 1;
-    seam_session_keep_start(self);
     reply->subdomain = *subdomain;
     reply->mass = seam_stored_mass(subdomain);
+    const double shift = again ? self->shift + reply->mass : 0;
+    seam_session_keep_start(self);
+    self->shift = shift;
     return SEAM_OK;
 }

@@ -30,16 +30,44 @@ static seam_status answer(seam_session *self, const seam_message *request, seam_
     }
 }
 
-/* The first request is the setup, which the author may keep pointers into. */
+static void release_all(seam_session *self)
+{
+    seam_pool_release(&self->record.pool);
+    seam_pool_release(&self->last_pool);
+    seam_pool_release(&self->grid_pool);
+    seam_pool_release(&self->pool);
+}
+
+/* A setup begins a new session, which keeps the request's pool, since the author may keep pointers
+ * into it. `scratch` is left with the last session's, whose state the author is to go on from. */
+static void begin(seam_session *self, seam_pool *scratch)
+{
+    seam_session next = {
+        .code = self->code, .author = self->author, .client = self->client, .pool = *scratch};
+    if (self->start) {
+        seam_session_copy(self, self->subdomain.state, self->start);
+        next.subdomain.state = self->start;
+        next.subdomain.state_size = self->subdomain.state_size;
+        next.shift = self->shift - seam_stored_mass(&self->subdomain);
+    }
+    *scratch = self->pool;
+    self->pool = (seam_pool){0};
+    release_all(self);
+    *self = next;
+}
+
 static seam_status converse(seam_session *self, seam_pool *scratch, seam_error *error)
 {
-    for (seam_pool *pool = &self->pool;; pool = scratch) {
+    for (;;) {
         seam_message request;
         seam_message reply;
         seam_pool_release(scratch);
-        SEAM_TRY(seam_client_receive(self->client, pool, &request, error));
+        SEAM_TRY(seam_client_receive(self->client, scratch, &request, error));
         if (request.type == SEAM_STOP) {
             return SEAM_OK;
+        }
+        if (request.type == SEAM_SETUP) {
+            begin(self, scratch);
         }
         error->key[0] = error->text[0] = '\0';
         const seam_status status = answer(self, &request, &reply, error);
@@ -74,9 +102,6 @@ seam_status seam_serve(int argc, char *const *argv, const seam_code *code, void 
     const seam_status status = converse(&session, &scratch, error);
     seam_client_destroy(&session.client);
     seam_pool_release(&scratch);
-    seam_pool_release(&session.record.pool);
-    seam_pool_release(&session.last_pool);
-    seam_pool_release(&session.grid_pool);
-    seam_pool_release(&session.pool);
+    release_all(&session);
     return status;
 }

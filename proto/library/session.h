@@ -48,6 +48,7 @@ typedef struct {
     double *start;      /* [state_size] at the window's start */
     double *end;        /* [state_size] at the end of the last full solve */
     double start_peak;
+    double shift; /* of the stored mass by a change of flow, until the next window has booked it */
 
     seam_coupling coupling;
     double *alpha; /* [coupled face] */
@@ -76,7 +77,8 @@ typedef struct {
     char warning[4096];
 } seam_session;
 
-/* `setup` must live as long as the session. */
+/* `setup` must live in the session's pool. A session that goes on from an earlier one has that
+ * one's `state` and `state_size` in its description, and less its stored mass in `shift`. */
 seam_status seam_session_describe(seam_session *self, const seam_tree *setup,
                                   seam_description_message *reply, seam_error *error);
 seam_status seam_session_couple(seam_session *self, const seam_coupling *coupling, seam_plan *plan,

@@ -122,6 +122,9 @@ static seam_status open_window(seam_session *self, const seam_solve_message *req
         return SEAM_OK;
     }
     seam_session_copy(self, subdomain->state, self->start);
+    if (subdomain->storage_term < subdomain->terms) {
+        self->term[subdomain->storage_term] = self->shift;
+    }
     if (march->watched) {
         watch_step(self);
     }

@@ -37,6 +37,8 @@ static seam_status check_faces(const seam_description *subdomain, seam_error *er
     SEAM_TRY(seam_expect_sign("porosity", subdomain->porosity, faces, SEAM_POSITIVE, error));
     SEAM_TRY(seam_expect_sign("diffusion", subdomain->diffusion, faces, SEAM_NOT_NEGATIVE, error));
     SEAM_TRY(seam_expect_sign("width", subdomain->width, faces, SEAM_POSITIVE, error));
+    SEAM_TRY(seam_expect_whole("face_id", subdomain->face_id, subdomain->face_id ? faces : 0, 0,
+                               SEAM_MAX_COUNT, error));
     return seam_expect_whole("group", subdomain->group, subdomain->group ? faces : 0, 0,
                              SEAM_MAX_COUNT, error);
 }

@@ -21,9 +21,20 @@ static seam_status answer_setup(seam_conversation *self, const seam_description_
         SEAM_TRY(seam_expect_count("active", "[cell]", active.count, subdomain->cells, error));
         SEAM_TRY(seam_expect_whole("active", active.at, active.count, 0, 1, error));
     }
+    size_t claimed = 0;
     for (size_t probe = 0; probe < holds.count; probe++) {
-        self->claimed += holds.at[probe] > 0;
+        claimed += holds.at[probe] > 0;
     }
+    if (self->stage != SEAM_STAGE_NEW &&
+        (subdomain->faces != self->faces || subdomain->cells != self->cells ||
+         subdomain->terms != self->terms || claimed != self->claimed)) {
+        return SEAM_FAIL(error, SEAM_FAILED,
+                         "\"faces\", \"cells\", \"term_names\" and \"holds\" must be as they were "
+                         "the first time");
+    }
+    seam_pool_release(&self->pool);
+    self->flow = NULL;
+    self->claimed = claimed;
     self->abilities = subdomain->abilities;
     self->faces = subdomain->faces;
     self->cells = subdomain->cells;

@@ -240,11 +240,14 @@ static seam_status ask_restore(seam_conversation *self, const seam_restore_messa
     return SEAM_OK;
 }
 
-static bool in_turn(seam_stage stage, seam_message_type type)
+static bool in_turn(const seam_conversation *self, seam_message_type type)
 {
+    const seam_stage stage = self->stage;
     const bool coupled = stage == SEAM_STAGE_READY || stage == SEAM_STAGE_SOLVED;
     switch (type) {
     case SEAM_SETUP:
+        return stage == SEAM_STAGE_NEW ||
+               (stage == SEAM_STAGE_READY && self->abilities & SEAM_CAN_CHANGE_FLOW);
     case SEAM_FLOW:
         return stage == SEAM_STAGE_NEW;
     case SEAM_COUPLE:
@@ -285,7 +288,7 @@ static seam_status ask(seam_conversation *self, const seam_message *request, sea
 seam_status seam_conversation_ask(seam_conversation *self, const seam_message *request,
                                   seam_error *error)
 {
-    if (self->open || !in_turn(self->stage, request->type)) {
+    if (self->open || !in_turn(self, request->type)) {
         return SEAM_FAIL(error, SEAM_FAILED, "\"%s\" is out of turn",
                          seam_schemas[request->type].name);
     }

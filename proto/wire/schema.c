@@ -6,9 +6,9 @@ _Static_assert(sizeof(seam_condition) == sizeof(unsigned) &&
                    sizeof(seam_measure) == sizeof(unsigned),
                "FIELD_CHOICE treats an enum as an unsigned");
 
-const char *const seam_ability_names[] = {"robin",      "dirichlet", "neumann",    "homogeneous",
-                                          "checkpoint", "correct",   "flux_field", "nonlinear",
-                                          "vary_steps", NULL};
+const char *const seam_ability_names[] = {"robin",      "dirichlet",   "neumann",    "homogeneous",
+                                          "checkpoint", "correct",     "flux_field", "nonlinear",
+                                          "vary_steps", "change_flow", NULL};
 static const char *const conditions[] = {"robin", "dirichlet", "neumann", NULL};
 static const char *const measures[] = {"", "norms", "history", NULL};
 
@@ -111,6 +111,7 @@ static const seam_field description[] = {
     {FIELD("stable_step", MAGNITUDE, description.subdomain.stable_step)},
     {FIELD("cheap_step", MAGNITUDE, description.subdomain.cheap_step)},
     {FIELD("cheap_gain", MAGNITUDE, description.subdomain.cheap_gain)},
+    {SHAPED("face_id", description.subdomain.face_id, per_face, "[face]")},
     {0},
 };
 
