@@ -46,6 +46,9 @@ data_extremes extremes_of(site *where, const medium *coefficients, double end)
     const range flux = range_under(where, FLUX, end);
 
     const tensor_mesh *mesh = coefficients->mesh;
+    if (!mesh || seam_tree_count(seam_tree_get(where->setup, "sources")) > 0) {
+        return (data_extremes){size_of(&given), INFINITY, given.low < 0 || source.low < 0};
+    }
     double storage = INFINITY;
     double width = INFINITY;
     for (size_t cell = 0; cell < mesh->cells; cell++) {

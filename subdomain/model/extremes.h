@@ -11,7 +11,8 @@ typedef struct {
     bool negative;        /* some data could make a concentration negative */
 } data_extremes;
 
-/* From the fields that the site has read so far. */
+/* From the fields that the site has read so far. A layered grid, or a source at a point, sets no
+ * bound to the growth. */
 data_extremes extremes_of(site *where, const medium *coefficients, double end);
 
 #endif

@@ -118,7 +118,7 @@ seam_status field_read(field_set *set, const seam_tree *node, bool timed, field 
     if (seam_tree_kind(node) == SEAM_TEXT) {
         return read_expression(set, self, timed, error);
     }
-    if (seam_tree_get(node, "edges")) {
+    if (seam_tree_get(node, "edges") || seam_tree_get(node, "by_cell")) {
         return value_grid_read(node, set->dimension, &self->grid, error);
     }
     if (timed && seam_tree_get(node, "times")) {

@@ -2,21 +2,53 @@
 
 #include "model/water.h"
 
+/* The source's field and its points share one array, so the points are taken out while the field
+ * is brought to a new time. */
+static void lift_points(const forcing *self)
+{
+    for (size_t i = 0; i < self->points.count; i++) {
+        self->source.values[self->points.cell[i]] = self->under[i];
+    }
+}
+
 static void total_source(forcing *self)
 {
     double total = 0;
-    const double *source = self->source.values;
+    double *source = self->source.values;
 #pragma omp simd reduction(+ : total)
-    for (size_t cell = 0; cell < self->medium->mesh->cells; cell++) {
+    for (size_t cell = 0; cell < self->cells; cell++) {
         total += source[cell];
     }
-    self->source_total = total;
+    self->spread_total = total;
+    for (size_t i = 0; i < self->points.count; i++) {
+        source[self->points.cell[i]] += self->points.data.values[i];
+    }
+}
+
+void forcing_book_sources(const forcing *self, double time, double *term)
+{
+    term[self->source_term] += time * self->spread_total;
+    for (size_t i = 0; i < self->points.count; i++) {
+        term[self->points.term[i]] += time * self->points.data.values[i];
+    }
+}
+
+static seam_status read_points(const material_map *materials, forcing *self, seam_error *error)
+{
+    SEAM_TRY(placed_sources(materials, &self->points, error));
+    self->under = SEAM_NEW(&materials->site->pool, double, self->points.count);
+    SEAM_TRY(seam_pool_check(&materials->site->pool, error));
+    for (size_t i = 0; i < self->points.count; i++) {
+        self->under[i] = self->source.values[self->points.cell[i]];
+    }
+    self->has_source = self->has_source || self->source.changing + self->points.count > 0;
+    total_source(self);
+    return SEAM_OK;
 }
 
 static seam_status read_cells(const material_map *materials, forcing *self, double *initial,
                               seam_error *error)
 {
-    const tensor_mesh *mesh = materials->mesh;
     const seam_tree *setup = materials->site->setup;
     field **start = NULL;
     field **source = NULL;
@@ -24,19 +56,17 @@ static seam_status read_cells(const material_map *materials, forcing *self, doub
                               error));
     SEAM_TRY(materials_fields(materials, "source", seam_tree_get(setup, "source"), true, &source,
                               error));
-    for (size_t cell = 0; cell < mesh->cells; cell++) {
+    for (size_t cell = 0; cell < self->cells; cell++) {
         const size_t material = materials->of_cell[cell];
         if (material != MESH_NONE && (start[material] || source[material])) {
-            const box extent = box_of_cell(mesh, cell);
+            const box extent = materials_extent(materials, cell);
             SEAM_TRY(field_mean(start[material], &extent, 0, &initial[cell], error));
-            SEAM_TRY(load_set(&self->source, cell, source[material], &extent, mesh->volume[cell],
-                              error));
+            SEAM_TRY(load_set(&self->source, cell, source[material], &extent,
+                              materials->volume[cell], error));
             self->has_source = self->has_source || self->source.values[cell] != 0;
         }
     }
-    self->has_source = self->has_source || self->source.changing > 0;
-    total_source(self);
-    return SEAM_OK;
+    return read_points(materials, self, error);
 }
 
 seam_status forcing_read(const material_map *materials, const medium *coefficients, forcing *self,
@@ -46,22 +76,31 @@ seam_status forcing_read(const material_map *materials, const medium *coefficien
     seam_pool *pool = &where->pool;
     const tensor_mesh *mesh = materials->mesh;
     const well_shares *wells = &coefficients->wells;
-    const size_t faces = mesh->boundary_faces;
+    const size_t faces = mesh ? mesh->boundary_faces : where->grid->boundary_faces;
     double *data = SEAM_NEW(pool, double, faces);
     *self = (forcing){
         .medium = coefficients,
-        .source = load_make(pool, SEAM_NEW(pool, double, mesh->cells), mesh->cells),
+        .cells = materials->cells,
+        .source = load_make(pool, SEAM_NEW(pool, double, materials->cells), materials->cells),
         .value = load_make(pool, data, faces),
         .flux = load_make(pool, data, faces),
         .inflow = load_make(pool, SEAM_NEW(pool, double, faces), faces),
         .well = load_make(pool, SEAM_NEW(pool, double, wells->count), wells->count),
     };
+    self->source_term = site_term(where, "sources");
+    self->decay_term = site_term(where, "decay");
     SEAM_TRY(seam_pool_check(pool, error));
     SEAM_TRY(read_cells(materials, self, initial, error));
+    SEAM_TRY(placed_fixed(materials, &self->fixed, error));
     for (size_t i = 0; i < wells->count; i++) {
-        if (wells->rate[i] > 0) {
+        if (well_injects(wells, i)) {
+            self->well.values[i] = wells->carried[i];
             SEAM_TRY(load_set(&self->well, i, wells->concentration[i], &wells->point[i], 1, error));
         }
+    }
+    if (!mesh) {
+        self->rules = SEAM_NEW(pool, side_rule, faces); /* every one is on an interface */
+        return seam_pool_check(pool, error);
     }
     return sides_read(where, mesh, seam_tree_get(where->setup, "boundary"), "value", true,
                       &self->rules, error);
@@ -70,7 +109,7 @@ seam_status forcing_read(const material_map *materials, const medium *coefficien
 seam_status forcing_bound(forcing *self, const bool *coupled, seam_error *error)
 {
     const tensor_mesh *mesh = self->medium->mesh;
-    for (size_t f = 0; f < mesh->boundary_faces; f++) {
+    for (size_t f = 0; mesh && f < mesh->boundary_faces; f++) {
         if (coupled[f]) {
             continue;
         }
@@ -96,7 +135,9 @@ seam_status forcing_for_advection(forcing *self, double from, double to, seam_er
 seam_status forcing_for_diffusion(forcing *self, double from, double to, seam_error *error)
 {
     const time_span middle = {from, to, (from + to) / 2};
-    if (self->source.changing > 0) {
+    if (forcing_source_changes(self)) {
+        lift_points(self);
+        SEAM_TRY(load_update(&self->points.data, &middle, error));
         SEAM_TRY(load_update(&self->source, &middle, error));
         total_source(self);
     }
@@ -107,6 +148,8 @@ seam_status forcing_for_diffusion(forcing *self, double from, double to, seam_er
 seam_status forcing_project(forcing *self, double from, double to, seam_error *error)
 {
     SEAM_TRY(load_project(&self->source, from, to, error));
+    SEAM_TRY(load_project(&self->points.data, from, to, error));
+    SEAM_TRY(load_project(&self->fixed.data, from, to, error));
     SEAM_TRY(load_project(&self->value, from, to, error));
     SEAM_TRY(load_project(&self->flux, from, to, error));
     SEAM_TRY(load_project(&self->inflow, from, to, error));
@@ -115,10 +158,13 @@ seam_status forcing_project(forcing *self, double from, double to, seam_error *e
 
 void forcing_at(forcing *self, double fraction)
 {
-    if (self->source.changing > 0) {
+    if (forcing_source_changes(self)) {
+        lift_points(self);
+        load_at(&self->points.data, fraction);
         load_at(&self->source, fraction);
         total_source(self);
     }
+    load_at(&self->fixed.data, fraction);
     load_at(&self->value, fraction);
     load_at(&self->flux, fraction);
     load_at(&self->inflow, fraction);

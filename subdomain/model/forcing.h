@@ -8,18 +8,24 @@
 
 #include "model/load.h"
 #include "model/medium.h"
+#include "model/placed.h"
 #include "model/sides.h"
 
-/* The budget has a term for each part of the outer boundary, and then these. */
+/* The budget of a box starts with a term for each side, and then these. */
 enum { TERM_WELLS, TERM_SOURCES, TERM_DECAY, INNER_TERMS };
 
 typedef struct {
     const medium *medium;
     side_rule *rules; /* [boundary face] */
 
-    load source; /* [cell] mass per time */
+    size_t cells;
+    load source; /* [cell] mass per time, `points` included */
     bool has_source;
-    double source_total;
+    double spread_total; /* of `source`, less `points` */
+    placed_data points;
+    double *under;     /* [point] what the cell's source is without any, unless that changes */
+    placed_data fixed; /* concentrations */
+    size_t source_term, decay_term;
 
     load value;  /* [boundary face] the diffusion step's data, of either kind */
     load flux;   /* shares its values */
@@ -37,6 +43,14 @@ seam_status forcing_bound(forcing *self, const bool *coupled, seam_error *error)
 /* Bring `inflow` and `well`, or else `source` and `value`, to a span of time. */
 seam_status forcing_for_advection(forcing *self, double from, double to, seam_error *error);
 seam_status forcing_for_diffusion(forcing *self, double from, double to, seam_error *error);
+
+static inline bool forcing_source_changes(const forcing *self)
+{
+    return self->source.changing + self->points.data.changing > 0;
+}
+
+/* Adds what the sources give in a time to the budget's terms. */
+void forcing_book_sources(const forcing *self, double time, double *term);
 
 /* Fit the lines of a step, and then bring all the data to a fraction of that step. */
 seam_status forcing_project(forcing *self, double from, double to, seam_error *error);

@@ -10,7 +10,7 @@
 
 #define GRAPH_NONE UINT32_MAX
 
-enum { GRAPH_MOST_FACES = 24 }; /* of one cell */
+enum { GRAPH_MOST_FACES = 64 }; /* of one cell */
 
 /* Each pair is [side]. On the boundary, side 1 is the outside, and has 0 for its figures. */
 typedef struct {
@@ -38,12 +38,13 @@ struct cell_graph {
     const double *decay;    /* [cell] per time, or NULL for none */
     const double *centre;   /* [cell][3] */
     const well_shares *wells;
+    size_t fixed;
+    const size_t *fixed_cell; /* [fixed] those whose concentration is given */
 
     size_t boundary_faces; /* they come first among the faces */
     size_t faces;
     const graph_face *face;
-    size_t boundary_terms;
-    const uint32_t *term; /* [boundary face] its term in the budget */
+    const uint32_t *term; /* [boundary face] its term in the budget, unless it is coupled */
 
     /* The faces of a cell are face_of[start[cell]] up to face_of[start[cell + 1]]. */
     const size_t *start;

@@ -24,11 +24,35 @@ static seam_status find_material(const material_map *self, const seam_tree *zone
                        search.typed, search.best ? search.best : search.all);
 }
 
+box materials_extent(const material_map *self, size_t cell)
+{
+    if (self->mesh) {
+        return box_of_cell(self->mesh, cell);
+    }
+    const double *at = &self->site->grid->centre[3 * cell];
+    return (box){{at[0], at[1], at[2]}, {at[0], at[1], at[2]}, cell};
+}
+
+static seam_status paint_listed(material_map *self, const seam_tree *zone, size_t material,
+                                seam_error *error)
+{
+    const double *cells = NULL;
+    size_t count = 0;
+    SEAM_TRY(grid_read_cells(seam_tree_get(zone, "cells"), self->cells, &cells, &count, error));
+    for (size_t i = 0; i < count; i++) {
+        self->of_cell[(size_t)cells[i]] = material;
+    }
+    return SEAM_OK;
+}
+
 static seam_status paint_zone(material_map *self, const seam_tree *zone, seam_error *error)
 {
     const tensor_mesh *mesh = self->mesh;
     size_t material = 0;
     SEAM_TRY(find_material(self, zone, &material, error));
+    if (!mesh) {
+        return paint_listed(self, zone, material, error);
+    }
     const box ranges = box_of_ranges(zone);
     size_t first[3] = {0, 0, 0};
     size_t stop[3] = {0, 0, 0};
@@ -55,11 +79,15 @@ seam_status materials_paint(site *where, const tensor_mesh *mesh, material_map *
 {
     const seam_tree *materials = seam_tree_get(where->setup, "materials");
     const seam_tree *zones = seam_tree_get(where->setup, "zones");
+    const size_t cells = mesh ? mesh->cells : where->grid->cells;
     *self = (material_map){.site = where,
                            .mesh = mesh,
+                           .dimension = where->region.dimension,
+                           .cells = cells,
+                           .volume = mesh ? mesh->volume : where->grid->volume,
                            .materials = materials,
                            .count = seam_tree_count(materials),
-                           .of_cell = SEAM_NEW(&where->pool, size_t, mesh->cells)};
+                           .of_cell = SEAM_NEW(&where->pool, size_t, cells)};
     SEAM_TRY(seam_pool_check(&where->pool, error));
     if (self->count == 0) {
         return SEAM_REJECT(error, materials,
@@ -67,21 +95,21 @@ seam_status materials_paint(site *where, const tensor_mesh *mesh, material_map *
                            "materials: {sand: {porosity: 0.3, diffusion: 1e-9}}");
     }
     const bool lone = self->count == 1 && seam_tree_count(zones) == 0;
-    for (size_t cell = 0; cell < mesh->cells; cell++) {
+    for (size_t cell = 0; cell < self->cells; cell++) {
         self->of_cell[cell] = lone ? 0 : MESH_NONE;
     }
     for (size_t i = 0; i < seam_tree_count(zones); i++) {
         SEAM_TRY(paint_zone(self, seam_tree_at(zones, i), error));
     }
-    for (size_t cell = 0; cell < mesh->cells; cell++) {
-        if (!mesh_is_active(mesh, cell)) {
+    for (size_t cell = 0; cell < self->cells; cell++) {
+        if (mesh && !mesh_is_active(mesh, cell)) {
             self->of_cell[cell] = MESH_NONE;
         } else if (self->of_cell[cell] == MESH_NONE) {
-            const box extent = box_of_cell(mesh, cell);
+            const box extent = materials_extent(self, cell);
             return SEAM_REJECT(error, zones ? zones : materials,
                                "the cell at %s is in no zone; start `zones` with one that has no "
                                "ranges, such as {material: %s}",
-                               place_of(&extent, mesh->dimension).text,
+                               place_of(&extent, self->dimension).text,
                                seam_tree_key(seam_tree_at(materials, 0)));
         }
     }
@@ -141,23 +169,22 @@ static seam_status check_bound(const field *source, value_bound bound, double va
 static seam_status sample(const material_map *self, field *const *fields, value_bound bound,
                           double *values, size_t stride, seam_error *error)
 {
-    const tensor_mesh *mesh = self->mesh;
     for (size_t i = 0; i < self->count; i++) {
         const double number = seam_tree_number(field_node(fields[i]), NAN);
         SEAM_TRY(check_bound(fields[i], bound, number, NULL, 0, error));
     }
-    for (size_t cell = 0; cell < mesh->cells; cell++) {
-        field *source = mesh_is_active(mesh, cell) ? fields[self->of_cell[cell]] : NULL;
+    for (size_t cell = 0; cell < self->cells; cell++) {
+        field *source = self->of_cell[cell] != MESH_NONE ? fields[self->of_cell[cell]] : NULL;
         if (!source) {
             continue;
         }
         double *value = &values[cell * stride];
         *value = seam_tree_number(field_node(source), NAN);
         if (!isfinite(*value)) {
-            const box extent = box_of_cell(mesh, cell);
+            const box extent = materials_extent(self, cell);
             const box centre = box_centre(&extent);
             SEAM_TRY(field_mean(source, &centre, 0, value, error));
-            SEAM_TRY(check_bound(source, bound, *value, &centre, mesh->dimension, error));
+            SEAM_TRY(check_bound(source, bound, *value, &centre, self->dimension, error));
         }
     }
     return SEAM_OK;
@@ -216,12 +243,11 @@ static bool is_positive(const double *diagonal, const double *cross, size_t pair
 seam_status materials_tensor(const material_map *self, const char *key, value_bound bound,
                              cell_tensor *tensor, seam_error *error)
 {
-    const tensor_mesh *mesh = self->mesh;
-    const size_t dimension = mesh->dimension;
+    const size_t dimension = self->dimension;
     const size_t pairs = tensor_pairs(dimension);
     seam_pool *pool = &self->site->pool;
-    tensor->diagonal = SEAM_NEW(pool, double, dimension * mesh->cells);
-    tensor->cross = SEAM_NEW(pool, double, pairs * mesh->cells);
+    tensor->diagonal = SEAM_NEW(pool, double, dimension * self->cells);
+    tensor->cross = SEAM_NEW(pool, double, pairs * self->cells);
     SEAM_TRY(seam_pool_check(pool, error));
     for (size_t axis = 0; axis < dimension; axis++) {
         SEAM_TRY(
@@ -231,11 +257,11 @@ seam_status materials_tensor(const material_map *self, const char *key, value_bo
         SEAM_TRY(sample_entry(self, key, TENSOR_PAIR[pair][0], TENSOR_PAIR[pair][1], BOUND_NONE,
                               tensor->cross + pair, pairs, error));
     }
-    for (size_t cell = 0; cell < mesh->cells; cell++) {
+    for (size_t cell = 0; cell < self->cells; cell++) {
         const double *diagonal = &tensor->diagonal[cell * dimension];
         const double *cross = &tensor->cross[cell * pairs];
         if (!is_positive(diagonal, cross, pairs)) {
-            const box extent = box_of_cell(mesh, cell);
+            const box extent = materials_extent(self, cell);
             return SEAM_REJECT(
                 error, seam_tree_get(seam_tree_at(self->materials, self->of_cell[cell]), key),
                 "is negative in some direction at %s, where xx = %g, yy = %g and xy = %g; make "
@@ -246,12 +272,12 @@ seam_status materials_tensor(const material_map *self, const char *key, value_bo
     return SEAM_OK;
 }
 
-void tensor_drop_noise(cell_tensor *tensor, const tensor_mesh *mesh)
+void tensor_drop_noise(cell_tensor *tensor, const material_map *materials)
 {
-    const size_t pairs = tensor_pairs(mesh->dimension);
+    const size_t pairs = tensor_pairs(materials->dimension);
     bool any = false;
-    for (size_t cell = 0; cell < mesh->cells; cell++) {
-        const double *diagonal = &tensor->diagonal[cell * mesh->dimension];
+    for (size_t cell = 0; cell < materials->cells; cell++) {
+        const double *diagonal = &tensor->diagonal[cell * materials->dimension];
         for (size_t pair = 0; pair < pairs; pair++) {
             double *cross = &tensor->cross[cell * pairs + pair];
             const double size = diagonal[TENSOR_PAIR[pair][0]] + diagonal[TENSOR_PAIR[pair][1]];

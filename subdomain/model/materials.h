@@ -6,7 +6,9 @@
 
 typedef struct {
     site *site;
-    const tensor_mesh *mesh;
+    const tensor_mesh *mesh; /* or NULL, for the site's grid */
+    size_t dimension, cells;
+    const double *volume;       /* [cell] */
     const seam_tree *materials; /* the case's map */
     size_t count;
     size_t *of_cell; /* [cell] an index in the case's order; MESH_NONE where inactive */
@@ -15,6 +17,9 @@ typedef struct {
 /* Paints the zones in order. With no zones, a lone material is everywhere. */
 seam_status materials_paint(site *where, const tensor_mesh *mesh, material_map *self,
                             seam_error *error);
+
+/* Where fields are taken for a cell: all over a box, and at the centre of any other. */
+box materials_extent(const material_map *self, size_t cell);
 
 /* Rejects the first material that lacks `key`. */
 seam_status materials_require(const material_map *self, const char *key, const char *remedy,
@@ -48,6 +53,6 @@ static inline size_t tensor_pairs(size_t dimension)
 seam_status materials_tensor(const material_map *self, const char *key, value_bound bound,
                              cell_tensor *tensor, seam_error *error);
 /* Zeroes cross terms of round-off size, and sets `cross` to NULL if none is left. */
-void tensor_drop_noise(cell_tensor *tensor, const tensor_mesh *mesh);
+void tensor_drop_noise(cell_tensor *tensor, const material_map *materials);
 
 #endif

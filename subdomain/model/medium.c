@@ -1,104 +1,107 @@
 #include "model/medium.h"
 
 #include <math.h>
+#include <string.h>
 
+#include "model/dispersion.h"
 #include "model/water.h"
+
+/* Of a cell's water at the end of a flow step: the least that it is taken to start with. */
+static const double LEAST_START = 1e-6;
+
+/* While storage fills or drains a cell, its water changes linearly in time. Inflow then flushes it
+ * exactly as much as it would flush the logarithmic mean. Returns that mean over the last value. */
+static double mean_filling(const layered_grid *grid, size_t cell, double porosity)
+{
+    const double drained = grid->released[cell] * grid->duration / (porosity * grid->volume[cell]);
+    const double excess = fmax(drained, LEAST_START - 1);
+    return excess == 0 ? 1 : excess / log1p(excess);
+}
 
 static seam_status read_storage(const material_map *materials, medium *self, seam_error *error)
 {
-    const tensor_mesh *mesh = self->mesh;
-    for (size_t cell = 0; cell < mesh->cells; cell++) {
+    for (size_t cell = 0; cell < materials->cells; cell++) {
         self->storage[cell] = 1;
     }
     SEAM_TRY(materials_require(materials, "porosity", "add one, such as porosity: 0.3", error));
     SEAM_TRY(materials_scalar(materials, "porosity", BOUND_FRACTION, self->porosity, error));
     SEAM_TRY(materials_scalar(materials, "retardation", BOUND_POSITIVE, self->storage, error));
-    for (size_t cell = 0; cell < mesh->cells; cell++) {
+    for (size_t cell = 0; cell < materials->cells; cell++) {
         self->storage[cell] *= self->porosity[cell];
-        self->capacity[cell] = self->storage[cell] * mesh->volume[cell];
+        self->capacity[cell] =
+            self->storage[cell] * self->volume[cell] *
+            (self->grid ? mean_filling(self->grid, cell, self->porosity[cell]) : 1);
     }
     return SEAM_OK;
 }
 
 static seam_status read_decay(const material_map *materials, medium *self, seam_error *error)
 {
-    double *decay = SEAM_NEW(&materials->site->pool, double, self->mesh->cells);
+    double *decay = SEAM_NEW(&materials->site->pool, double, materials->cells);
     SEAM_TRY(seam_pool_check(&materials->site->pool, error));
     SEAM_TRY(materials_scalar(materials, "half_life", BOUND_POSITIVE, decay, error));
-    for (size_t cell = 0; cell < self->mesh->cells; cell++) {
+    for (size_t cell = 0; cell < materials->cells; cell++) {
         if (decay[cell] > 0) {
             decay[cell] = M_LN2 / decay[cell];
         }
     }
     SEAM_TRY(materials_scalar(materials, "decay", BOUND_NOT_NEGATIVE, decay, error));
-    for (size_t cell = 0; cell < self->mesh->cells; cell++) {
+    for (size_t cell = 0; cell < materials->cells; cell++) {
         self->decay = decay[cell] > 0 ? decay : self->decay;
     }
     return SEAM_OK;
 }
 
-/* D gains transverse |u| I + (longitudinal - transverse) u u' / |u|, with u the Darcy velocity. */
-static void disperse(medium *self, size_t cell, double longitudinal, double transverse)
+static seam_status read_water(const material_map *materials, medium *self, seam_error *error)
 {
-    const size_t dimension = self->mesh->dimension;
-    const size_t pairs = tensor_pairs(dimension);
-    const double *u = &self->velocity[cell * dimension];
-    const double speed = hypot(hypot(u[0], u[1]), dimension == 3 ? u[2] : 0);
-    if (speed == 0 || longitudinal + transverse == 0) {
-        return;
+    const tensor_mesh *mesh = self->mesh;
+    if (!mesh) {
+        memcpy(self->velocity, self->grid->velocity, 3 * materials->cells * sizeof(double));
+        return wells_of_packages(materials, &self->wells, error);
     }
-    for (size_t axis = 0; axis < dimension; axis++) {
-        const double along = (u[axis] / speed) * (u[axis] / speed);
-        self->diffusion.diagonal[cell * dimension + axis] +=
-            speed * (longitudinal * along + transverse * fmax(0, 1 - along));
+    SEAM_TRY(water_read(materials, self->flows, error));
+    for (size_t cell = 0; cell < mesh->cells; cell++) {
+        for (size_t axis = 0; mesh_is_active(mesh, cell) && axis < mesh->dimension; axis++) {
+            self->velocity[cell * mesh->dimension + axis] =
+                water_velocity(mesh, self->flows, cell, axis);
+        }
     }
-    for (size_t pair = 0; pair < pairs; pair++) {
-        self->diffusion.cross[cell * pairs + pair] += (longitudinal - transverse) *
-                                                      u[TENSOR_PAIR[pair][0]] *
-                                                      (u[TENSOR_PAIR[pair][1]] / speed);
-    }
-}
-
-static seam_status add_dispersion(const material_map *materials, medium *self, seam_pool *scratch,
-                                  seam_error *error)
-{
-    double *along = SEAM_NEW(scratch, double, self->mesh->cells);
-    double *across = SEAM_NEW(scratch, double, self->mesh->cells);
-    SEAM_TRY(seam_pool_check(scratch, error));
-    SEAM_TRY(materials_scalar(materials, "dispersivity.0", BOUND_NOT_NEGATIVE, along, error));
-    SEAM_TRY(materials_scalar(materials, "dispersivity.1", BOUND_NOT_NEGATIVE, across, error));
-    for (size_t cell = 0; cell < self->mesh->cells; cell++) {
-        disperse(self, cell, along[cell], across[cell]);
-    }
-    return SEAM_OK;
+    return wells_place(materials->site, mesh, &self->wells, error);
 }
 
 seam_status medium_read(const material_map *materials, medium *self, seam_error *error)
 {
-    const tensor_mesh *mesh = materials->mesh;
-    const size_t dimension = mesh->dimension;
+    const size_t cells = materials->cells;
     seam_pool *pool = &materials->site->pool;
-    *self = (medium){.mesh = mesh,
-                     .capacity = SEAM_NEW(pool, double, mesh->cells),
-                     .porosity = SEAM_NEW(pool, double, mesh->cells),
-                     .storage = SEAM_NEW(pool, double, mesh->cells),
-                     .velocity = SEAM_NEW(pool, double, dimension * mesh->cells)};
+    *self = (medium){.mesh = materials->mesh,
+                     .grid = materials->site->grid,
+                     .volume = materials->volume,
+                     .capacity = SEAM_NEW(pool, double, cells),
+                     .porosity = SEAM_NEW(pool, double, cells),
+                     .storage = SEAM_NEW(pool, double, cells),
+                     .velocity = SEAM_NEW(pool, double, materials->dimension *cells)};
     SEAM_TRY(seam_pool_check(pool, error));
     SEAM_TRY(read_storage(materials, self, error));
     SEAM_TRY(read_decay(materials, self, error));
     SEAM_TRY(materials_tensor(materials, "diffusion", BOUND_NOT_NEGATIVE, &self->diffusion, error));
-    SEAM_TRY(water_read(materials, self->flows, error));
-    SEAM_TRY(wells_place(materials->site, mesh, &self->wells, error));
-    for (size_t cell = 0; cell < mesh->cells; cell++) {
-        for (size_t axis = 0; mesh_is_active(mesh, cell) && axis < dimension; axis++) {
-            self->velocity[cell * dimension + axis] = water_velocity(mesh, self->flows, cell, axis);
-        }
+    SEAM_TRY(read_water(materials, self, error));
+    SEAM_TRY(dispersion_add(materials, self->velocity, &self->diffusion, error));
+    tensor_drop_noise(&self->diffusion, materials);
+    return SEAM_OK;
+}
+
+double medium_diffusion_between(const medium *self, size_t cell, const double a[3],
+                                const double b[3])
+{
+    double sum = 0;
+    for (size_t k = 0; k < 3; k++) {
+        const size_t i = TENSOR_PAIR[k][0];
+        const size_t j = TENSOR_PAIR[k][1];
+        const double cross = self->diffusion.cross ? self->diffusion.cross[3 * cell + k] : 0;
+        sum += a[k] * b[k] * self->diffusion.diagonal[3 * cell + k] +
+               (a[i] * b[j] + a[j] * b[i]) * cross;
     }
-    seam_pool scratch = {0};
-    const seam_status status = add_dispersion(materials, self, &scratch, error);
-    seam_pool_release(&scratch);
-    tensor_drop_noise(&self->diffusion, mesh);
-    return status;
+    return sum;
 }
 
 static double *crop_cells(const tensor_mesh *crop, size_t components, const double *whole,

@@ -7,11 +7,13 @@
 
 /* Every array is 0 in inactive cells. */
 typedef struct {
-    const tensor_mesh *mesh;
+    const tensor_mesh *mesh; /* or else the next is not NULL */
+    const layered_grid *grid;
+    const double *volume;   /* [cell] */
     double *capacity;       /* [cell] porosity times retardation times volume */
     cell_tensor diffusion;  /* mechanical dispersion included; `cross` is NULL for none */
     double *decay;          /* [cell] per time, or NULL for none */
-    const double *flows[3]; /* [axis][face] water volume per time along the axis */
+    const double *flows[3]; /* [axis][face] water volume per time along the axis, on a mesh */
     well_shares wells;
 
     /* For the results. A cropped medium has none of these. */
@@ -26,8 +28,12 @@ seam_status medium_read(const material_map *materials, medium *self, seam_error 
 seam_status medium_crop(const medium *whole, const tensor_mesh *crop, seam_pool *pool, medium *part,
                         seam_error *error);
 
-/* D along an axis over porosity times retardation times the cell's width squared: the diffusion
- * number of a unit step. */
+/* a.D.b in a cell of a 3D medium. */
+double medium_diffusion_between(const medium *self, size_t cell, const double a[3],
+                                const double b[3]);
+
+/* The rest need a mesh. D along an axis over porosity times retardation times the cell's width
+ * squared: the diffusion number of a unit step. */
 double medium_diffusion_rate(const medium *self, size_t cell, size_t axis);
 /* The largest cell Peclet number along any axis; infinite where water moves with no diffusion. */
 double medium_peclet(const medium *self);

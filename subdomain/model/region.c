@@ -165,7 +165,7 @@ box box_of_face(const tensor_mesh *mesh, size_t cell, size_t axis, int sign)
 
 box box_centre(const box *self)
 {
-    box result;
+    box result = *self;
     for (size_t axis = 0; axis < 3; axis++) {
         result.low[axis] = result.high[axis] = (self->low[axis] + self->high[axis]) / 2;
     }
@@ -175,7 +175,7 @@ box box_centre(const box *self)
 box box_of_ranges(const seam_tree *entry)
 {
     static const char *const AXES[3] = {"x", "y", "z"};
-    box result;
+    box result = {0};
     for (size_t axis = 0; axis < 3; axis++) {
         const seam_tree *range = seam_tree_get(entry, AXES[axis]);
         result.low[axis] = seam_tree_number(seam_tree_at(range, 0), -INFINITY);

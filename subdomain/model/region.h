@@ -8,6 +8,7 @@
 typedef struct {
     double low[3];
     double high[3];
+    size_t cell; /* of a layered grid, whose centre it is */
 } box;
 
 typedef struct {

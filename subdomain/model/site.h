@@ -4,16 +4,23 @@
 #define SEAM_MODEL_SITE_H
 
 #include "model/field.h"
+#include "model/grid.h"
 
 typedef struct {
     const seam_tree *setup;
     region region;
+    layered_grid *grid; /* NULL unless the cells are those of a flow model */
     field_set fields;
+    size_t terms;
+    const char **term_names; /* [term] of the budget */
     seam_pool pool;
 } site;
 
 /* The tree must outlive the site. Close it even when this fails. */
 seam_status site_open(site *self, const seam_tree *setup, seam_error *error);
 void site_close(site *self);
+
+/* The budget's term of that name, which is added if it is new. The caller checks the pool. */
+size_t site_term(site *self, const char *name);
 
 #endif

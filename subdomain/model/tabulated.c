@@ -23,7 +23,9 @@ seam_status value_grid_read(const seam_tree *node, size_t dimension, value_grid 
     self->values = seam_tree_array(seam_tree_get(node, "values"), &values);
     const double *missing = seam_tree_array(seam_tree_get(node, "missing"), &flags);
     self->missing = flags > 0 ? missing : NULL;
-    if ((double)values != cells || (flags > 0 && flags != values)) {
+    self->by_cell = seam_tree_bool(seam_tree_get(node, "by_cell"), false);
+    self->count[0] = self->by_cell ? values : self->count[0];
+    if ((!self->by_cell && (double)values != cells) || (flags > 0 && flags != values)) {
         return SEAM_REJECT(error, node, "has %zu values for a grid of %.0f cells; give one a cell",
                            values, cells);
     }
@@ -63,7 +65,10 @@ seam_status value_grid_mean(const value_grid *self, const box *where, double *me
     size_t first[3];
     size_t last[3];
     for (size_t axis = 0; axis < 3; axis++) {
-        if (!cover(self, axis, where->low[axis], where->high[axis], &first[axis], &last[axis])) {
+        if (self->by_cell && axis == 0) {
+            first[axis] = last[axis] = where->cell < self->count[0] ? where->cell : 0;
+        } else if (!cover(self, axis, where->low[axis], where->high[axis], &first[axis],
+                          &last[axis])) {
             return SEAM_REJECT(error, self->node,
                                "%s covers %c from %.9g to %.9g, but the mesh needs it around %s; "
                                "extend the grid, or keep this field to a zone inside it",

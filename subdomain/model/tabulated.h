@@ -11,6 +11,7 @@ typedef struct {
     size_t count[3];        /* cells along each axis; 1 where it does not vary */
     const double *edges[3]; /* [axis][count + 1], or NULL where it does not vary */
     const double *values;   /* [cell], x fastest */
+    bool by_cell;           /* the cells are those of the subdomain's layered grid */
     const double *missing;  /* [cell] 1 where the file has no data, or NULL */
 } value_grid;
 

@@ -2,71 +2,149 @@
 
 #include <math.h>
 
-/* Fills `cells` with the cell of each orthant in the domain, and returns their number. */
-static size_t orthants(const region *domain, const tensor_mesh *mesh, const double at[3],
-                       size_t cells[8])
+seam_status point_place(const region *domain, const tensor_mesh *mesh, const seam_tree *at,
+                        point_shares *self, seam_error *error)
 {
-    size_t count = 0;
+    *self = (point_shares){0};
+    for (size_t axis = 0; axis < domain->dimension; axis++) {
+        self->point.low[axis] = self->point.high[axis] =
+            seam_tree_number(seam_tree_at(at, axis), INFINITY);
+    }
     for (unsigned orthant = 0; orthant < 1U << domain->dimension; orthant++) {
         double point[3] = {0};
         for (size_t axis = 0; axis < domain->dimension; axis++) {
-            point[axis] = at[axis] + (orthant >> axis & 1 ? 8 : -8) * domain->slack[axis];
+            point[axis] =
+                self->point.low[axis] + (orthant >> axis & 1 ? 8 : -8) * domain->slack[axis];
         }
         if (region_holds(domain, point)) {
-            cells[count++] = cell_at(mesh, point);
+            self->cell[self->count++] = cell_at(mesh, point);
         }
     }
-    return count;
+    if (self->count == 0 && !domain->partial) {
+        return SEAM_REJECT(error, at, "%s is outside the domain; move it into a subdomain",
+                           place_of(&self->point, domain->dimension).text);
+    }
+    return SEAM_OK;
 }
 
 static seam_status place_well(site *where, const tensor_mesh *mesh, const seam_tree *well,
                               well_shares *self, seam_error *error)
 {
-    const region *domain = &where->region;
-    const seam_tree *at = seam_tree_get(well, "at");
     const double rate = seam_tree_number(seam_tree_get(well, "rate"), 0);
-    box point = {0};
-    for (size_t axis = 0; axis < domain->dimension; axis++) {
-        point.low[axis] = point.high[axis] = seam_tree_number(seam_tree_at(at, axis), INFINITY);
-    }
-    size_t cells[8];
-    const size_t count = orthants(domain, mesh, point.low, cells);
-    if (count == 0 && !domain->partial) {
-        return SEAM_REJECT(error, at, "%s is outside the domain; move the well into a subdomain",
-                           place_of(&point, domain->dimension).text);
-    }
+    point_shares found;
+    SEAM_TRY(point_place(&where->region, mesh, seam_tree_get(well, "at"), &found, error));
     field *concentration = NULL;
     SEAM_TRY(field_read(&where->fields, seam_tree_get(well, "concentration"), true, &concentration,
                         error));
     const size_t first = self->count;
-    for (size_t i = 0; i < count; i++) {
-        if (cells[i] == MESH_NONE || rate == 0) {
+    for (size_t i = 0; i < found.count; i++) {
+        if (found.cell[i] == MESH_NONE || rate == 0) {
             continue;
         }
         size_t share = first;
-        while (share < self->count && self->cell[share] != cells[i]) {
+        while (share < self->count && self->cell[share] != found.cell[i]) {
             share++;
         }
         self->count += share == self->count;
-        self->cell[share] = cells[i];
-        self->rate[share] += rate / (double)count;
-        self->point[share] = point;
+        self->cell[share] = found.cell[i];
+        self->rate[share] += rate / (double)found.count;
+        self->point[share] = found.point;
+        self->term[share] = site_term(where, "wells");
         self->concentration[share] = concentration;
     }
     return SEAM_OK;
 }
 
+static well_shares make_room(seam_pool *pool, size_t room)
+{
+    return (well_shares){.cell = SEAM_NEW(pool, size_t, room),
+                         .rate = SEAM_NEW(pool, double, room),
+                         .point = SEAM_NEW(pool, box, room),
+                         .concentration = SEAM_NEW(pool, field *, room),
+                         .carried = SEAM_NEW(pool, double, room),
+                         .term = SEAM_NEW(pool, size_t, room),
+                         .stored = SEAM_NEW(pool, bool, room)};
+}
+
 seam_status wells_place(site *where, const tensor_mesh *mesh, well_shares *self, seam_error *error)
 {
     const seam_tree *wells = seam_tree_get(where->setup, "wells");
-    const size_t room = 8 * seam_tree_count(wells);
-    *self = (well_shares){.cell = SEAM_NEW(&where->pool, size_t, room),
-                          .rate = SEAM_NEW(&where->pool, double, room),
-                          .point = SEAM_NEW(&where->pool, box, room),
-                          .concentration = SEAM_NEW(&where->pool, field *, room)};
+    *self = make_room(&where->pool, 8 * seam_tree_count(wells));
     SEAM_TRY(seam_pool_check(&where->pool, error));
     for (size_t i = 0; i < seam_tree_count(wells); i++) {
         SEAM_TRY(place_well(where, mesh, seam_tree_at(wells, i), self, error));
+    }
+    return SEAM_OK;
+}
+
+static size_t add_share(well_shares *self, size_t cell, double rate, size_t term)
+{
+    self->cell[self->count] = cell;
+    self->rate[self->count] = rate;
+    self->term[self->count] = term;
+    return self->count++;
+}
+
+static seam_status add_exchange(const material_map *materials, const seam_tree *exchange,
+                                size_t term, well_shares *self, seam_error *error)
+{
+    site *where = materials->site;
+    const double *cells = NULL;
+    size_t count = 0;
+    size_t rates = 0;
+    size_t carrieds = 0;
+    SEAM_TRY(
+        grid_read_cells(seam_tree_get(exchange, "cells"), materials->cells, &cells, &count, error));
+    const double *rate = seam_tree_array(seam_tree_get(exchange, "rates"), &rates);
+    const double *carried = seam_tree_array(seam_tree_get(exchange, "carried"), &carrieds);
+    field *concentration = NULL;
+    SEAM_TRY(field_read(&where->fields, seam_tree_get(exchange, "concentration"), true,
+                        &concentration, error));
+    for (size_t i = 0; i < count && i < rates; i++) {
+        const size_t share = add_share(self, (size_t)cells[i], rate[i], term);
+        self->point[share] = materials_extent(materials, self->cell[share]);
+        self->carried[share] = i < carrieds ? carried[i] : 0;
+        self->concentration[share] = concentration;
+    }
+    return SEAM_OK;
+}
+
+static size_t count_shares(const seam_tree *packages, const layered_grid *grid)
+{
+    size_t shares = 0;
+    for (size_t p = 0; p < seam_tree_count(packages); p++) {
+        const seam_tree *package = seam_tree_at(packages, p);
+        for (size_t i = 0; i < seam_tree_count(package); i++) {
+            size_t count = 0;
+            seam_tree_array(seam_tree_get(seam_tree_at(package, i), "cells"), &count);
+            shares += count;
+        }
+    }
+    for (size_t cell = 0; cell < grid->cells; cell++) {
+        shares += grid->released[cell] != 0;
+    }
+    return shares;
+}
+
+seam_status wells_of_packages(const material_map *materials, well_shares *self, seam_error *error)
+{
+    site *where = materials->site;
+    const layered_grid *grid = where->grid;
+    const seam_tree *packages = seam_tree_get(where->setup, "packages");
+    *self = make_room(&where->pool, count_shares(packages, grid));
+    SEAM_TRY(seam_pool_check(&where->pool, error));
+    for (size_t p = 0; p < seam_tree_count(packages); p++) {
+        const seam_tree *package = seam_tree_at(packages, p);
+        const size_t term = site_term(where, seam_tree_key(package));
+        for (size_t i = 0; i < seam_tree_count(package); i++) {
+            SEAM_TRY(add_exchange(materials, seam_tree_at(package, i), term, self, error));
+        }
+    }
+    const size_t term = site_term(where, STORED_WATER_TERM);
+    for (size_t cell = 0; cell < grid->cells; cell++) {
+        if (grid->released[cell] != 0) {
+            self->stored[add_share(self, cell, grid->released[cell], term)] = true;
+        }
     }
     return SEAM_OK;
 }

@@ -1,6 +1,7 @@
 #include "transport/describe.h"
 
 #include <float.h>
+#include <math.h>
 
 #include "model/sides.h"
 #include "model/water.h"
@@ -81,16 +82,66 @@ static seam_status describe_faces(const medium *coefficients, const scheme *choi
     return SEAM_OK;
 }
 
+/* Coefficients are per unit of a face's whole area, of which only a part may be wet. */
+static seam_status describe_grid_faces(const medium *coefficients, seam_pool *pool,
+                                       seam_description *description, seam_error *error)
+{
+    const layered_grid *grid = coefficients->grid;
+    const size_t faces = grid->boundary_faces;
+    double *porosity = SEAM_NEW(pool, double, faces);
+    double *diffusion = SEAM_NEW(pool, double, faces);
+    double *width = SEAM_NEW(pool, double, faces);
+    double *cell = SEAM_NEW(pool, double, faces);
+    SEAM_TRY(seam_pool_check(pool, error));
+    for (size_t f = 0; f < faces; f++) {
+        const size_t own = grid_cell(grid, f, 0);
+        const prism_side side = grid_side(grid, f, 0);
+        const double wet = side.area / grid->area[f];
+        const double across = medium_diffusion_between(coefficients, own, side.normal, side.normal);
+        porosity[f] = wet * coefficients->capacity[own] / grid->volume[own];
+        diffusion[f] = wet * grid->contact[f] * fmax(across, 0);
+        width[f] = 2 * side.distance;
+        cell[f] = (double)own;
+    }
+    description->faces = faces;
+    description->face_id = grid->face_id;
+    description->corners = grid->corners;
+    description->flow = grid->flow;
+    description->porosity = porosity;
+    description->diffusion = diffusion;
+    description->width = width;
+    description->cell = cell;
+    return SEAM_OK;
+}
+
+/* Along the world's axes. The caller checks the pool. */
+static const double *turned_velocity(const layered_grid *grid, seam_pool *pool)
+{
+    const double cosine = cos(grid->angle);
+    const double sine = sin(grid->angle);
+    double *turned = SEAM_NEW(pool, double, 3 * grid->cells);
+    for (size_t cell = 0; turned && cell < grid->cells; cell++) {
+        const double *u = &grid->velocity[3 * cell];
+        turned[3 * cell] = cosine * u[0] - sine * u[1];
+        turned[3 * cell + 1] = sine * u[0] + cosine * u[1];
+        turned[3 * cell + 2] = u[2];
+    }
+    return turned;
+}
+
 static seam_status describe_cells(const material_map *materials, const medium *coefficients,
                                   seam_description *description, seam_error *error)
 {
     const tensor_mesh *mesh = coefficients->mesh;
+    const layered_grid *grid = coefficients->grid;
     seam_pool *pool = &materials->site->pool;
-    double *material = SEAM_NEW(pool, double, mesh->cells);
+    double *material = SEAM_NEW(pool, double, materials->cells);
     seam_property *property = SEAM_NEW(pool, seam_property, 5);
+    const double *velocity = grid ? turned_velocity(grid, pool) : coefficients->velocity;
     SEAM_TRY(seam_pool_check(pool, error));
-    for (size_t cell = 0; cell < mesh->cells; cell++) {
-        material[cell] = mesh_is_active(mesh, cell) ? (double)materials->of_cell[cell] : 0;
+    for (size_t cell = 0; cell < materials->cells; cell++) {
+        const size_t own = materials->of_cell[cell];
+        material[cell] = own != MESH_NONE ? (double)own : 0;
     }
     size_t heads = 0;
     const double *head =
@@ -98,14 +149,14 @@ static seam_status describe_cells(const material_map *materials, const medium *c
     property[0] = (seam_property){"material", 1, material};
     property[1] = (seam_property){"porosity", 1, coefficients->porosity};
     property[2] = (seam_property){"capacity", 1, coefficients->storage};
-    property[3] = (seam_property){"velocity", mesh->dimension, coefficients->velocity};
+    property[3] = (seam_property){"velocity", materials->dimension, velocity};
     property[4] = (seam_property){"head", 1, head};
     description->property = property;
-    description->properties = heads == mesh->cells ? 5 : 4;
-    description->cells = mesh->cells;
+    description->properties = heads == materials->cells ? 5 : 4;
+    description->cells = materials->cells;
     description->capacity = coefficients->capacity;
-    description->volume = mesh->volume;
-    for (size_t axis = 0; axis < mesh->dimension; axis++) {
+    description->volume = materials->volume;
+    for (size_t axis = 0; mesh && axis < mesh->dimension; axis++) {
         description->axis_cells[axis] = mesh->count[axis];
         description->edges[axis] = mesh->edges[axis];
     }
@@ -116,20 +167,18 @@ seam_status describe_subdomain(const material_map *materials, const medium *coef
                                const scheme *choices, seam_description *description,
                                seam_error *error)
 {
-    static const char *const TERMS_2D[4 + INNER_TERMS] = {
-        "boundary xmin", "boundary xmax", "boundary ymin", "boundary ymax",
-        "wells",         "sources",       "decay"};
-    static const char *const TERMS_3D[6 + INNER_TERMS] = {
-        "boundary xmin", "boundary xmax", "boundary ymin", "boundary ymax", "boundary zmin",
-        "boundary zmax", "wells",         "sources",       "decay"};
-    const size_t dimension = coefficients->mesh->dimension;
-    description->dimension = dimension;
-    description->terms = 2 * dimension + INNER_TERMS;
-    description->term_names = dimension == 3 ? TERMS_3D : TERMS_2D;
+    site *where = materials->site;
+    description->dimension = materials->dimension;
+    description->terms = where->terms;
+    description->term_names = where->term_names;
     description->abilities = SEAM_CAN_ROBIN | SEAM_CAN_DIRICHLET | SEAM_CAN_NEUMANN |
                              SEAM_CAN_HOMOGENEOUS | SEAM_CAN_CHECKPOINT | SEAM_CAN_CORRECT |
-                             SEAM_CAN_FLUX_FIELD |
+                             SEAM_CAN_CHANGE_FLOW | (where->grid ? 0 : SEAM_CAN_FLUX_FIELD) |
                              (choices->advection == ADVECTION_TVD ? SEAM_IS_NONLINEAR : 0);
-    SEAM_TRY(describe_faces(coefficients, choices, &materials->site->pool, description, error));
+    if (where->grid) {
+        description->storage_term = site_term(where, STORED_WATER_TERM);
+    }
+    SEAM_TRY(where->grid ? describe_grid_faces(coefficients, &where->pool, description, error)
+                         : describe_faces(coefficients, choices, &where->pool, description, error));
     return describe_cells(materials, coefficients, description, error);
 }

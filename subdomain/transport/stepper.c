@@ -309,7 +309,7 @@ static void book_diffusion(const stepper *self)
         const boundary_face *face = &self->mesh->boundary[f];
         self->window->term[side_of(face)] -= dt * face->area * self->flux[f];
     }
-    self->inner[TERM_SOURCES] += dt * self->forcing->source_total;
+    forcing_book_sources(self->forcing, dt, self->window->term);
 }
 
 static void keep_rises(const stepper *self, double *state)
@@ -328,7 +328,7 @@ static seam_status diffuse(stepper *self, size_t n, double *c, seam_error *error
 {
     const seam_window *window = self->window;
     forcing *data = self->forcing;
-    if (data && data->source.changing + data->value.changing + data->flux.changing > 0) {
+    if (data && (forcing_source_changes(data) || data->value.changing + data->flux.changing > 0)) {
         SEAM_TRY(forcing_for_diffusion(data, window->time[n], window->time[n + 1], error));
         memcpy(self->data, data->value.values, self->mesh->boundary_faces * sizeof *self->data);
     }

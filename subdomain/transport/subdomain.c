@@ -1,16 +1,40 @@
 #include "transport/subdomain.h"
 
+static seam_status open_box(subdomain *self, const seam_tree *entry, seam_error *error)
+{
+    static const char *const SIDES[6] = {"boundary xmin", "boundary xmax", "boundary ymin",
+                                         "boundary ymax", "boundary zmin", "boundary zmax"};
+    static const char *const INNER[INNER_TERMS] = {
+        [TERM_WELLS] = "wells", [TERM_SOURCES] = "sources", [TERM_DECAY] = "decay"};
+    for (size_t side = 0; side < 2 * self->site.region.dimension; side++) {
+        site_term(&self->site, SIDES[side]);
+    }
+    for (size_t term = 0; term < INNER_TERMS; term++) {
+        site_term(&self->site, INNER[term]);
+    }
+    return region_mesh(&self->site.region, seam_tree_get(entry, "edges"),
+                       seam_tree_bool(seam_tree_get(entry, "masked"), false), &self->mesh, error);
+}
+
+bool subdomain_can_split(const subdomain *self)
+{
+    return self->mesh && seam_tree_count(seam_tree_get(self->site.setup, "fixed")) == 0;
+}
+
 seam_status subdomain_open(subdomain *self, const seam_tree *setup, seam_error *error)
 {
-    const seam_tree *entry = seam_tree_get(setup, "subdomain");
     self->end = seam_tree_number(seam_tree_find(setup, "time.end"), 1);
     SEAM_TRY(site_open(&self->site, setup, error));
-    SEAM_TRY(region_mesh(&self->site.region, seam_tree_get(entry, "edges"),
-                         seam_tree_bool(seam_tree_get(entry, "masked"), false), &self->mesh,
-                         error));
+    const layered_grid *grid = self->site.grid;
+    if (!grid) {
+        SEAM_TRY(open_box(self, seam_tree_get(setup, "subdomain"), error));
+    }
+    self->boundary_faces = grid ? grid->boundary_faces : self->mesh->boundary_faces;
     self->scheme = scheme_read(setup);
-    const bool rises = self->scheme.advection == ADVECTION_TVD || self->scheme.automatic;
-    self->state_size = self->mesh->cells + (rises ? self->mesh->boundary_faces : 0);
+    const bool rises = self->scheme.advection == ADVECTION_TVD || self->scheme.automatic ||
+                       !subdomain_can_split(self);
+    self->state_size =
+        (grid ? grid->cells : self->mesh->cells) + (rises ? self->boundary_faces : 0);
     self->state = SEAM_NEW(&self->site.pool, double, self->state_size);
     SEAM_TRY(materials_paint(&self->site, self->mesh, &self->materials, error));
     SEAM_TRY(medium_read(&self->materials, &self->medium, error));
@@ -31,7 +55,7 @@ static seam_status fix_boundary(subdomain *self, const seam_coupling *coupling, 
     self->coupled = coupling->faces;
     self->face = SEAM_NEW(pool, size_t, coupling->faces);
     self->alpha = SEAM_NEW(pool, double, coupling->faces);
-    self->is_coupled = SEAM_NEW(pool, bool, self->mesh->boundary_faces);
+    self->is_coupled = SEAM_NEW(pool, bool, self->boundary_faces);
     SEAM_TRY(seam_pool_check(pool, error));
     for (size_t k = 0; k < coupling->faces; k++) {
         self->face[k] = (size_t)coupling->face[k];
@@ -53,5 +77,5 @@ seam_status subdomain_couple(subdomain *self, const seam_coupling *coupling, sea
 
 double subdomain_memory(const subdomain *self)
 {
-    return (double)(self->site.pool.bytes + self->mesh->pool.bytes);
+    return (double)(self->site.pool.bytes + (self->mesh ? self->mesh->pool.bytes : 0));
 }

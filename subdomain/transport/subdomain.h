@@ -8,7 +8,8 @@
 
 typedef struct {
     site site;
-    tensor_mesh *mesh;
+    tensor_mesh *mesh; /* NULL on a layered grid */
+    size_t boundary_faces;
     material_map materials;
     medium medium;
     forcing forcing;
@@ -30,6 +31,9 @@ typedef struct {
 /* The tree must outlive it, and it must not be moved. Close it even when this fails. */
 seam_status subdomain_open(subdomain *self, const seam_tree *setup, seam_error *error);
 void subdomain_close(subdomain *self);
+
+/* The split scheme needs a box, and cannot hold cells at a concentration. */
+bool subdomain_can_split(const subdomain *self);
 
 /* The first coupling settles the faces for good. */
 seam_status subdomain_couple(subdomain *self, const seam_coupling *coupling, seam_error *error);

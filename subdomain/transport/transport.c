@@ -1,6 +1,7 @@
 #include "transport/transport.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "simd/simd.h"
 #include "transport/describe.h"
@@ -14,21 +15,45 @@ struct transport {
     split *split;     /* once it is known that they are not */
 };
 
+static void close_all(transport *self)
+{
+    split_destroy(&self->split);
+    unsplit_destroy(&self->unsplit);
+    subdomain_close(&self->whole);
+    self->whole = (subdomain){0};
+}
+
+/* For a new period of flow, the description comes with the state to go on from. */
+static seam_status carry_over(const subdomain *whole, const seam_description *description,
+                              seam_error *error)
+{
+    if (!description->state || description->state_size != whole->state_size) {
+        return SEAM_OK;
+    }
+    memcpy(whole->state, description->state, whole->materials.cells * sizeof *whole->state);
+    return whole->site.grid ? grid_wet(whole->site.grid, whole->state, error) : SEAM_OK;
+}
+
 static seam_status describe(void *context, const seam_tree *setup, seam_description *description,
                             seam_error *error)
 {
     transport *self = context;
     subdomain *whole = &self->whole;
+    close_all(self);
     SEAM_TRY(subdomain_open(whole, setup, error));
+    SEAM_TRY(carry_over(whole, description, error));
     description->state = whole->state;
     description->state_size = whole->state_size;
-    description->max_step =
-        scheme_longest_step(&whole->scheme, &whole->medium, whole->end,
-                            field_set_interval(&whole->site.fields, whole->end));
+    if (whole->mesh) {
+        description->max_step =
+            scheme_longest_step(&whole->scheme, &whole->medium, whole->end,
+                                field_set_interval(&whole->site.fields, whole->end));
+    }
     SEAM_TRY(
         describe_subdomain(&whole->materials, &whole->medium, &whole->scheme, description, error));
-    return whole->scheme.automatic ? unsplit_create(whole, description, &self->unsplit, error)
-                                   : SEAM_OK;
+    return whole->scheme.automatic || !subdomain_can_split(whole)
+               ? unsplit_create(whole, description, &self->unsplit, error)
+               : SEAM_OK;
 }
 
 static seam_status couple(void *context, const seam_coupling *coupling, seam_plan *plan,
@@ -37,7 +62,7 @@ static seam_status couple(void *context, const seam_coupling *coupling, seam_pla
     transport *self = context;
     split_destroy(&self->split);
     SEAM_TRY(subdomain_couple(&self->whole, coupling, error));
-    if (self->unsplit && coupling->accuracy > 0) {
+    if (self->unsplit && (coupling->accuracy > 0 || !subdomain_can_split(&self->whole))) {
         return unsplit_couple(self->unsplit, coupling, plan, error);
     }
     unsplit_destroy(&self->unsplit);
@@ -79,9 +104,7 @@ seam_status transport_create(FILE *log, transport **created, seam_error *error)
 void transport_destroy(transport **self)
 {
     if (*self) {
-        split_destroy(&(*self)->split);
-        unsplit_destroy(&(*self)->unsplit);
-        subdomain_close(&(*self)->whole);
+        close_all(*self);
         free(*self);
         *self = NULL;
     }

@@ -119,6 +119,9 @@ static void fill_matrix(const graph_stage *self, const stage_problem *stage)
             self->column_sum[unknown] += stage->alpha[f] * graph->face[f].area;
         }
     }
+    for (size_t i = 0; i < graph->fixed; i++) {
+        fix_unknown(self, graph->fixed_cell[i]);
+    }
     /* What is left without an equation stands apart. */
     for (size_t unknown = 0; unknown < size; unknown++) {
         if (self->entry[matrix->diagonal[unknown]] == 0) {
@@ -174,6 +177,50 @@ static seam_status factorise(void *context, const stage_problem *stage, void **h
     return status;
 }
 
+/* Moves a given value's column to the right side. */
+static void load_column(const graph_stage *self, size_t unknown, double value)
+{
+    const transport_matrix *matrix = &self->matrix;
+    for (size_t at = matrix->pattern.start[unknown];
+         value != 0 && at < matrix->pattern.start[unknown + 1]; at++) {
+        const size_t other = matrix->pattern.column[at];
+        self->right[other] -= matrix->entry[matrix_entry_at(matrix, other, unknown)] * value;
+    }
+}
+
+/* Each one's own right side waits in `supplied` for find_supply. */
+static void load_fixed(const graph_stage *self, const stage_fields *stage)
+{
+    const cell_graph *graph = self->problem.graph;
+    for (size_t i = 0; i < graph->fixed; i++) {
+        stage->supplied[i] = -self->right[graph->fixed_cell[i]];
+    }
+    for (size_t i = 0; stage->fixed && i < graph->fixed; i++) {
+        load_column(self, graph->fixed_cell[i], stage->fixed[i]);
+    }
+    for (size_t i = 0; i < graph->fixed; i++) {
+        self->right[graph->fixed_cell[i]] = 0;
+    }
+}
+
+/* What each fixed cell's balance lacks. Faces with a given value must still hold 0. */
+static void find_supply(const graph_stage *self, const graph_factor *factor,
+                        const stage_fields *stage)
+{
+    const cell_graph *graph = self->problem.graph;
+    const transport_matrix *matrix = &self->matrix;
+    for (size_t i = 0; i < graph->fixed; i++) {
+        self->x[graph->fixed_cell[i]] = stage->fixed ? stage->fixed[i] : 0;
+    }
+    for (size_t i = 0; i < graph->fixed; i++) {
+        const size_t cell = graph->fixed_cell[i];
+        stage->supplied[i] += graph->capacity[cell] / factor->step * self->x[cell];
+        for (size_t at = matrix->pattern.start[cell]; at < matrix->pattern.start[cell + 1]; at++) {
+            stage->supplied[i] += matrix->entry[at] * self->x[matrix->pattern.column[at]];
+        }
+    }
+}
+
 static void load_face(const graph_stage *self, const graph_factor *factor, size_t f, double data)
 {
     const transport_matrix *matrix = &self->matrix;
@@ -185,12 +232,8 @@ static void load_face(const graph_stage *self, const graph_factor *factor, size_
         /* With no diffusion across the face, the cell itself gives the flux up. */
         self->right[conductance_at(self, unknown) > 0 ? unknown : face->node[0]] -=
             face->area * data;
-    } else if (data != 0) {
-        for (size_t at = matrix->pattern.start[unknown]; at < matrix->pattern.start[unknown + 1];
-             at++) {
-            const size_t other = matrix->pattern.column[at];
-            self->right[other] -= matrix->entry[matrix_entry_at(matrix, other, unknown)] * data;
-        }
+    } else {
+        load_column(self, unknown, data);
     }
 }
 
@@ -211,6 +254,7 @@ static void load(const graph_stage *self, const graph_factor *factor, const stag
     for (size_t i = 0; i < self->opens; i++) {
         load_face(self, factor, self->open[i], stage->fields.data[self->open[i]]);
     }
+    load_fixed(self, stage);
     for (size_t i = 0; i < self->opens; i++) {
         if (factor->condition[self->open[i]] == SEAM_DIRICHLET) {
             self->right[matrix->unknown[self->open[i]]] = 0;
@@ -233,6 +277,9 @@ static void guess(const graph_stage *self, const graph_factor *factor, const sta
         if (factor->condition[self->open[i]] == SEAM_DIRICHLET) {
             self->x[unknown[self->open[i]]] = 0;
         }
+    }
+    for (size_t i = 0; i < graph->fixed; i++) {
+        self->x[graph->fixed_cell[i]] = 0;
     }
 }
 
@@ -289,6 +336,10 @@ static seam_status balance(const graph_stage *self, const graph_factor *factor,
             lost += source[cell];
             moved += fabs(source[cell]);
         }
+    }
+    for (size_t i = 0; i < graph->fixed; i++) {
+        lost += stage->supplied[i];
+        moved += fabs(stage->supplied[i]);
     }
     for (size_t f = 0; f < graph->boundary_faces; f++) {
         const size_t unknown = matrix->unknown[f];
@@ -381,6 +432,7 @@ static seam_status solve(void *context, void *held, const stage_fields *stage, s
     load(self, factor, stage);
     guess(self, factor, stage);
     SEAM_TRY(linear_solve(factor->linear, self->right, self->x, error));
+    find_supply(self, factor, stage);
     for (size_t i = 0; i < self->opens; i++) {
         const size_t f = self->open[i];
         const size_t unknown = self->matrix.unknown[f];

@@ -8,6 +8,7 @@ enum { STAGES = 2 };
 static const double STAGE_TIME[STAGES] = {GAMMA, 1};
 static const double STAGE_WEIGHT[STAGES] = {1 - GAMMA, GAMMA};
 static const double DELTA = -0.94280904158206336587; /* -2 sqrt(2) / 3, of ARS(2,3,2) */
+static const double GIVEN_ACCURACY = 1e-3;           /* that given steps are taken to aim for */
 
 struct integrator {
     integrator_problem problem;
@@ -19,6 +20,7 @@ struct integrator {
     const time_step *step;
     forcing *forcing; /* NULL in a homogeneous solve */
     bool limited;
+    bool linear_traces;
 
     double *c;       /* [node] a stage's values */
     double *known;   /* [cell] what a stage starts from */
@@ -28,6 +30,7 @@ struct integrator {
     double *data;    /* [boundary face], as are the next two */
     double *flux;
     double *value;
+    double *supplied; /* [fixed cell] */
 };
 
 seam_status integrator_create(const integrator_problem *problem, seam_pool *pool,
@@ -49,6 +52,7 @@ seam_status integrator_create(const integrator_problem *problem, seam_pool *pool
         .data = SEAM_NEW(pool, double, faces),
         .flux = SEAM_NEW(pool, double, faces),
         .value = SEAM_NEW(pool, double, faces),
+        .supplied = SEAM_NEW(pool, double, graph->fixed),
     };
     SEAM_TRY(seam_pool_check(pool, error));
     for (size_t cell = 0; cell < graph->cells; cell++) {
@@ -69,14 +73,14 @@ seam_status integrator_create(const integrator_problem *problem, seam_pool *pool
 
 static size_t first_row(const integrator *self)
 {
-    return 2 * self->step->index * self->problem.coupled;
+    return (self->linear_traces ? 2 : 1) * self->step->index * self->problem.coupled;
 }
 
 static double read_rows(const integrator *self, const double *rows, size_t k, double fraction)
 {
     const double *early = rows + first_row(self) + k;
     const double late = (fraction - SEAM_GAUSS_POINT) / (1 - 2 * SEAM_GAUSS_POINT);
-    return *early + late * (early[self->problem.coupled] - *early);
+    return self->linear_traces ? *early + late * (early[self->problem.coupled] - *early) : *early;
 }
 
 /* The first stage's value waits in the first row for the second's. */
@@ -85,6 +89,10 @@ static void write_rows(const integrator *self, double *rows, size_t k, size_t st
     double *early = rows + first_row(self) + k;
     if (stage == 0) {
         *early = value;
+        return;
+    }
+    if (!self->linear_traces) {
+        *early += STAGE_WEIGHT[1] * (value - *early);
         return;
     }
     const double slope = (value - *early) / (1 - GAMMA);
@@ -154,26 +162,29 @@ static double well_rate(const integrator *self, size_t i)
 {
     const well_shares *wells = self->graph->wells;
     const double injected = self->forcing ? self->forcing->well.values[i] : 0;
-    return wells->rate[i] * (wells->rate[i] > 0 ? injected : self->c[wells->cell[i]]);
+    return wells->rate[i] * (well_injects(wells, i) ? injected : self->c[wells->cell[i]]);
 }
 
 /* Books a stage's rates for the time that its weight gives it. */
 static void book(const integrator *self, double time)
 {
     const cell_graph *graph = self->graph;
-    double *inner = self->step->window->term + graph->boundary_terms;
-    book_boundary(self, time, self->step->window->term);
+    double *term = self->step->window->term;
+    book_boundary(self, time, term);
     for (size_t i = 0; i < graph->wells->count; i++) {
-        inner[TERM_WELLS] += time * well_rate(self, i);
+        term[graph->wells->term[i]] += time * well_rate(self, i);
     }
-    inner[TERM_SOURCES] += time * self->forcing->source_total;
+    forcing_book_sources(self->forcing, time, term);
+    for (size_t i = 0; i < graph->fixed; i++) {
+        term[self->forcing->fixed.term[i]] += time * self->supplied[i];
+    }
     if (graph->decay) {
         double decaying = 0;
 #pragma omp simd reduction(+ : decaying)
         for (size_t cell = 0; cell < graph->cells; cell++) {
             decaying += graph->capacity[cell] * graph->decay[cell] * self->c[cell];
         }
-        inner[TERM_DECAY] -= time * decaying;
+        term[self->forcing->decay_term] -= time * decaying;
     }
 }
 
@@ -205,7 +216,9 @@ static seam_status solve(const integrator *self, const double *source, bool afre
                    .flux = self->flux,
                    .value = self->value,
                    .mean_flux = stage + 1 == STAGES ? step->window->flux_field : NULL},
-        .afresh = afresh && step->index == 0 && stage == 0};
+        .afresh = afresh && step->index == 0 && stage == 0,
+        .fixed = self->forcing ? self->forcing->fixed.data.values : NULL,
+        .supplied = self->supplied};
     SEAM_TRY(step->method.operations->solve(step->method.self, step->factor, &fields, error));
     for (const carrier_outlet *out = water->outlet; out < water->outlet + water->outlets; out++) {
         self->c[self->graph->cells + out->face] = self->value[out->face] - self->c[out->cell];
@@ -225,7 +238,7 @@ static void gather_sources(const integrator *self, double *rate)
     }
     carrier_enter(self->problem.water, self->c, rate);
     for (size_t i = 0; i < wells->count; i++) {
-        rate[wells->cell[i]] += wells->rate[i] > 0 ? well_rate(self, i) : 0;
+        rate[wells->cell[i]] += well_injects(wells, i) ? well_rate(self, i) : 0;
     }
 }
 
@@ -239,10 +252,12 @@ static seam_status implicit_stage(integrator *self, size_t stage, seam_error *er
         close_stage(self, stage);
         return SEAM_OK;
     }
+    const double accuracy =
+        self->linear_traces ? self->step->window->coupling->accuracy : GIVEN_ACCURACY;
     const double *remainder =
-        self->limited ? correction_start(self->correction, self->c, GAMMA * self->step->length,
-                                         self->step->window->coupling->accuracy)
-                      : NULL;
+        self->limited
+            ? correction_start(self->correction, self->c, GAMMA * self->step->length, accuracy)
+            : NULL;
     bool afresh = true;
     do {
         gather_sources(self, self->rate[0]);
@@ -321,6 +336,20 @@ static seam_status explicit_step(const integrator *self, const double *start, se
     return SEAM_OK;
 }
 
+/* Brings the fixed cells to their values at a fraction of the step, and books what that takes. */
+static void hold_fixed(const integrator *self, double fraction, double *c)
+{
+    const cell_graph *graph = self->graph;
+    const placed_data *fixed = &self->problem.forcing->fixed;
+    load_at(&fixed->data, fraction);
+    for (size_t i = 0; i < graph->fixed; i++) {
+        const size_t cell = graph->fixed_cell[i];
+        const double value = self->forcing ? fixed->data.values[i] : 0;
+        self->step->window->term[fixed->term[i]] += graph->capacity[cell] * (value - c[cell]);
+        c[cell] = value;
+    }
+}
+
 seam_status integrator_advance(integrator *self, const time_step *step, double *state,
                                seam_error *error)
 {
@@ -329,6 +358,7 @@ seam_status integrator_advance(integrator *self, const time_step *step, double *
     const size_t cells = self->graph->cells;
     self->step = step;
     self->forcing = window->homogeneous ? NULL : self->problem.forcing;
+    self->linear_traces = window->coupling->accuracy > 0;
     self->limited = water->limited && !window->homogeneous;
     if (self->limited && step->index == 0) {
         correction_forget(self->correction);
@@ -337,9 +367,11 @@ seam_status integrator_advance(integrator *self, const time_step *step, double *
         SEAM_TRY(forcing_project(self->forcing, window->time[step->index],
                                  window->time[step->index + 1], error));
     }
+    hold_fixed(self, 0, state);
     memcpy(self->c, state, graph_nodes(self->graph) * sizeof *state);
     SEAM_TRY(step->mode == WATER_EXPLICIT ? explicit_step(self, state, error)
                                           : implicit_step(self, state, error));
+    hold_fixed(self, 1, self->c);
     memcpy(state, self->c, cells * sizeof *state);
     for (const carrier_outlet *out = water->outlet; out < water->outlet + water->outlets; out++) {
         state[cells + out->face] = self->c[cells + out->face];

@@ -5,7 +5,8 @@
  * SDIRK2 as its implicit half and a third-order stability polynomial in its explicit half.
  *
  * Both halves have their stages at GAMMA and 1, with weights 1 - GAMMA and GAMMA. That sum is the
- * mean of the line through the two values, so that line is the step's trace, and conserves mass. */
+ * mean of the line through the two values, so that line is the step's trace, and conserves mass.
+ * With given steps the trace is only that mean. */
 #ifndef SEAM_TRANSPORT_UNSPLIT_INTEGRATOR_H
 #define SEAM_TRANSPORT_UNSPLIT_INTEGRATOR_H
 

@@ -112,7 +112,7 @@ static void add_water(const assembly *self)
     }
     const well_shares *wells = water->problem.graph->wells;
     for (size_t i = 0; i < wells->count; i++) {
-        drain(self, wells->cell[i], wells->cell[i], fmax(-wells->rate[i], 0));
+        drain(self, wells->cell[i], wells->cell[i], well_injects(wells, i) ? 0 : -wells->rate[i]);
     }
 }
 

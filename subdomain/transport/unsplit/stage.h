@@ -27,6 +27,8 @@ typedef struct {
     /* Its `c` comes in as a guess. Unless `afresh`, that is the last stage's answer or near it. */
     diffusion_fields fields;
     bool afresh;
+    const double *fixed; /* [the graph's fixed cell] its concentration, or NULL for 0 */
+    double *supplied;    /* [fixed cell] out: the mass per time that holds it there */
 } stage_fields;
 
 /* A method's factors are its own type. */

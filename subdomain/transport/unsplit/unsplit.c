@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "model/box_graph.h"
+#include "model/grid_graph.h"
 #include "transport/unsplit/box_stage.h"
 #include "transport/unsplit/factors.h"
 #include "transport/unsplit/graph_stage.h"
@@ -71,17 +72,30 @@ static seam_status find_limits(unsplit *self, seam_pool *scratch, seam_error *er
     return SEAM_OK;
 }
 
+static double face_peclet(const cell_graph *graph)
+{
+    double largest = 0;
+    for (const graph_face *face = graph->face; face < graph->face + graph->faces; face++) {
+        const double conductance = fmax(face->conductance[0], face->conductance[1]);
+        largest = face->flow != 0 ? fmax(largest, 2 * fabs(face->flow) / conductance) : largest;
+    }
+    return largest;
+}
+
 static seam_status build(unsplit *self, seam_error *error)
 {
     const subdomain *whole = self->whole;
-    SEAM_TRY(box_graph(&whole->medium, whole->scheme.lumped, &self->pool, &self->graph, error));
+    SEAM_TRY((whole->mesh ? box_graph : grid_graph)(&whole->medium, whole->scheme.lumped,
+                                                    &self->pool, &self->graph, error));
+    self->graph.fixed = whole->forcing.fixed.count;
+    self->graph.fixed_cell = whole->forcing.fixed.cell;
     const carrier_problem water = {
         .graph = &self->graph,
         .rule = whole->scheme.carrying,
         .duration = whole->end,
         .ceiling = whole->extremes.growth > 0 ? INFINITY : whole->extremes.concentration};
     SEAM_TRY(carrier_create(&water, &self->pool, &self->water, error));
-    self->peclet = medium_peclet(&whole->medium);
+    self->peclet = whole->mesh ? medium_peclet(&whole->medium) : face_peclet(&self->graph);
     seam_pool scratch = {0};
     const seam_status status = find_limits(self, &scratch, error);
     seam_pool_release(&scratch);
@@ -144,10 +158,12 @@ static seam_status fix_boundary(unsplit *self, seam_error *error)
     }
     self->factors.faces = faces;
     carrier_bound(&self->water, whole->is_coupled);
-    SEAM_TRY(
-        box_stage_create(&whole->medium, &whole->scheme, &self->pool, &self->without_water, error));
-    const graph_stage_problem matrix = {&self->graph, &self->water, open,
-                                        linear_method_of(&whole->scheme)};
+    graph_stage_problem matrix = {&self->graph, NULL, open, linear_method_of(&whole->scheme)};
+    SEAM_TRY(whole->mesh && self->graph.fixed == 0
+                 ? box_stage_create(&whole->medium, &whole->scheme, &self->pool,
+                                    &self->without_water, error)
+                 : graph_stage_create(&matrix, &self->pool, &self->without_water, error));
+    matrix.water = &self->water;
     SEAM_TRY(graph_stage_create(&matrix, &self->pool, &self->with_water, error));
     const integrator_problem steps = {&self->water, &whole->forcing, whole->coupled, whole->face};
     return integrator_create(&steps, &self->pool, &self->integrator, error);
@@ -208,8 +224,8 @@ seam_status unsplit_couple(unsplit *self, const seam_coupling *coupling, seam_pl
     const stage_problem stage = stage_for(
         self, longest, coupling->conditions & SEAM_CAN_ROBIN ? SEAM_ROBIN : SEAM_DIRICHLET);
     SEAM_TRY(method.operations->plan(method.self, &stage, &self->plan, error));
-    plan->linear_traces = true;
-    plan->slots = 2;
+    plan->linear_traces = coupling->accuracy > 0;
+    plan->slots = plan->linear_traces ? 2 : 1;
     plan->nonlinear = self->water.limited;
     plan->scheme = name_scheme(self);
     plan->solver = self->plan.reason;

@@ -106,9 +106,11 @@ static void open_bench(bench *self, trial test)
     const size_t n = test.cells;
     whole->mesh = sample_mesh(n, n, test.dimension == 3 ? n : 0, test.grading, false);
     const size_t faces = whole->mesh->boundary_faces;
+    whole->boundary_faces = faces;
     make_medium(&test, whole);
     whole->forcing = (forcing){.medium = &whole->medium,
                                .rules = SEAM_NEW(pool, side_rule, faces),
+                               .decay_term = 2 * test.dimension + TERM_DECAY,
                                .value.values = doubles(pool, faces),
                                .inflow.values = doubles(pool, faces)};
     whole->scheme = (scheme){.lumped = test.lumped, .carrying = test.rule};
