@@ -13,9 +13,10 @@ static const double FAINTEST_DECAYED = 1e-13;
 static const double LONGEST_MEMORY = 8;
 /* Straight lines between a probe's rows may miss by twice the accuracy. */
 static const double CHORD_WEIGHT = 0.5;
-/* A curve on its way to a higher peak may miss by this many accuracies, against its value so far.
- */
+/* A curve on its way to a higher peak may miss by this many accuracies, against its value so far,
+ * once that is this share of the peak. Before then a limited front is too ragged to follow. */
 static const double RISING_ALLOWANCE = 4;
+static const double RISING_FROM = 1e-5;
 
 /* A scout costs about as much as a window, and is sent when a faint probe makes the error this many
  * times as large; at most once while the time grows by SCOUT_INTERVAL. */
@@ -59,7 +60,7 @@ struct error_gauge {
     const seam_estimated_message *estimate;
     domain_record next;
     double floor;    /* below which a cell is not relatively right: the lowest peak of a probe */
-    double rising;   /* the lowest that a probe has reached, if that is above the faintest */
+    double rising;   /* the lowest that a probe has reached, if it is followed there */
     double *lasting; /* [subdomain] the relative error that it hands to the next window */
     double *share;   /* [subdomain] the part of the accuracy that that may take */
     double *excess;  /* [subdomain] */
@@ -106,6 +107,12 @@ static double probe_scale(const probe_record *probe, double peak)
     return fmax(fmax(probe->peak, probe->least), FAINTEST_PROBE * peak);
 }
 
+/* The least value that a probe's curve is followed at, on its way up. */
+static double first_followed(const probe_record *probe, double peak)
+{
+    return fmax(RISING_FROM * probe->least, FAINTEST_PROBE * peak);
+}
+
 /* Sets `next`, and returns the mass that errors are measured against. */
 static double find_scales(error_gauge *self, double time)
 {
@@ -149,7 +156,8 @@ static bool find_floors(error_gauge *self)
             self->floor = scale;
             unbounded = probe->least <= fmax(reached, faintest);
         }
-        self->rising = reached > faintest ? fmin(self->rising, reached) : self->rising;
+        self->rising =
+            reached > first_followed(probe, peak) ? fmin(self->rising, reached) : self->rising;
     }
     return unbounded;
 }
@@ -176,12 +184,12 @@ static double share_of(const error_gauge *self, const window_plan *plan, size_t 
 
 static void weigh_probes(error_gauge *self)
 {
-    const double faintest = FAINTEST_PROBE * self->next.peak;
     for (size_t p = 0; p < self->setup.probes; p++) {
         const double *found = probe_estimate(self, p);
         if (found) {
             const probe_record *probe = &self->probe[p];
-            const double reached = fmax(fmax(probe->peak, found[SEAM_PROBE_PEAK]), faintest);
+            const double reached = fmax(fmax(probe->peak, found[SEAM_PROBE_PEAK]),
+                                        first_followed(probe, self->next.peak));
             const double scale = fmin(fmax(reached, probe->least), RISING_ALLOWANCE * reached);
             const double miss =
                 fmax(found[SEAM_PROBE_ERROR], CHORD_WEIGHT * found[SEAM_PROBE_CHORD]);
@@ -274,8 +282,8 @@ double gauge_resolution(const error_gauge *self)
 {
     double least = self->domain->level;
     for (size_t p = 0; p < self->setup.probes; p++) {
-        const double faintest = FAINTEST_PROBE * self->domain->peak;
-        least = fmin(least, fmax(self->probe[p].peak, faintest));
+        const probe_record *probe = &self->probe[p];
+        least = fmin(least, fmax(probe->peak, first_followed(probe, self->domain->peak)));
     }
     return least;
 }
