@@ -218,7 +218,7 @@ typedef struct {
     size_t steps;  /* in each window */
 
     /* Above 0, Seam chooses your steps to meet this relative error. `windows` is then 0, and
-     * `alpha`, `length`, `steps` and `ticks` hold only until the next call of `couple`. */
+     * `alpha`, `length`, `steps` and these two hold only until the next call of `couple`. */
     double accuracy;
     const double *ticks; /* [step] as in seam_plan */
 } seam_coupling;

@@ -6,6 +6,7 @@
 /* The coupling's own error must not be taken for error in time. */
 static const double TOLERANCE_OVER_ACCURACY = 1e-2;
 /* Looking ahead only has to tell each probe's order of magnitude. */
+static const double SCOUT_ACCURACY = 0.1;
 static const double SCOUT_TOLERANCE = 1e-3;
 static const double SHORTEST_FIRST_STEP = 1e-9; /* of the run */
 
@@ -54,6 +55,7 @@ static double fastest_decay(const case_file *config)
 static seam_status plan_next(simulation *self, seam_error *error)
 {
     seam_pool_release(&self->plan_pool);
+    self->accuracy = self->config->accuracy;
     return controller_plan(self->controller, &self->plan_pool, &self->plan, error);
 }
 
@@ -111,12 +113,13 @@ static seam_status ask_for_estimates(simulation *self, seam_estimated_message **
     return SEAM_OK;
 }
 
-static seam_status scout(simulation *self, seam_error *error)
+static seam_status scout(simulation *self, bool to_the_end, seam_error *error)
 {
     seam_pool_release(&self->plan_pool);
-    if (!controller_plan_scout(self->controller, &self->plan_pool, &self->plan)) {
+    if (!controller_plan_scout(self->controller, to_the_end, &self->plan_pool, &self->plan)) {
         return seam_pool_check(&self->plan_pool, error);
     }
+    self->accuracy = SCOUT_ACCURACY;
     SEAM_TRY(simulation_couple(self, error));
     const window_task task = {.tolerance = SCOUT_TOLERANCE,
                               .resolution = gauge_resolution(self->gauge)};
@@ -125,7 +128,7 @@ static seam_status scout(simulation *self, seam_error *error)
     if (outcome.iteration.reason == ITERATION_CONVERGED) {
         seam_estimated_message *estimate = NULL;
         SEAM_TRY(ask_for_estimates(self, &estimate, error));
-        gauge_hear_scout(self->gauge, &self->plan, estimate);
+        gauge_hear_scout(self->gauge, &self->plan, to_the_end, estimate);
     }
     coupler_reject(self->coupler);
     return SEAM_OK;
@@ -136,7 +139,8 @@ static seam_status attempt(simulation *self, seam_measure measure, window_outcom
 {
     const case_file *config = self->config;
     if (!self->info.windows && gauge_wants_scout(self->gauge, self->info.time)) {
-        SEAM_TRY(scout(self, error));
+        SEAM_TRY(scout(self, true, error));
+        SEAM_TRY(scout(self, false, error));
     }
     SEAM_TRY(plan_next(self, error));
     SEAM_TRY(simulation_couple(self, error));

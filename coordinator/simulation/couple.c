@@ -17,7 +17,7 @@ static seam_coupling coupling_of(const simulation *self, size_t s)
                            .windows = controlled ? 0 : self->info.windows,
                            .length = self->plan.length,
                            .steps = self->plan.steps[s],
-                           .accuracy = controlled ? self->config->accuracy : 0,
+                           .accuracy = controlled ? self->accuracy : 0,
                            .ticks = controlled ? self->plan.ticks[s] : NULL};
 }
 
@@ -38,8 +38,8 @@ static const char *copy_text(seam_pool *pool, const char *text)
 
 static bool knows(const coupled_subdomain *told, const seam_coupling *next)
 {
-    return told->length == next->length && told->steps == next->steps &&
-           same_array(told->ticks, next->ticks, next->steps) &&
+    return told->length == next->length && told->accuracy == next->accuracy &&
+           told->steps == next->steps && same_array(told->ticks, next->ticks, next->steps) &&
            same_array(told->alpha, next->alpha, next->faces);
 }
 
@@ -51,6 +51,7 @@ static seam_status keep_plan(simulation *self, size_t s, const seam_plan *plan, 
     seam_pool *pool = &told->pool;
     seam_pool_release(pool);
     told->length = sent.length;
+    told->accuracy = sent.accuracy;
     told->steps = sent.steps;
     told->ticks = copy_array(pool, sent.ticks, sent.steps);
     told->alpha = copy_array(pool, sent.alpha, sent.faces);

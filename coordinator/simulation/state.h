@@ -12,6 +12,7 @@ enum { MOST_WARNINGS = 64 };
 /* What a subdomain was last told in `couple`, and what its plan lives in. */
 typedef struct {
     double length; /* 0 before the first */
+    double accuracy;
     size_t steps;
     const double *ticks, *alpha;
     time_grid rows, slots; /* of its traces */
@@ -42,6 +43,7 @@ struct simulation {
     error_gauge *gauge;
 
     window_plan plan; /* of the window that is being solved */
+    double accuracy;  /* that it aims for, under error control */
     seam_pool plan_pool;
     coupled_subdomain *coupled; /* [subdomain] */
     size_t sweeps;              /* of the window's earlier attempts */

@@ -18,9 +18,11 @@ static const double CHORD_WEIGHT = 0.5;
 static const double RISING_ALLOWANCE = 4;
 static const double RISING_FROM = 1e-5;
 
-/* A scout costs about as much as a window, and is sent when a faint probe makes the error this many
- * times as large; at most once while the time grows by SCOUT_INTERVAL. */
+/* A scout costs about as much as a window. One is sent when a faint probe makes the error
+ * WORTH_SCOUTING times as large and the step shorter than STRAINED_STEP of the time; at most once
+ * while the time grows by SCOUT_INTERVAL. */
 static const double WORTH_SCOUTING = 4;
+static const double STRAINED_STEP = 1.0 / 64;
 static const double SCOUT_INTERVAL = 4;
 /* Of FAINTEST_PROBE. Long steps lift a faint tail, so a probe that a scout finds this low is taken
  * to stay out of reach, until it has risen to the second. */
@@ -137,7 +139,7 @@ static double find_scales(error_gauge *self, double time)
     return counted;
 }
 
-/* Returns whether the probe that sets the floor has no known peak. */
+/* Returns whether the probe that sets the floor may still rise. */
 static bool find_floors(error_gauge *self)
 {
     const double peak = self->next.peak;
@@ -154,7 +156,7 @@ static bool find_floors(error_gauge *self)
         const double scale = fmax(probe_scale(probe, peak), reached);
         if (scale < self->floor) {
             self->floor = scale;
-            unbounded = probe->least <= fmax(reached, faintest);
+            unbounded = found[SEAM_PROBE_PEAK] >= probe->peak || reached < faintest;
         }
         self->rising =
             reached > first_followed(probe, peak) ? fmin(self->rising, reached) : self->rising;
@@ -227,8 +229,10 @@ const double *gauge_weigh(error_gauge *self, const window_plan *plan,
             fmax(worst_class(own->interface, self->floor, INFINITY),
                  worst_class(own->interface, self->rising, INFINITY) / RISING_ALLOWANCE);
         self->excess[s] = fmax(self->lasting[s] / self->share[s], passing) / self->setup.accuracy;
-        strained |= self->lasting[s] > WORTH_SCOUTING * overall &&
-                    WORTH_SCOUTING * self->lasting[s] > self->share[s] * self->setup.accuracy;
+        const double ideal = plan->length / (double)plan->steps[s] /
+                             pow(self->excess[s], 1 / self->setup.subdomain[s].order);
+        strained |=
+            self->lasting[s] > WORTH_SCOUTING * overall && ideal < STRAINED_STEP * plan->end;
     }
     weigh_probes(self);
     self->domain->wants_scout = self->next.wants_scout = strained && unbounded;
@@ -244,7 +248,7 @@ bool gauge_wants_scout(error_gauge *self, double time)
     return wanted;
 }
 
-void gauge_hear_scout(error_gauge *self, const window_plan *plan,
+void gauge_hear_scout(error_gauge *self, const window_plan *plan, bool to_the_end,
                       const seam_estimated_message *estimate)
 {
     self->estimate = estimate;
@@ -253,7 +257,8 @@ void gauge_hear_scout(error_gauge *self, const window_plan *plan,
     const double far = OUT_OF_REACH * FAINTEST_PROBE * self->next.peak;
     for (size_t p = 0; p < self->setup.probes; p++) {
         const double *found = probe_estimate(self, p);
-        self->probe[p].out_of_reach = found && found[SEAM_PROBE_PEAK] < far;
+        const bool low = found && found[SEAM_PROBE_PEAK] < far;
+        self->probe[p].out_of_reach = low && (to_the_end || self->probe[p].out_of_reach > 0);
     }
 }
 

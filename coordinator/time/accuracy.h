@@ -39,10 +39,10 @@ const double *gauge_weigh(error_gauge *self, const window_plan *plan,
 void gauge_accept(error_gauge *self);
 
 /* Until a probe has seen its peak, the cells have to be right down to FAINTEST_PROBE. A scout,
- * which is a rough solve to the end that is thrown away, can tell that it will rise further. This
+ * which is a rough solve far ahead that is thrown away, can tell that it will rise further. This
  * says whether to send one from `time`; if so, it takes it as sent. */
 bool gauge_wants_scout(error_gauge *self, double time);
-void gauge_hear_scout(error_gauge *self, const window_plan *plan,
+void gauge_hear_scout(error_gauge *self, const window_plan *plan, bool to_the_end,
                       const seam_estimated_message *estimate);
 
 /* The least concentration that has to be relatively right in the next window; 0 if not yet known.

@@ -45,9 +45,10 @@ seam_status controller_create(const controller_setup *setup, seam_pool *pool, co
 /* The next window, or the last one again if that was not accepted. The plan lives in `pool`. */
 seam_status controller_plan(controller *self, seam_pool *pool, window_plan *plan,
                             seam_error *error);
-/* The rest of the run in one window of a few steps, to look ahead. Returns false if there can be
- * none. */
-bool controller_plan_scout(const controller *self, seam_pool *pool, window_plan *plan);
+/* One window of a few steps, to look ahead: to the end, or else only so far that its steps are as
+ * long as the run has been. Returns false if there can be none, or the second is near the first. */
+bool controller_plan_scout(const controller *self, bool to_the_end, seam_pool *pool,
+                           window_plan *plan);
 
 /* Takes each subdomain's error over what it may have, [subdomain], in the window that was planned.
  * Returns true, and moves on, if that will do or nothing better can be had. */

@@ -52,6 +52,7 @@ static seam_status keep_coupling(seam_session *self, const seam_coupling *coupli
         seam_pool_release(&self->grid_pool);
         self->own = (seam_march){0};
         self->coupling.length = coupling->length;
+        self->coupling.accuracy = coupling->accuracy;
         self->coupling.steps = coupling->steps;
         self->coupling.ticks = coupling->ticks ? seam_pool_copy(&self->grid_pool, coupling->ticks,
                                                                 coupling->steps * sizeof(double))

@@ -53,14 +53,14 @@ static seam_status ask_flow(seam_conversation *self, const seam_tree *tree, seam
     return SEAM_OK;
 }
 
-/* Under error control the time grid may change too. */
+/* Under error control the time grid and the accuracy may change too. */
 static bool may_follow(const seam_conversation *self, const seam_coupling *next)
 {
     const seam_coupling *last = &self->coupling;
     const bool same_grid =
         next->length == last->length && (next->steps == last->steps || next->steps == self->steps);
     return next->faces == last->faces && next->conditions == last->conditions &&
-           next->windows == last->windows && next->accuracy == last->accuracy &&
+           next->windows == last->windows && (next->accuracy > 0) == (last->accuracy > 0) &&
            (same_grid || next->accuracy > 0) &&
            (next->faces == 0 || memcmp(next->face, last->face, next->faces * sizeof(double)) == 0);
 }
