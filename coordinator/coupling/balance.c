@@ -3,12 +3,25 @@
 #include <math.h>
 #include <string.h>
 
-seam_status balance_create(const sweeper *sweeps, double window, seam_pool *pool, balance *self,
-                           seam_error *error)
+/* An imbalance below this share of the mass that crossed is lost in the budget's round-off. It is
+ * returned only if it changes the cells by less than this share of their claims. */
+static const double NEGLIGIBLE = 1e-12;
+static const double HARMLESS = 1e-4;
+
+typedef struct interface_account {
+    double missing, traffic, claims;
+    double water; /* volume that leaves one side and does not enter the other, in any patch */
+} interface_account;
+
+seam_status balance_create(const sweeper *sweeps, double window, const double *claim,
+                           seam_pool *pool, balance *self, seam_error *error)
 {
     const size_t faces = sweeps->layout->faces;
     *self = (balance){.sweeper = sweeps,
                       .window = window,
+                      .claim = claim,
+                      .account = SEAM_NEW(pool, interface_account, sweeps->layout->interfaces),
+                      .missing = SEAM_NEW(pool, double, sweeps->layout->interfaces),
                       .lost = SEAM_NEW(pool, double, faces),
                       .correction = SEAM_NEW(pool, double, faces),
                       .sum = SEAM_NEW(pool, double, faces)};
@@ -22,14 +35,15 @@ static void integrate(balance *self, const trace_space *space, size_t s, const d
 {
     const layout *faces = space->layout;
     const time_grid *steps = &self->sweeper->faces.grid[s];
-    const size_t slots = space->grid[s].count / steps->count;
+    const size_t halves = steps->linear ? 2 : 1;
+    const size_t slots = halves * space->grid[s].count / steps->count;
     const size_t columns = space->columns[s];
     double *restrict sum = memset(self->sum, 0, columns * sizeof *sum);
-    for (size_t step = 0; step < steps->count; step++) {
+    for (size_t step = 0; step < steps->count / halves; step++) {
         const double covered =
-            fraction < 1 ? fmax(fraction - time_grid_point(steps, step), 0) : INFINITY;
-        const double time =
-            self->window * fmin(time_grid_length(steps, step), covered) / (double)slots;
+            fraction < 1 ? fmax(fraction - time_grid_point(steps, halves * step), 0) : INFINITY;
+        const double length = (double)halves * time_grid_length(steps, halves * step);
+        const double time = self->window * fmin(length, covered) / (double)slots;
         for (size_t row = step * slots; row < (step + 1) * slots; row++) {
             for (size_t k = 0; k < columns; k++) {
                 sum[k] += time * block[row * columns + k];
@@ -45,37 +59,47 @@ static void integrate(balance *self, const trace_space *space, size_t s, const d
     }
 }
 
-/* A face's claim on its patch's correction: by its cell's capacity, so that the concentration
- * changes alike on both sides, and by the traffic there, so that clean cells stay clean. */
-static double claim(const balance *self, size_t f)
+static double claim_of(const balance *self, size_t f)
 {
     const layout *faces = self->sweeper->layout;
-    const coupled_face *face = &faces->face[f];
-    if (!(faces->part[face->subdomain].description->abilities & SEAM_CAN_CORRECT)) {
-        return 0;
-    }
-    double traffic = fabs(self->lost[f]);
-    for (size_t k = 0; k < face->overlaps; k++) {
-        const overlap *at = &faces->overlap[face->overlap[k]];
-        const size_t across = overlap_across(at, f);
-        traffic += overlap_share(faces, at, across) * fabs(self->lost[across]);
-    }
-    return face->porosity * face->width * traffic;
+    const unsigned abilities = faces->part[faces->face[f].subdomain].description->abilities;
+    return abilities & SEAM_CAN_CORRECT ? self->claim[f] : 0;
 }
 
-static void correct(balance *self, const patch *group)
+static bool is_worth_returning(const interface_account *account)
 {
-    double missing = 0;
-    double claims = 0;
-    for (size_t i = 0; i < group->faces; i++) {
-        const size_t f = group->face[i];
-        missing += self->lost[f];
-        self->correction[f] = claim(self, f);
-        claims += self->correction[f];
+    return account->claims > 0 && (fabs(account->missing) <= HARMLESS * account->claims ||
+                                   fabs(account->missing) > NEGLIGIBLE * account->traffic);
+}
+
+static void draw_up_accounts(balance *self)
+{
+    const layout *faces = self->sweeper->layout;
+    memset(self->account, 0, faces->interfaces * sizeof *self->account);
+    for (size_t f = 0; f < faces->faces; f++) {
+        interface_account *account = &self->account[layout_interface_of(faces, f)];
+        account->missing += self->lost[f];
+        account->traffic += fabs(self->lost[f]);
+        account->claims += claim_of(self, f);
     }
-    for (size_t i = 0; claims > 0 && i < group->faces; i++) {
-        const size_t f = group->face[i];
-        self->correction[f] = missing * (self->correction[f] / claims);
+    for (const patch *group = faces->patch; group < faces->patch + faces->patches; group++) {
+        double flow = 0;
+        for (size_t i = 0; i < group->faces; i++) {
+            flow += faces->face[group->face[i]].flow;
+        }
+        self->account[group->interface].water += self->window * fabs(flow);
+    }
+}
+
+static void correct(balance *self)
+{
+    const layout *faces = self->sweeper->layout;
+    draw_up_accounts(self);
+    for (size_t f = 0; f < faces->faces; f++) {
+        const interface_account *account = &self->account[layout_interface_of(faces, f)];
+        self->correction[f] = is_worth_returning(account)
+                                  ? account->missing * (claim_of(self, f) / account->claims)
+                                  : 0;
         self->lost[f] -= self->correction[f];
         self->returned += fabs(self->correction[f]);
     }
@@ -94,24 +118,15 @@ static void count_lost(balance *self, double fraction)
     }
 }
 
-double balance_jolt(balance *self)
+const double *balance_missing(balance *self)
 {
-    const layout *faces = self->sweeper->layout;
     count_lost(self, 1);
-    double jolt = 0;
-    for (const patch *group = faces->patch; group < faces->patch + faces->patches; group++) {
-        double missing = 0;
-        double water = 0; /* that the two sides disagree on, which no iteration can mend */
-        double capacity = 0;
-        for (size_t i = 0; i < group->faces; i++) {
-            const coupled_face *face = &faces->face[group->face[i]];
-            missing += self->lost[group->face[i]];
-            water += face->flow * self->window;
-            capacity += face->porosity * face->width * face->area;
-        }
-        jolt = fmax(jolt, (fabs(missing) - fabs(water) * self->sweeper->peak) / capacity);
+    draw_up_accounts(self);
+    for (size_t i = 0; i < self->sweeper->layout->interfaces; i++) {
+        const interface_account *account = &self->account[i];
+        self->missing[i] = fmax(fabs(account->missing) - account->water * self->sweeper->peak, 0);
     }
-    return jolt;
+    return self->missing;
 }
 
 double balance_count(balance *self, double fraction, double *crossed)
@@ -119,8 +134,8 @@ double balance_count(balance *self, double fraction, double *crossed)
     const layout *faces = self->sweeper->layout;
     count_lost(self, fraction);
     self->returned = 0;
-    for (size_t p = 0; fraction >= 1 && p < faces->patches; p++) {
-        correct(self, &faces->patch[p]);
+    if (fraction >= 1) {
+        correct(self);
     }
     double imbalance = 0;
     memset(crossed, 0, faces->interfaces * sizeof *crossed);

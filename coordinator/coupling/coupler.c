@@ -6,7 +6,10 @@
 
 #include "core/pool.h"
 #include "coupling/balance.h"
+#include "coupling/criteria.h"
 #include "coupling/guess.h"
+#include "coupling/preconditioner.h"
+#include "iteration/vector.h"
 
 /* Every sweep passes several times over the directions that are kept. They may hold this many
  * numbers for each cell and step of a window, which keeps that well below the cost of solving. */
@@ -19,7 +22,6 @@ static const double MOST_BYTES = 2e9;
 static const double ANDERSON_DEPTH = 30; /* old secants mislead a nonlinear iteration */
 
 static const double HARMLESS_MISFIT = 10;
-static const double HARMLESS_JOLT = 10; /* tolerances, in the worst cell */
 static const double TIGHTEST_TOLERANCE = 1e-13;
 
 struct coupler {
@@ -40,6 +42,8 @@ struct coupler {
     sweeper sweeper;
     problem problem;
     balance balance;
+    criteria criteria;
+    preconditioner preconditioner;
     iteration *iteration;
     double *x; /* [problem.size] */
 
@@ -88,11 +92,18 @@ seam_status coupler_create(layout *faces, const case_coupling *settings, subdoma
     return status;
 }
 
+static void drop_shape(coupler *self)
+{
+    self->current = false;
+    preconditioner_release(&self->preconditioner);
+    sweeper_release(&self->sweeper);
+    seam_pool_release(&self->shape_pool);
+}
+
 void coupler_destroy(coupler **self)
 {
     if (*self) {
-        sweeper_release(&(*self)->sweeper);
-        seam_pool_release(&(*self)->shape_pool);
+        drop_shape(*self);
         seam_pool_release(&(*self)->pool);
         free(*self);
         *self = NULL;
@@ -158,22 +169,31 @@ iteration_method coupler_method(const coupler *self)
     case SOLVER_ANDERSON:
         return ITERATE_ANDERSON;
     default:
-        return ITERATE_GMRES;
+        return ITERATE_GCR;
     }
 }
 
-static void report(void *listener, double residual)
+static residual_size measure(void *listener, const double *x, const double *r, bool swept)
 {
     coupler *self = listener;
+    const residual_size size =
+        criteria_measure(&self->criteria, x, r, swept ? balance_missing(&self->balance) : NULL);
     while (self->task->swept && self->sweeps_reported < self->sweeper.sweeps) {
-        self->task->swept(self->task->listener, ++self->sweeps_reported, residual);
+        self->task->swept(self->task->listener, ++self->sweeps_reported, size.relative);
     }
+    return size;
 }
 
-/* Where diffusion is fast against the window, a small residual can still stand for much mass. */
-static double unseen(void *self)
+/* Jacobi is there for comparison, so it stays as published. The coarse correction probes with
+ * homogeneous solves, for which differences are no substitute in a nonlinear subdomain. */
+static bool takes_coarse_correction(const coupler *self)
 {
-    return balance_jolt(&((coupler *)self)->balance) / HARMLESS_JOLT;
+    bool possible = self->info.solver != SOLVER_JACOBI;
+    for (size_t s = 0; s < self->layout->subdomains; s++) {
+        const unsigned abilities = self->layout->part[s].description->abilities;
+        possible &= abilities & SEAM_CAN_HOMOGENEOUS || !(abilities & SEAM_IS_NONLINEAR);
+    }
+    return possible;
 }
 
 static seam_status build_iteration(coupler *self, seam_error *error)
@@ -192,13 +212,16 @@ static seam_status build_iteration(coupler *self, seam_error *error)
     const double keep =
         reuse ? fmin(fmin(fmax(affordable, FEWEST_KEPT), MOST_KEPT), fitting / 2) : 0;
     const double room = nonlinear ? ANDERSON_DEPTH : 1.5 * keep + 200;
-    const iteration_options options = {.method = coupler_method(self),
+    SEAM_TRY(preconditioner_create(&self->problem, takes_coarse_correction(self), &self->shape_pool,
+                                   &self->preconditioner, error));
+    const iteration_options options = {.preconditioner =
+                                           preconditioner_operations(&self->preconditioner),
+                                       .method = coupler_method(self),
                                        .max_iterations = self->settings->max_iterations,
                                        .room = (size_t)fmin(room, fitting),
                                        .keep = (size_t)keep,
                                        .listener = self,
-                                       .progress = report,
-                                       .unseen = unseen};
+                                       .measure = measure};
     const double usual_directions = options.method == ITERATE_JACOBI ? 0 : 1.5 * keep + 12;
     self->info.unknowns = self->problem.size;
     self->info.memory = sizeof(double) * numbers * (2 * usual_directions + PREDICTOR_DEPTH + 9);
@@ -206,16 +229,18 @@ static seam_status build_iteration(coupler *self, seam_error *error)
     return iteration_create(&system, &options, &self->shape_pool, &self->iteration, error);
 }
 
-static seam_status build(coupler *self, seam_error *error)
+static seam_status build(coupler *self, seam_pool *scratch, seam_error *error)
 {
     seam_pool *pool = &self->shape_pool;
     SEAM_TRY(sweeper_create(self->calls, self->layout, self->shape.steps, self->shape.slots,
                             self->seconds, pool, &self->sweeper, error));
-    SEAM_TRY(balance_create(&self->sweeper, self->tuning.window, pool, &self->balance, error));
-    SEAM_TRY(problem_begin(&self->sweeper, &self->tuning, pool, &self->problem, error));
-    SEAM_TRY(self->alpha ? schwarz_define(&self->problem, self->alpha, error)
+    SEAM_TRY(problem_begin(&self->sweeper, &self->tuning, pool, scratch, &self->problem, error));
+    SEAM_TRY(self->alpha ? schwarz_define(&self->problem, self->alpha, scratch, error)
                          : schur_define(&self->problem, coupler_conditions(self) & SEAM_CAN_NEUMANN,
-                                        error));
+                                        scratch, error));
+    SEAM_TRY(criteria_create(&self->problem, pool, &self->criteria, error));
+    SEAM_TRY(balance_create(&self->sweeper, self->tuning.window, self->criteria.claim, pool,
+                            &self->balance, error));
     self->x = SEAM_NEW(pool, double, self->problem.size);
     SEAM_TRY(guess_shape(&self->guess, &self->problem, self->settings->reuse, pool, error));
     return build_iteration(self, error);
@@ -229,16 +254,16 @@ seam_status coupler_shape(coupler *self, const window_shape *planned, seam_error
         same_grids(planned->slots, self->shape.slots, count)) {
         return SEAM_OK;
     }
-    self->current = false;
-    sweeper_release(&self->sweeper);
-    seam_pool_release(&self->shape_pool);
+    drop_shape(self);
     self->shape = *planned;
     self->shape.steps = copy_grids(planned->steps, count, &self->shape_pool);
     self->shape.slots = copy_grids(planned->slots, count, &self->shape_pool);
     SEAM_TRY(seam_pool_check(&self->shape_pool, error));
-    SEAM_TRY(build(self, error));
-    self->current = true;
-    return SEAM_OK;
+    seam_pool scratch = {0};
+    const seam_status status = build(self, &scratch, error);
+    seam_pool_release(&scratch);
+    self->current = status == SEAM_OK;
+    return status;
 }
 
 coupler_info coupler_describe(const coupler *self)
@@ -268,6 +293,9 @@ seam_status coupler_solve(coupler *self, const window_task *task, window_outcome
     sweeper_open(&self->sweeper, task->window, task->outputs);
     guess_make(&self->guess, self->x);
     *outcome = (window_outcome){.tolerance = tighten(self, task->tolerance)};
+    self->criteria.tolerance = outcome->tolerance;
+    self->criteria.resolution = task->resolution;
+    preconditioner_begin(&self->preconditioner);
     const seam_status status =
         iteration_solve(self->iteration, outcome->tolerance, self->x, &outcome->iteration, error);
     outcome->sweeps = self->sweeper.sweeps;
@@ -287,7 +315,9 @@ mass_corrections coupler_corrections(const coupler *self)
 
 void coupler_accept(coupler *self)
 {
-    iteration_polish(self->iteration, self->x);
+    if (self->alpha) { /* a Jacobi step is free, and leaves less noise to extrapolate */
+        vector_add(self->problem.size, self->x, 1, iteration_residual(self->iteration));
+    }
     guess_advance(&self->guess, self->x);
 }
 

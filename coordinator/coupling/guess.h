@@ -11,6 +11,7 @@ typedef struct {
     /* [concentration, diffusive flux, inflow][coupled face] at the end of the last window. They
      * mean the same whatever the grids and the Robin parameters. */
     double *last;
+    double *row; /* [coupled face] scratch */
 
     /* For one shape of window. */
     const problem *problem;

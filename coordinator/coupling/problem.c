@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "interface/list.h"
 #include "interface/water.h"
 #include "iteration/vector.h"
 
@@ -10,40 +11,40 @@
  * but never for less than this. */
 static const double LEAST_INFLOW_WEIGHT = 1e-2;
 
-static seam_status define_advection(problem *self, seam_error *error)
+static seam_status define_advection(problem *self, seam_pool *scratch, seam_error *error)
 {
     sweeper *sweeps = self->sweeper;
     const layout *faces = sweeps->layout;
+    const vector_part *part = &self->part[ADVECTIVE];
+    term_list own = {.pool = scratch};
     for (size_t f = 0; f < faces->faces; f++) {
-        self->term[f] = (transfer_term){f, f, 1 / self->inflow_weight[f]};
+        term_list_add(&own, f, f, 1 / part->weight[f]);
     }
-    SEAM_TRY(transfer_create(&sweeps->entering, &sweeps->entering, self->term, faces->faces,
-                             TRANSFER_FROM_WEIGHTED, self->pool, &self->to_inflow, error));
-    transfer_term *share = NULL;
-    size_t shares = 0;
-    SEAM_TRY(water_sources(faces, self->pool, &share, &shares, error));
-    for (size_t k = 0; k < shares; k++) {
-        share[k].weight *= self->inflow_weight[share[k].to];
+    SEAM_TRY(problem_transfer(self, part->space, part->space, &own, TRANSFER_FROM_WEIGHTED,
+                              &self->to_inflow, error));
+    term_list shares = {.pool = scratch};
+    SEAM_TRY(water_sources(faces, scratch, &shares.term, &shares.count, error));
+    for (size_t k = 0; k < shares.count; k++) {
+        shares.term[k].weight *= part->weight[shares.term[k].to];
     }
-    return transfer_create(&sweeps->entering, &sweeps->leaving, share, shares, TRANSFER_TO_WEIGHTED,
-                           self->pool, &self->from_outflow, error);
+    return problem_transfer(self, part->space, &sweeps->leaving, &shares, TRANSFER_TO_WEIGHTED,
+                            &self->from_outflow, error);
 }
 
-seam_status problem_begin(sweeper *sweeps, const tuning *scales, seam_pool *pool, problem *self,
-                          seam_error *error)
+seam_status problem_begin(sweeper *sweeps, const tuning *scales, seam_pool *pool,
+                          seam_pool *scratch, problem *self, seam_error *error)
 {
     const layout *faces = sweeps->layout;
     *self = (problem){.sweeper = sweeps,
                       .pool = pool,
-                      .stiffness = seam_pool_alloc(pool, faces->patches, sizeof *self->stiffness),
-                      .weight = SEAM_NEW(pool, double, faces->faces),
-                      .inflow_weight = SEAM_NEW(pool, double, faces->faces),
-                      .row = SEAM_NEW(pool, double, faces->faces),
-                      .term = SEAM_NEW(pool, transfer_term, faces->faces + 2 * faces->overlaps)};
-    SEAM_TRY(seam_pool_check(pool, error));
-    for (size_t p = 0; p < faces->patches; p++) {
-        tuning_stiffness(scales, &faces->patch[p], self->stiffness[p]);
+                      .length = scales->window,
+                      .admittance = SEAM_NEW(pool, double, faces->faces)};
+    for (size_t p = 0; p < PARTS; p++) {
+        self->part[p] = (vector_part){.space = p == ADVECTIVE ? &sweeps->entering : &self->unknowns,
+                                      .weight = SEAM_NEW(pool, double, faces->faces),
+                                      .conductance = SEAM_NEW(pool, double, faces->faces)};
     }
+    SEAM_TRY(seam_pool_check(pool, error));
     double area = 0;
     for (size_t f = 0; f < faces->faces; f++) {
         area += faces->face[f].area;
@@ -51,13 +52,44 @@ seam_status problem_begin(sweeper *sweeps, const tuning *scales, seam_pool *pool
     for (size_t f = 0; f < faces->faces; f++) {
         const coupled_face *face = &faces->face[f];
         const double speed = fabs(face->flow) / face->area;
-        const double diffusive = self->stiffness[face->patch][face->side];
-        self->weight[f] = sqrt(face->area / area);
-        self->inflow_weight[f] =
-            self->weight[f] *
-            (speed < diffusive ? fmax(speed / diffusive, LEAST_INFLOW_WEIGHT) : 1);
+        const double diffusive = self->admittance[f] = tuning_admittance(scales, f);
+        const double weight = self->part[DIFFUSIVE].weight[f] = sqrt(face->area / area);
+        self->part[ADVECTIVE].weight[f] =
+            weight * (speed < diffusive ? fmax(speed / diffusive, LEAST_INFLOW_WEIGHT) : 1);
+        self->part[ADVECTIVE].conductance[f] = fabs(face->flow);
     }
-    return define_advection(self, error);
+    return define_advection(self, scratch, error);
+}
+
+seam_status problem_choose(problem *self, seam_condition condition, const bool *chosen,
+                           seam_error *error)
+{
+    const sweeper *sweeps = self->sweeper;
+    SEAM_TRY(trace_space_create(sweeps->layout, sweeps->faces.grid, chosen, self->pool,
+                                &self->unknowns, error));
+    self->condition = condition;
+    self->part[ADVECTIVE].start = self->unknowns.size;
+    self->size = self->unknowns.size + sweeps->entering.size;
+    return SEAM_OK;
+}
+
+void term_list_add(term_list *self, size_t to, size_t from, double weight)
+{
+    if (weight != 0 && !self->pool->failed) {
+        self->term = list_grow(self->pool, self->term, self->count, sizeof *self->term);
+        if (self->term) {
+            self->term[self->count++] = (transfer_term){to, from, weight};
+        }
+    }
+}
+
+seam_status problem_transfer(problem *self, const trace_space *to, const trace_space *from,
+                             const term_list *terms, transfer_weighting weighting,
+                             transfer **created, seam_error *error)
+{
+    SEAM_TRY(seam_pool_check(terms->pool, error));
+    return transfer_create(to, from, terms->term, terms->count, weighting, self->pool, created,
+                           error);
 }
 
 static void clear(double *array, size_t count)
@@ -65,33 +97,44 @@ static void clear(double *array, size_t count)
     memset(array, 0, count * sizeof *array);
 }
 
-static seam_status sweep(problem *self, const transfer *to_data, const double *x, sweep_order order,
-                         seam_error *error)
+static void set_data(problem *self, const transfer *to_data, const double *x)
 {
     sweeper *sweeps = self->sweeper;
     clear(sweeps->data, sweeps->faces.size);
     clear(sweeps->inflow, sweeps->entering.size);
     transfer_add(to_data, x, sweeps->data);
     transfer_add(self->to_inflow, x + self->unknowns.size, sweeps->inflow);
-    const double boost = order.homogeneous ? self->level / vector_norm(self->size, x) : 1;
-    order.boost = isnormal(boost) ? boost : 1;
-    return sweeper_run(sweeps, order, error);
 }
 
-/* By how much the last sweep, from `x`, fails to meet the transmission conditions. */
-static void mismatch(const problem *self, const double *x, double *r)
+static seam_status sweep(problem *self, const transfer *to_data, const double *x, sweep_order order,
+                         seam_error *error)
 {
-    const sweeper *sweeps = self->sweeper;
-    const size_t fixed_point = self->from_data ? 0 : self->unknowns.size;
-    clear(r, fixed_point);
-    for (size_t i = fixed_point; i < self->size; i++) {
+    set_data(self, to_data, x);
+    const double boost = order.homogeneous ? self->level / vector_norm(self->size, x) : 1;
+    order.boost = isnormal(boost) ? boost : 1;
+    return sweeper_run(self->sweeper, order, error);
+}
+
+/* By how much answers to the sweeper's data, from `x`, fail to meet the transmission conditions. */
+static void mismatch(const problem *self, const double *x, const double *const *trace,
+                     const double *const *outflow, double *r)
+{
+    clear(r, self->unknowns.size);
+    for (size_t i = self->unknowns.size; i < self->size; i++) {
         r[i] = -x[i];
     }
     if (self->from_data) {
-        transfer_add(self->from_data, sweeps->data, r);
+        transfer_add(self->from_data, self->sweeper->data, r);
     }
-    transfer_add_blocks(self->from_trace, sweeps->trace, r);
-    transfer_add_blocks(self->from_outflow, sweeps->outflow, r + self->unknowns.size);
+    transfer_add_blocks(self->from_trace, trace, r);
+    transfer_add_blocks(self->from_outflow, outflow, r + self->unknowns.size);
+}
+
+void problem_mismatch(problem *self, const double *x, const double *const *trace,
+                      const double *const *outflow, double *r)
+{
+    set_data(self, self->to_data, x);
+    mismatch(self, x, trace, outflow, r);
 }
 
 seam_status problem_sweep(problem *self, const double *x, seam_error *error)
@@ -101,14 +144,13 @@ seam_status problem_sweep(problem *self, const double *x, seam_error *error)
     return sweep(self, self->to_data, x, order, error);
 }
 
-static seam_status residual(void *context, const double *x, double *r, double *peak,
-                            seam_error *error)
+static seam_status residual(void *context, const double *x, double *r, seam_error *error)
 {
     problem *self = context;
     SEAM_TRY(problem_sweep(self, x, error));
-    mismatch(self, x, r);
-    *peak = self->sweeper->peak;
-    self->level = *peak > 0 ? *peak : fmax(vector_norm(self->size, x), vector_norm(self->size, r));
+    mismatch(self, x, self->sweeper->trace, self->sweeper->outflow, r);
+    self->peak = self->sweeper->peak;
+    self->level = fmax(self->peak, fmax(vector_norm(self->size, x), vector_norm(self->size, r)));
     return SEAM_OK;
 }
 
@@ -119,13 +161,14 @@ static seam_status apply(void *context, const double *z, double accuracy, double
     const sweep_order order = {
         .condition = self->condition, .homogeneous = true, .accuracy = accuracy};
     SEAM_TRY(sweep(self, self->to_data, z, order, error));
-    mismatch(self, z, image);
+    mismatch(self, z, self->sweeper->trace, self->sweeper->outflow, image);
     vector_scale(self->size, image, -1);
     return SEAM_OK;
 }
 
-/* The advection row is mu_a + sum H N: the first two terms of the inverse of 1 - H. */
-static seam_status precondition(void *context, const double *r, double *z, seam_error *error)
+/* The inflow gets its own residual and what that brings to the outflow: the first two terms of a
+ * Neumann series. */
+seam_status problem_neumann(void *context, const double *r, double *z, seam_error *error)
 {
     problem *self = context;
     const size_t split = self->unknowns.size;
@@ -140,27 +183,46 @@ static seam_status precondition(void *context, const double *r, double *z, seam_
 
 iteration_operator problem_operator(problem *self)
 {
-    return (iteration_operator){.size = self->size,
-                                .context = self,
-                                .residual = residual,
-                                .apply = apply,
-                                .precondition = self->to_neumann ? precondition : NULL,
-                                .contracts = self->condition == SEAM_ROBIN};
+    return (iteration_operator){
+        .size = self->size, .context = self, .residual = residual, .apply = apply};
 }
 
-static void weigh(const trace_space *space, const double *weight, double *x)
+static double end_value(const vector_part *part, const double *x, size_t f)
 {
-    for (size_t f = 0; f < space->layout->faces; f++) {
-        const size_t s = space->layout->face[f].subdomain;
-        for (size_t t = 0; space->column[f] != SIZE_MAX && t < space->grid[s].count; t++) {
-            x[space->offset[s] + t * space->columns[s] + space->column[f]] *=
-                weight[f] * sqrt(time_grid_length(&space->grid[s], t));
+    const trace_space *space = part->space;
+    const size_t s = space->layout->face[f].subdomain;
+    const double last = time_grid_length(&space->grid[s], space->grid[s].count - 1);
+    return space->column[f] == SIZE_MAX ? 0
+                                        : trace_end_value(space, x + part_row(part, s, 0), f) /
+                                              (part->weight[f] * sqrt(last));
+}
+
+void problem_end_values(const problem *self, const double *x, double *diffusive, double *advective)
+{
+    const layout *faces = self->sweeper->layout;
+    for (size_t f = 0; f < faces->faces; f++) {
+        diffusive[f] = end_value(&self->part[DIFFUSIVE], x, f);
+        advective[f] = end_value(&self->part[ADVECTIVE], x, f);
+    }
+    for (size_t f = 0; f < faces->faces; f++) {
+        const coupled_face *face = &faces->face[f];
+        for (size_t k = 0; self->unknowns.column[f] == SIZE_MAX && k < face->overlaps; k++) {
+            const overlap *at = &faces->overlap[face->overlap[k]];
+            diffusive[f] += overlap_share(faces, at, f) * diffusive[overlap_across(at, f)];
         }
     }
 }
 
 void problem_weigh(const problem *self, double *x)
 {
-    weigh(&self->unknowns, self->weight, x);
-    weigh(&self->sweeper->entering, self->inflow_weight, x + self->unknowns.size);
+    for (const vector_part *part = self->part; part < self->part + PARTS; part++) {
+        const trace_space *space = part->space;
+        for (size_t f = 0; f < space->layout->faces; f++) {
+            const size_t s = space->layout->face[f].subdomain;
+            for (size_t t = 0; space->column[f] != SIZE_MAX && t < space->grid[s].count; t++) {
+                x[part_row(part, s, t) + space->column[f]] *=
+                    part->weight[f] * sqrt(time_grid_length(&space->grid[s], t));
+            }
+        }
+    }
 }

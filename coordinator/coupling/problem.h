@@ -11,47 +11,87 @@
 #include "coupling/tuning.h"
 #include "iteration/iteration.h"
 
+enum { DIFFUSIVE, ADVECTIVE, PARTS };
+
+typedef struct {
+    const trace_space *space;
+    size_t start;   /* in the vector */
+    double *weight; /* [coupled face] of its entries, apart from the interval's */
+    /* [coupled face] the mass per time that a unit residual loses between the subdomains */
+    double *conductance;
+} vector_part;
+
+/* Where a row of a subdomain's block starts in the vector. */
+static inline size_t part_row(const vector_part *part, size_t subdomain, size_t row)
+{
+    return part->start + part->space->offset[subdomain] + row * part->space->columns[subdomain];
+}
+
 typedef struct {
     sweeper *sweeper;
     seam_pool *pool;
+    double length; /* of the window */
     size_t size;
-    double (*stiffness)[2]; /* [patch][side]; see tuning_stiffness */
-    double *weight;         /* [coupled face] in the diffusion part */
-    transfer_term *term;    /* scratch, with room for one per face and two per overlap */
-    double *row;            /* [coupled face] scratch */
+    vector_part part[PARTS];
+    double *admittance; /* [coupled face]; see tuning_admittance */
     transfer *to_inflow, *from_outflow;
-    double *inflow_weight; /* [coupled face] */
 
     /* Filled in by schwarz_define or schur_define. */
     seam_condition condition;
     const double *alpha; /* [coupled face]; NULL under Schur */
     trace_space unknowns;
-    transfer *to_data;    /* from the vector */
-    transfer *from_trace; /* to the residual */
-    transfer *from_data;  /* Schwarz only, where the residual also has minus the vector */
-    transfer *to_neumann, *from_neumann; /* the preconditioner, if any */
+    transfer *to_data;                   /* from the vector */
+    transfer *from_trace, *from_data;    /* to the residual; the second may be NULL */
+    transfer *to_neumann, *from_neumann; /* NULL without the Neumann-Neumann preconditioner */
 
     /* The caller may set these. */
     bool errors_only; /* drop all data, so that the answer is zero and an iterate is its error */
     seam_measure measure; /* for the sweeps that take residuals */
 
-    double level; /* of the concentrations in the last residual's sweep */
+    /* Of the last residual's sweep. */
+    double peak;  /* in the cells, at the window's ends */
+    double level; /* of the concentrations, there or on the interfaces */
 } problem;
 
-/* Follow it with schwarz_define or schur_define. It lives in `pool`. */
-seam_status problem_begin(sweeper *sweeps, const tuning *scales, seam_pool *pool, problem *self,
-                          seam_error *error);
+/* Follow it with schwarz_define or schur_define. It lives in `pool`, and must not move. */
+seam_status problem_begin(sweeper *sweeps, const tuning *scales, seam_pool *pool,
+                          seam_pool *scratch, problem *self, seam_error *error);
 
 /* GTO-Schwarz, with a Robin parameter for each coupled face. */
-seam_status schwarz_define(problem *self, const double *alpha, seam_error *error);
+seam_status schwarz_define(problem *self, const double *alpha, seam_pool *scratch,
+                           seam_error *error);
 /* GTP-Schur, with or without the Neumann-Neumann preconditioner. */
-seam_status schur_define(problem *self, bool preconditioned, seam_error *error);
+seam_status schur_define(problem *self, bool preconditioned, seam_pool *scratch, seam_error *error);
+
+/* For those two. `chosen`, [coupled face], says which have an unknown for diffusion. */
+seam_status problem_choose(problem *self, seam_condition condition, const bool *chosen,
+                           seam_error *error);
+
+typedef struct {
+    seam_pool *pool;
+    transfer_term *term;
+    size_t count;
+} term_list;
+
+void term_list_add(term_list *self, size_t to, size_t from, double weight);
+seam_status problem_transfer(problem *self, const trace_space *to, const trace_space *from,
+                             const term_list *terms, transfer_weighting weighting,
+                             transfer **created, seam_error *error);
 
 iteration_operator problem_operator(problem *self);
 
 /* One sweep from `x`, for what it measures. */
 seam_status problem_sweep(problem *self, const double *x, seam_error *error);
+/* The residual of `x`, if the subdomains answered it with these blocks. It takes no sweep, but
+ * overwrites the sweeper's data. */
+void problem_mismatch(problem *self, const double *x, const double *const *trace,
+                      const double *const *outflow, double *r);
+/* Applies the Neumann-Neumann preconditioner of the problem `context`, by a sweep. */
+seam_status problem_neumann(void *context, const double *r, double *z, seam_error *error);
 
+/* A vector's two parts at the end of the window, [coupled face], as plain concentrations. A face
+ * with no unknown for diffusion takes the mean of those across it. */
+void problem_end_values(const problem *self, const double *x, double *diffusive, double *advective);
 /* Turns plain concentrations into a vector. */
 void problem_weigh(const problem *self, double *x);
 

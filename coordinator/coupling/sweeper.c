@@ -12,11 +12,6 @@ struct baseline {
     double *answer[2]; /* trace, outflow */
 };
 
-static size_t block_size(const trace_space *space, size_t s)
-{
-    return space->offset[s + 1] - space->offset[s];
-}
-
 static bool needs_differences(const sweeper *self, size_t s)
 {
     return !(self->layout->part[s].description->abilities & SEAM_CAN_HOMOGENEOUS);
@@ -64,10 +59,10 @@ seam_status sweeper_create(subdomain_calls calls, const layout *faces, const tim
         for (size_t k = 0; k < CONDITIONS && needs_differences(self, s); k++) {
             self->baselines[s * CONDITIONS + k] =
                 (baseline){false,
-                           {SEAM_NEW(pool, double, block_size(&self->faces, s)),
-                            SEAM_NEW(pool, double, block_size(&self->entering, s))},
-                           {SEAM_NEW(pool, double, block_size(&self->faces, s)),
-                            SEAM_NEW(pool, double, block_size(&self->leaving, s))}};
+                           {SEAM_NEW(pool, double, trace_block_size(&self->faces, s)),
+                            SEAM_NEW(pool, double, trace_block_size(&self->entering, s))},
+                           {SEAM_NEW(pool, double, trace_block_size(&self->faces, s)),
+                            SEAM_NEW(pool, double, trace_block_size(&self->leaving, s))}};
         }
     }
     return seam_pool_check(pool, error);
@@ -90,9 +85,9 @@ void sweeper_open(sweeper *self, size_t window, seam_array outputs)
 
 static void given_to(const sweeper *self, size_t s, seam_array given[2])
 {
-    given[0] = (seam_array){self->data + self->faces.offset[s], block_size(&self->faces, s)};
+    given[0] = (seam_array){self->data + self->faces.offset[s], trace_block_size(&self->faces, s)};
     given[1] =
-        (seam_array){self->inflow + self->entering.offset[s], block_size(&self->entering, s)};
+        (seam_array){self->inflow + self->entering.offset[s], trace_block_size(&self->entering, s)};
 }
 
 static bool all_zero(const seam_array given[2])

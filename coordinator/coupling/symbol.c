@@ -42,26 +42,22 @@ static double complex symbol(const half_space *side, double omega, double k)
     return side->diffusion * rate / csqrt(1 + rate * rate * side->across * side->across / 12);
 }
 
-/* Both symbols at a point of the unit square, which stands for the frequencies from pi/window to
+/* A symbol at a point of the unit square, which stands for the frequencies from pi/window to
  * pi/step and the wavenumbers from pi/extent to pi/h, on log scales. Only modes that the coarser
  * side can hold pass between the two. */
-static void mode(const meeting *at, double in_time, double in_space, double complex sigma[2])
+static double complex mode(const meeting *at, size_t side, double in_time, double in_space)
 {
     const double step = fmax(at->side[0].step, at->side[1].step);
     const double size = fmax(at->side[0].along, at->side[1].along);
     const double omega = M_PI / at->window * pow(at->window / step, in_time);
     const double extent = fmax(at->extent, size);
     const double k = M_PI / extent * pow(extent / size, in_space);
-    sigma[0] = symbol(&at->side[0], omega, k);
-    sigma[1] = symbol(&at->side[1], omega, k);
+    return symbol(&at->side[side], omega, k);
 }
 
-void symbol_typical(const meeting *at, double sigma[2])
+double symbol_typical(const meeting *at, size_t side)
 {
-    double complex value[2];
-    mode(at, 0.5, 0.5, value);
-    sigma[0] = cabs(value[0]);
-    sigma[1] = cabs(value[1]);
+    return cabs(mode(at, side, 0.5, 0.5));
 }
 
 typedef struct {
@@ -102,8 +98,7 @@ static double descend(nlopt_opt search, double logarithm[2])
 seam_status symbol_optimise(const meeting *at, double alpha[2], seam_error *error)
 {
     /* Work in units of the larger typical symbol, so that the user's units change nothing. */
-    double typical[2];
-    symbol_typical(at, typical);
+    const double typical[2] = {symbol_typical(at, 0), symbol_typical(at, 1)};
     const double unit = fmax(typical[0], typical[1]);
     alpha[0] = alpha[1] = unit;
     if (unit == 0) {
@@ -112,10 +107,11 @@ seam_status symbol_optimise(const meeting *at, double alpha[2], seam_error *erro
     spectrum all;
     for (size_t m = 0; m < MODES; m++) {
         const size_t frequency = m / WAVENUMBERS;
-        mode(at, (double)frequency / (FREQUENCIES - 1),
-             (double)(m % WAVENUMBERS) / (WAVENUMBERS - 1), all.sigma[m]);
-        all.sigma[m][0] /= unit;
-        all.sigma[m][1] /= unit;
+        for (size_t side = 0; side < 2; side++) {
+            all.sigma[m][side] = mode(at, side, (double)frequency / (FREQUENCIES - 1),
+                                      (double)(m % WAVENUMBERS) / (WAVENUMBERS - 1)) /
+                                 unit;
+        }
     }
     nlopt_opt search = nlopt_create(NLOPT_LN_NELDERMEAD, 2);
     if (!search) {

@@ -19,8 +19,8 @@ typedef struct {
     double extent; /* of the interface */
 } meeting;
 
-/* The flux with which each side answers a unit concentration, at a typical frequency. */
-void symbol_typical(const meeting *at, double sigma[2]);
+/* The flux with which one side answers a unit concentration, at a typical frequency. */
+double symbol_typical(const meeting *at, size_t side);
 
 /* The parameters, each for its own side, that minimise the worst convergence factor. Both are 0
  * if neither side has diffusion. */

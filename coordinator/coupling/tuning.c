@@ -28,25 +28,12 @@ static meeting meeting_at(const tuning *self, const overlap *at)
     return both;
 }
 
-void tuning_stiffness(const tuning *self, const patch *group, double sigma[2])
+double tuning_admittance(const tuning *self, size_t face)
 {
     const layout *faces = self->layout;
-    double area = 0;
-    sigma[0] = sigma[1] = 0;
-    for (size_t i = 0; i < group->faces; i++) {
-        const coupled_face *face = &faces->face[group->face[i]];
-        for (size_t k = 0; !face->side && k < face->overlaps; k++) {
-            const overlap *at = &faces->overlap[face->overlap[k]];
-            const meeting both = meeting_at(self, at);
-            double typical[2];
-            symbol_typical(&both, typical);
-            sigma[faces->face[at->face[0]].side] += at->area * typical[0];
-            sigma[faces->face[at->face[1]].side] += at->area * typical[1];
-            area += at->area;
-        }
-    }
-    sigma[0] /= area;
-    sigma[1] /= area;
+    const overlap *at = &faces->overlap[faces->face[face].overlap[0]];
+    const meeting both = meeting_at(self, at);
+    return symbol_typical(&both, at->face[1] == face);
 }
 
 static bool near(double a, double b)
@@ -126,7 +113,6 @@ static void join_sharers(const layout *faces, bool groups, size_t *set)
 {
     for (size_t f = 0; f < faces->faces; f++) {
         const coupled_face *face = &faces->face[f];
-        sets_join(set, faces->patch[face->patch].face[face->side], f);
         for (size_t g = f; groups && face->group > 0 && g-- > faces->first[face->subdomain];) {
             if (faces->face[g].group == face->group) {
                 sets_join(set, g, f);

@@ -27,12 +27,12 @@ seam_status tuning_create(layout *faces, seam_pool *pool, tuning *self, seam_err
 bool tuning_set(tuning *self, const window_outline *window);
 
 /* Fills `alpha`, [coupled face], and the interfaces' means of it: optimised for each overlap, or
- * `given` for the earlier and the later subdomain if that is not zero. Mass is conserved only if
- * each side of a patch has one value, so those faces share one, as do those of a group. */
+ * `given` for the earlier and the later subdomain if that is not zero. The faces of a group share
+ * one value. */
 seam_status tuning_robin(const tuning *self, const double given[2], double *alpha,
                          seam_error *error);
 
-/* The flux with which each side of a patch answers a unit concentration. */
-void tuning_stiffness(const tuning *self, const patch *group, double sigma[2]);
+/* The flux with which a face's own side answers a unit concentration, at a typical frequency. */
+double tuning_admittance(const tuning *self, size_t face);
 
 #endif

@@ -4,6 +4,13 @@
 #include <stdint.h>
 
 #include "interface/contact.h"
+#include "interface/mortar.h"
+
+bounds layout_bounds(const layout *self, size_t face)
+{
+    const coupled_face *at = &self->face[face];
+    return shape_of(self->part[at->subdomain].description, at->index).box;
+}
 
 place layout_place(const layout *self, size_t face)
 {
@@ -123,7 +130,10 @@ static seam_status find_patches(layout *self, seam_pool *pool, seam_error *error
                 }
             }
         }
-        self->patch[self->patches++] = (patch){.faces = count, .face = queue};
+        self->patch[self->patches++] =
+            (patch){.faces = count,
+                    .face = queue,
+                    .interface = self->overlap[self->face[seed].overlap[0]].interface};
         queue += count;
     }
     return SEAM_OK;
@@ -139,5 +149,7 @@ seam_status layout_create(const layout_part *part, size_t subdomains, seam_pool 
         SEAM_TRY(check_covered(self, f, error));
     }
     count_faces(self);
-    return find_patches(self, pool, error);
+    SEAM_TRY(find_patches(self, pool, error));
+    mortar_choose(self);
+    return SEAM_OK;
 }

@@ -24,12 +24,17 @@ typedef struct {
     size_t face[2]; /* the earlier subdomain's first */
     size_t interface;
     double area;
-    double water; /* volume per time from face 0 to face 1; see water.h */
+    double weight; /* in the mean that its slave face takes; see mortar.h */
+    double water;  /* volume per time from face 0 to face 1; see water.h */
 } overlap;
 
 typedef struct {
     size_t faces;
-    size_t *face; /* breadth first: each but the first overlaps an earlier one */
+    size_t *face;     /* breadth first: each but the first overlaps an earlier one */
+    size_t interface; /* that it counts with, if it spans several */
+    /* How diffusion crosses it; see mortar.h. */
+    bool two_point;
+    bool master; /* a side */
 } patch;
 
 typedef struct {
@@ -77,6 +82,12 @@ static inline double overlap_share(const layout *faces, const overlap *self, siz
     return self->area / faces->face[face].covered;
 }
 
+static inline size_t layout_interface_of(const layout *self, size_t face)
+{
+    return self->patch[self->face[face].patch].interface;
+}
+
+bounds layout_bounds(const layout *self, size_t face);
 place layout_place(const layout *self, size_t face);
 
 #endif

@@ -11,13 +11,13 @@ typedef struct {
 } run;
 
 /* All that one subdomain's block adds to another's. */
-typedef struct {
+struct route {
     size_t to, from;
     size_t times;
     time_overlap *time;
     size_t runs;
     run *run;
-} route;
+};
 
 struct transfer {
     const trace_space *to, *from;
@@ -44,6 +44,15 @@ seam_status trace_space_create(const layout *faces, const time_grid *grid, const
     return SEAM_OK;
 }
 
+double trace_end_value(const trace_space *space, const double *block, size_t face)
+{
+    const size_t s = space->layout->face[face].subdomain;
+    const double *last =
+        block + (space->grid[s].count - 1) * space->columns[s] + space->column[face];
+    const double rise = space->grid[s].linear ? *last - *(last - space->columns[s]) : 0;
+    return *last + rise * SEAM_GAUSS_POINT / (1 - 2 * SEAM_GAUSS_POINT);
+}
+
 typedef struct {
     size_t key[4]; /* the two subdomains, the diagonal, and the column that it goes to */
     size_t from;
@@ -60,6 +69,21 @@ static int by_key(const void *left, const void *right)
         }
     }
     return 0;
+}
+
+/* Sums the entries of each key, drops those that come to zero, and returns how many are left. */
+static size_t merge(entry *sorted, size_t count)
+{
+    size_t kept = 0;
+    for (size_t k = 0; k < count;) {
+        entry sum = sorted[k];
+        while (++k < count && by_key(&sum, &sorted[k]) == 0) {
+            sum.weight += sorted[k].weight;
+        }
+        sorted[kept] = sum;
+        kept += sum.weight != 0;
+    }
+    return kept;
 }
 
 static seam_status plan_times(const transfer *self, route *way, transfer_weighting weighting,
@@ -140,7 +164,7 @@ seam_status transfer_create(const trace_space *to, const trace_space *from,
         }
     }
     qsort(sorted, count, sizeof *sorted, by_key);
-    const seam_status status = plan(self, sorted, count, weighting, pool, error);
+    const seam_status status = plan(self, sorted, merge(sorted, count), weighting, pool, error);
     seam_pool_release(&scratch);
     return status;
 }
@@ -176,5 +200,37 @@ void transfer_add(const transfer *self, const double *from, double *to)
 {
     for (const route *way = self->route; way < self->route + self->routes; way++) {
         add_route(self, way, from + self->from->offset[way->from], to);
+    }
+}
+
+static int by_subdomains(const void *left, const void *right)
+{
+    const route *a = left;
+    const route *b = right;
+    return a->to != b->to ? (a->to > b->to) - (a->to < b->to)
+                          : (a->from > b->from) - (a->from < b->from);
+}
+
+const route *transfer_route(const transfer *self, size_t to, size_t from)
+{
+    const route key = {.to = to, .from = from};
+    return self ? bsearch(&key, self->route, self->routes, sizeof key, by_subdomains) : NULL;
+}
+
+void route_add(const route *self, const double *from, double *to)
+{
+    for (const run *span = self->run; span < self->run + self->runs; span++) {
+        for (size_t k = 0; k < span->count; k++) {
+            to[span->to + k] += span->weight[k] * from[span->from + k];
+        }
+    }
+}
+
+void route_add_transposed(const route *self, const double *to, double *from)
+{
+    for (const run *span = self->run; span < self->run + self->runs; span++) {
+        for (size_t k = 0; k < span->count; k++) {
+            from[span->from + k] += span->weight[k] * to[span->to + k];
+        }
     }
 }

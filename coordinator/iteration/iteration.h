@@ -1,54 +1,59 @@
-/* GMRES, Anderson and Jacobi for A x = b, where each product and each residual costs a sweep.
+/* Iterative solvers for A x = b, where each product and each residual costs a sweep.
  *
- * All three end on a residual of the very `x` that they return, so that sweep can be committed. */
+ * All of them end on a residual of the very `x` that they return, so that sweep can be committed.
+ */
 #ifndef SEAM_ITERATION_ITERATION_H
 #define SEAM_ITERATION_ITERATION_H
 
+#include "iteration/stopping.h"
 #include "seam.h"
 
 typedef struct {
     size_t size;
     void *context;
-    /* r = b - A x. `peak` is the size of the numbers behind it, which sets its round-off. */
-    seam_status (*residual)(void *context, const double *x, double *r, double *peak,
-                            seam_error *error);
-    /* image = A z, to a relative `accuracy`, or exactly if that is 0. Only GMRES calls it. */
+    /* r = b - A x. A may be mildly nonlinear, except under GCR. */
+    seam_status (*residual)(void *context, const double *x, double *r, seam_error *error);
+    /* image = A z, to a relative `accuracy`, or exactly if that is 0. Only GCR calls it. */
     seam_status (*apply)(void *context, const double *z, double accuracy, double *image,
                          seam_error *error);
-    /* z is about the inverse of A times r. NULL for the identity. */
-    seam_status (*precondition)(void *context, const double *r, double *z, seam_error *error);
-    bool contracts; /* x + r is as a rule nearer the answer than x */
 } iteration_operator;
 
-typedef enum { ITERATE_GMRES, ITERATE_ANDERSON, ITERATE_JACOBI } iteration_method;
+/* Where the iteration stands. */
+typedef struct {
+    double norm;   /* of its residual */
+    double excess; /* the factor by which that has yet to fall */
+} residual_progress;
+
+/* Either operation may be NULL. */
+typedef struct {
+    void *context;
+    /* Comes before each step, and says whether the preconditioner is now another. */
+    seam_status (*adapt)(void *context, residual_progress progress, bool *changed,
+                         seam_error *error);
+    /* z is about the inverse of A times r. */
+    seam_status (*apply)(void *context, const double *r, double *z, seam_error *error);
+} iteration_preconditioner;
+
+typedef enum { ITERATE_GCR, ITERATE_ANDERSON, ITERATE_JACOBI } iteration_method;
 
 typedef struct {
     iteration_method method;
+    iteration_preconditioner preconditioner;
     size_t max_iterations;
     size_t room; /* the most directions to hold; at least 2 */
     size_t keep; /* about how many of them to keep from one solve to the next */
     void *listener;
-    /* Hears the relative residual after each iteration. May be NULL. */
-    void (*progress)(void *listener, double residual);
-    /* The size of an error in the last residual's sweep that its norm may hide. That too must meet
-     * the tolerance, against the peak. May be NULL. */
-    double (*unseen)(void *listener);
-    /* Sees every new iterate, and may end the solve. May be NULL. */
+    /* Sizes up a residual, which is that of the last sweep if `swept`, and otherwise expected. */
+    residual_size (*measure)(void *listener, const double *x, const double *r, bool swept);
+    /* Sees every new iterate, and may end the solve. GCR then makes one iterate from each product,
+     * and none in any other way. May be NULL. */
     seam_status (*watch)(void *listener, const double *x, bool *enough, seam_error *error);
 } iteration_options;
-
-typedef enum {
-    ITERATION_CONVERGED,
-    ITERATION_EXHAUSTED,
-    ITERATION_STALLED,
-    ITERATION_DIVERGED,
-    ITERATION_ENDED /* by `watch` */
-} iteration_reason;
 
 typedef struct {
     iteration_reason reason;
     size_t iterations;
-    double residual; /* over the size of x */
+    double residual; /* the last relative one */
 } iteration_outcome;
 
 typedef struct iteration iteration;
@@ -61,7 +66,7 @@ seam_status iteration_create(const iteration_operator *system, const iteration_o
 seam_status iteration_solve(iteration *self, double tolerance, double *x,
                             iteration_outcome *outcome, seam_error *error);
 
-/* After a solve that converged: moves its `x` nearer still to the answer, without a sweep. */
-void iteration_polish(iteration *self, double *x);
+/* That of the last solve's `x`. */
+const double *iteration_residual(const iteration *self);
 
 #endif

@@ -4,16 +4,13 @@
 #include <lapacke.h>
 #include <limits.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "core/pool.h"
 #include "iteration/vector.h"
 
 /* The largest relative error that a pair may have. Errors grow as nearly dependent pairs are
- * subtracted from one another. Each pair carries a short random stand-in for its error, which goes
- * through the same sums and so cancels where the error does. */
-enum { SKETCH = 8 };
+ * subtracted from one another, and are taken to add as independent ones do. */
 static const double WORST_ERROR = 1e-3;
 /* How much a right-hand side counts, against the one after it. */
 static const double FADING = 0.8;
@@ -23,13 +20,10 @@ enum { BLOCK = 256 }; /* entries of each vector that a change of basis takes at 
 
 struct subspace {
     size_t size, room, count;
-    double doubt;
-    unsigned short seed[3];
     double *direction; /* [room][size] */
     double *image;     /* [room][size] */
-    double *error;     /* [room][SKETCH] */
-    double *pending;   /* [room] the coefficients of the noted correction */
-    double *served;    /* [room] the same, summed over this right-hand side */
+    double *error;     /* [room] of each image */
+    double *served;    /* [room] the coefficients of the corrections for this right-hand side */
     double *use;       /* [room][room] the fading sum of served served' */
     double *vector;    /* [room] scratch */
     double *basis;     /* [room][room] scratch */
@@ -51,8 +45,7 @@ seam_status subspace_create(size_t size, size_t room, seam_pool *pool, subspace 
                        .room = room,
                        .direction = seam_pool_reserve(pool, size * room, sizeof(double)),
                        .image = seam_pool_reserve(pool, size * room, sizeof(double)),
-                       .error = SEAM_NEW(pool, double, (room * SKETCH)),
-                       .pending = SEAM_NEW(pool, double, room),
+                       .error = SEAM_NEW(pool, double, room),
                        .served = SEAM_NEW(pool, double, room),
                        .use = seam_pool_reserve(pool, room * room, sizeof(double)),
                        .vector = SEAM_NEW(pool, double, room),
@@ -103,26 +96,24 @@ bool subspace_add(subspace *self, const double *direction, const double *image, 
     if (!(error < WORST_ERROR * length)) {
         return false;
     }
-    double *e = self->error + at * SKETCH;
-    for (size_t k = 0; k < SKETCH; k++) {
-        e[k] = error * (2 * erand48(self->seed) - 1) * sqrt(3.0 / SKETCH);
-    }
     /* A second round restores orthogonality when the first cancels much. */
     double before = INFINITY;
     for (size_t round = 0; round < 2 && length < 0.3 * before; round++) {
         take_out(self, 0, c);
         combine(self->direction, self->size, at, self->vector, -1, u);
-        combine(self->error, SKETCH, at, self->vector, -1, e);
+        for (size_t k = 0; k < at; k++) {
+            error = hypot(error, self->vector[k] * self->error[k]);
+        }
         before = length;
         length = vector_norm(size, c);
     }
-    if (!(vector_norm(SKETCH, e) < WORST_ERROR * length) || !isfinite(1 / length)) {
+    if (!(error < WORST_ERROR * length) || !isfinite(1 / length)) {
         return false;
     }
     vector_scale(size, u, 1 / length);
     vector_scale(size, c, 1 / length);
-    vector_scale(SKETCH, e, 1 / length);
-    self->pending[at] = self->served[at] = 0;
+    self->error[at] = error / length;
+    self->served[at] = 0;
     for (size_t k = 0; k < at; k++) {
         self->use[at * self->room + k] = self->use[k * self->room + at] = 0;
     }
@@ -131,34 +122,18 @@ bool subspace_add(subspace *self, const double *direction, const double *image, 
     return true;
 }
 
-void subspace_reduce(subspace *self, size_t first, double *residual)
+void subspace_reduce(subspace *self, size_t first, double *residual, double *x)
 {
     take_out(self, first, residual);
+    combine(self->direction + first * self->size, self->size, self->count - first,
+            self->vector + first, 1, x);
     for (size_t k = first; k < self->count; k++) {
-        self->pending[k] += self->vector[k];
+        self->served[k] += self->vector[k];
     }
 }
 
-void subspace_correct(subspace *self, double *x)
-{
-    if (vector_norm(self->count, self->pending) > 0) {
-        combine(self->direction, self->size, self->count, self->pending, 1, x);
-    }
-    double doubt[SKETCH] = {0};
-    combine(self->error, SKETCH, self->count, self->pending, 1, doubt);
-    self->doubt = vector_norm(SKETCH, doubt);
-    for (size_t k = 0; k < self->count; k++) {
-        self->served[k] += self->pending[k];
-        self->pending[k] = 0;
-    }
-}
-
-double subspace_doubt(const subspace *self)
-{
-    return self->doubt;
-}
-
-void subspace_settle(subspace *self)
+/* Remembers which directions served this right-hand side, and lets older uses fade. */
+static void settle(subspace *self)
 {
     const double length = vector_norm(self->count, self->served);
     for (size_t i = 0; length > 0 && i < self->count; i++) {
@@ -194,7 +169,7 @@ void subspace_shrink(subspace *self, size_t count)
     const size_t room = self->room;
     const size_t dropped = self->count - count;
     if (count > 0) {
-        subspace_settle(self);
+        settle(self);
         memcpy(self->basis, self->use, self->count * room * sizeof *self->use);
     }
     if (count == 0 || LAPACKE_dsyev(LAPACK_COL_MAJOR, 'V', 'U', (int)self->count, self->basis,
@@ -205,10 +180,25 @@ void subspace_shrink(subspace *self, size_t count)
     const double *kept = self->basis + dropped * room;
     change_basis(self, self->direction, self->size, kept, count);
     change_basis(self, self->image, self->size, kept, count);
-    change_basis(self, self->error, SKETCH, kept, count);
+    for (size_t i = 0; i < count; i++) {
+        double square = 0;
+        for (size_t k = 0; k < self->count; k++) {
+            square += pow(kept[i * room + k] * self->error[k], 2);
+        }
+        self->block[i] = sqrt(square);
+    }
+    memcpy(self->error, self->block, count * sizeof *self->error);
     for (size_t i = 0; i < count; i++) {
         memset(self->use + i * room, 0, count * sizeof *self->use);
         self->use[i * room + i] = self->vector[dropped + i];
     }
     self->count = count;
+}
+
+void subspace_recycle(subspace *self, size_t keep)
+{
+    settle(self);
+    if (self->count > keep + keep / 2) {
+        subspace_shrink(self, keep);
+    }
 }

@@ -18,16 +18,12 @@ const double *subspace_newest_image(const subspace *self);
  * returns false, if what is new in it is not well above what the errors could explain. */
 bool subspace_add(subspace *self, const double *direction, const double *image, double error);
 
-/* Takes the images from `first` on out of `residual`, and notes the correction that does so. */
-void subspace_reduce(subspace *self, size_t first, double *residual);
-/* Adds the noted correction to `x`. */
-void subspace_correct(subspace *self, double *x);
-/* The error that the pairs' own errors left in the residual of the last correction. */
-double subspace_doubt(const subspace *self);
+/* Takes the images from `first` on out of `residual`, and adds the correction for that to `x`. */
+void subspace_reduce(subspace *self, size_t first, double *residual, double *x);
 
-/* Ends one right-hand side: remembers which directions served it, and lets older uses fade. */
-void subspace_settle(subspace *self);
-/* Keeps the `count` combinations that have served best. No correction may be pending. */
+/* Keeps the `count` combinations that have served the recent right-hand sides best. */
 void subspace_shrink(subspace *self, size_t count);
+/* Comes before each right-hand side. Shrinks to `keep` once there are half as many more. */
+void subspace_recycle(subspace *self, size_t keep);
 
 #endif

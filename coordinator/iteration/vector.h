@@ -18,6 +18,16 @@ static inline double vector_norm(size_t size, const double *a)
     return square > 1e-250 && square < 1e250 ? sqrt(square) : cblas_dnrm2((int)size, a, 1);
 }
 
+static inline double vector_distance(size_t size, const double *a, const double *b)
+{
+    double square = 0;
+#pragma omp simd reduction(+ : square)
+    for (size_t i = 0; i < size; i++) {
+        square += (a[i] - b[i]) * (a[i] - b[i]);
+    }
+    return sqrt(square);
+}
+
 /* target += factor * a */
 static inline void vector_add(size_t size, double *target, double factor, const double *a)
 {

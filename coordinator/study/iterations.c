@@ -2,6 +2,7 @@
  * first residual is not counted, and neither are the sweeps that only measure. */
 #include <math.h>
 
+#include "iteration/vector.h"
 #include "results/summary.h"
 #include "study/measure.h"
 #include "study/study.h"
@@ -45,6 +46,16 @@ static seam_status watch(void *listener, const double *x, bool *enough, seam_err
     return SEAM_OK;
 }
 
+/* The study ends by `watch`, so no residual is small enough. */
+static residual_size measure(void *listener, const double *x, const double *r, bool swept)
+{
+    (void)swept;
+    (void)x;
+    const observer *self = listener;
+    const double norm = vector_norm(self->run->info.unknowns, r);
+    return (residual_size){.norm = norm, .relative = norm, .lenient = norm};
+}
+
 static json_t *count_json(size_t sweeps)
 {
     return sweeps ? json_integer((json_int_t)sweeps) : json_null();
@@ -64,13 +75,15 @@ static seam_status observe(observer *self, json_t *found, seam_error *error)
     record(self, self->first);
 
     const size_t most = run->config->coupling.max_iterations;
-    const iteration_options options = {.method = coupler_method(run->coupler),
-                                       .max_iterations = most,
-                                       .room = most < 300 ? most + 1 : 300,
-                                       .listener = self,
-                                       .watch = watch};
-    iteration_operator system = problem_operator(errors);
-    system.contracts = false; /* plain GMRES, one iterate for each product */
+    const iteration_options options = {
+        .method = coupler_method(run->coupler),
+        .preconditioner = {.context = errors, .apply = errors->to_neumann ? problem_neumann : NULL},
+        .max_iterations = most,
+        .room = most < 300 ? most + 1 : 300,
+        .listener = self,
+        .measure = measure,
+        .watch = watch};
+    const iteration_operator system = problem_operator(errors);
     iteration *solver = NULL;
     iteration_outcome outcome;
     SEAM_TRY(iteration_create(&system, &options, &run->pool, &solver, error));

@@ -25,9 +25,8 @@ static seam_status jacobi_error(simulation *run, seam_pool *scratch, error_norms
     const iteration_operator jacobi = problem_operator(system);
     error_norms first = {0};
     for (size_t sweep = 0; sweep <= SWEEPS; sweep++) {
-        double peak = 0;
         system->measure = sweep % SWEEPS == 0 ? SEAM_MEASURE_NORMS : SEAM_MEASURE_NOTHING;
-        SEAM_TRY(jacobi.residual(jacobi.context, x, r, &peak, error));
+        SEAM_TRY(jacobi.residual(jacobi.context, x, r, error));
         first = sweep == 0 ? measure_last(system) : first;
         for (size_t i = 0; i < system->size; i++) {
             x[i] += r[i];

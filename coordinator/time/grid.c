@@ -130,3 +130,10 @@ seam_status time_projection_create(const time_grid *to, const time_grid *from, s
     }
     return SEAM_OK;
 }
+
+void time_projection_add(const time_projection *self, const double *from, double *to)
+{
+    for (const time_overlap *at = self->overlap; at < self->overlap + self->count; at++) {
+        to[at->to] += at->weight * from[at->from];
+    }
+}

@@ -47,5 +47,6 @@ typedef struct {
 
 seam_status time_projection_create(const time_grid *to, const time_grid *from, seam_pool *pool,
                                    time_projection *projection, seam_error *error);
+void time_projection_add(const time_projection *self, const double *from, double *to);
 
 #endif

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "iteration/predictor.h"
+#include "iteration/vector.h"
 #include "unit/check.h"
 
 enum { N = 48 };
@@ -29,16 +30,13 @@ static void multiply(const model *self, const double *x, double *image)
     }
 }
 
-static seam_status residual(void *context, const double *x, double *r, double *peak,
-                            seam_error *error)
+static seam_status residual(void *context, const double *x, double *r, seam_error *error)
 {
     (void)error;
     model *self = context;
     multiply(self, x, r);
-    *peak = 0;
     for (size_t i = 0; i < N; i++) {
         r[i] = self->b[i] - r[i];
-        *peak = fmax(*peak, fabs(self->b[i]));
     }
     memcpy(self->last, x, sizeof self->last);
     self->sweeps++;
@@ -57,6 +55,15 @@ static seam_status apply(void *context, const double *z, double accuracy, double
     self->last[0] = NAN;
     self->sweeps++;
     return SEAM_OK;
+}
+
+static residual_size measure(void *listener, const double *x, const double *r, bool swept)
+{
+    (void)swept;
+    const model *self = listener;
+    const double norm = vector_norm(N, r);
+    const double relative = norm / fmax(vector_norm(N, x), norm);
+    return (residual_size){norm, relative, relative, vector_norm(N, self->b)};
 }
 
 /* Its eigenvalues fill a disc of about that radius. */
@@ -82,9 +89,11 @@ static iteration *solver_for(model *self, iteration_options options)
 {
     seam_error error;
     const iteration_operator system = {
-        .size = N, .context = self, .residual = residual, .apply = apply, .contracts = true};
+        .size = N, .context = self, .residual = residual, .apply = apply};
     options.max_iterations = options.max_iterations ? options.max_iterations : 300;
     options.room = options.room ? options.room : 100;
+    options.listener = self;
+    options.measure = measure;
     iteration *solver = NULL;
     assert_ok(iteration_create(&system, &options, &self->pool, &solver, &error));
     return solver;
@@ -120,7 +129,7 @@ static void every_method_ends_on_a_sweep_that_meets_the_tolerance(void **state)
 {
     (void)state;
     size_t sweeps[3];
-    for (iteration_method method = ITERATE_GMRES; method <= ITERATE_JACOBI; method++) {
+    for (iteration_method method = ITERATE_GCR; method <= ITERATE_JACOBI; method++) {
         model *self = random_model(0.5);
         double x[N] = {0};
         iteration *solver = solver_for(self, (iteration_options){.method = method});
@@ -128,11 +137,11 @@ static void every_method_ends_on_a_sweep_that_meets_the_tolerance(void **state)
         assert_int_equal(assert_solves(self, solver, x, 1e-11), 1);
         discard(self);
     }
-    assert_true(sweeps[ITERATE_GMRES] <= sweeps[ITERATE_JACOBI]);
+    assert_true(sweeps[ITERATE_GCR] <= sweeps[ITERATE_JACOBI]);
     assert_true(sweeps[ITERATE_ANDERSON] <= sweeps[ITERATE_JACOBI]);
 }
 
-static void gmres_solves_what_jacobi_cannot(void **state)
+static void gcr_solves_what_jacobi_cannot(void **state)
 {
     (void)state;
     model *self = random_model(2);
@@ -145,7 +154,7 @@ static void gmres_solves_what_jacobi_cannot(void **state)
     discard(self);
 }
 
-static void gmres_passes_through_complete_stagnation(void **state)
+static void gcr_passes_through_complete_stagnation(void **state)
 {
     (void)state;
     model *self = random_model(0);
@@ -161,7 +170,7 @@ static void gmres_passes_through_complete_stagnation(void **state)
     discard(self);
 }
 
-static void gmres_restarts_when_its_room_is_full(void **state)
+static void gcr_restarts_when_its_room_is_full(void **state)
 {
     (void)state;
     model *self = random_model(0.7);
@@ -241,9 +250,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_method_ends_on_a_sweep_that_meets_the_tolerance),
-        cmocka_unit_test(gmres_solves_what_jacobi_cannot),
-        cmocka_unit_test(gmres_passes_through_complete_stagnation),
-        cmocka_unit_test(gmres_restarts_when_its_room_is_full),
+        cmocka_unit_test(gcr_solves_what_jacobi_cannot),
+        cmocka_unit_test(gcr_passes_through_complete_stagnation),
+        cmocka_unit_test(gcr_restarts_when_its_room_is_full),
         cmocka_unit_test(products_worse_than_promised_cost_sweeps_but_not_accuracy),
         cmocka_unit_test(the_reason_for_stopping_short_is_given),
         cmocka_unit_test(kept_directions_stay_sound_over_hundreds_of_solves),

@@ -1,0 +1,70 @@
+"""Random sites that are hard to couple: unmatched meshes, unequal steps and high contrasts."""
+import random
+
+LATTICE = 6  # subdomains and zones end on these parts of each axis
+
+
+def cut(generator, low, high, depth):
+    """Random boxes of indices that tile a box, with T-junctions and cross points."""
+    axis = int(high[1] - low[1] > high[0] - low[0])
+    if depth == 0 or high[axis] - low[axis] < 2:
+        return [(low, high)]
+    middle = generator.randrange(low[axis] + 1, high[axis])
+    lower, upper = list(high), list(low)
+    lower[axis] = upper[axis] = middle
+    return (cut(generator, low, lower, depth - 1)
+            + cut(generator, upper, high, generator.randrange(depth)))
+
+
+def decades(generator, low, high):
+    return float(f"{10 ** generator.uniform(low, high):.3g}")
+
+
+def span(generator, length):
+    return [length * at / LATTICE for at in sorted(generator.sample(range(LATTICE + 1), 2))]
+
+
+def draw_subdomains(generator, size):
+    matching = generator.random() < 0.3
+    equal = generator.random() < 0.3
+    middle = generator.randrange(1, LATTICE)
+    boxes = (cut(generator, [0, 0], [LATTICE, middle], generator.randrange(4))
+             + cut(generator, [0, middle], [LATTICE, LATTICE], generator.randrange(4)))
+    return {f"part{number}": {
+        "steps": 16 if equal else 4 * generator.choice([1, 2, 3, 4, 7, 12]),
+        **{name: {"from": size[axis] * low[axis] / LATTICE, "to": size[axis] * high[axis] / LATTICE,
+                  "cells": (high[axis] - low[axis]) * 2 + (0 if matching else generator.randint(-1, 5))}
+           for axis, name in enumerate("xy")}} for number, (low, high) in enumerate(boxes)}
+
+
+def patchwork_site(seed):
+    """The run lasts one unit of time, and its data lie between 0 and 1."""
+    generator = random.Random(seed)
+    size = [6 * generator.choice([1, 1, 10, 100]), 6]
+    fastest = decades(generator, -1.5, 2) * generator.choice(size) ** 2
+    decay = generator.choice([0, 0, 2, 20])
+    materials = {}
+    for name, weakest in (("host", -generator.choice([0, 3])), ("one", -6), ("two", -6)):
+        share = generator.choice([10.0 ** weakest, decades(generator, weakest, 0), 1])
+        materials[name] = {"porosity": decades(generator, -1.3, -0.3), "decay": decay,
+                           "diffusion": fastest * share * 0.1, "conductivity": share}
+    x, y = span(generator, size[0]), span(generator, size[1])
+    case = {
+        "time": {"end": 1, "windows": generator.choice([1, 2])},
+        "materials": materials,
+        "zones": [{"material": "host"}, {"material": "one", "y": span(generator, size[1])},
+                  {"material": "two", "x": span(generator, size[0]), "y": span(generator, size[1])}],
+        "initial": f"x > {x[0]} && x < {x[1]} && y > {y[0]} && y < {y[1]}",
+        "boundary": generator.choice([[], [{"side": "xmax", "value": 0}],
+                                      [{"side": "xmin", "value": 1}, {"side": "ymax", "value": 0}]]),
+        "scheme": {"diffusion": generator.choice(["lumped", "lumped", "rt0"]), "advection": "upwind"},
+        "subdomains": draw_subdomains(generator, size),
+        "coupling": {"method": generator.choice(["schwarz", "schwarz", "schur"])},
+        "output": {"every": 0.5}}
+    if generator.random() < 0.6:
+        head = decades(generator, -2, 0) * size[0] ** 2
+        case["flow"] = {"boundary": [{"side": "xmin", "head": head}, {"side": "xmax", "head": 0}]}
+    else:
+        for material in materials.values():
+            del material["conductivity"]
+    return case
