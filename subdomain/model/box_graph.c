@@ -35,33 +35,36 @@ static void list_cells(const listing *list)
     }
 }
 
-/* Puts a cell on one side of the newest face, which is the cell's upper one if `sign` is 1. */
-static void attach(const listing *list, size_t side, size_t cell, size_t axis, int sign)
+/* A cell's upper face if `sign` is 1, or its lower one. `beyond` is the node on its other side. It
+ * lacks its centre and its opposites. */
+static graph_face face_between(const medium *coefficients, size_t cell, size_t axis, int sign,
+                               size_t beyond)
 {
-    const tensor_mesh *mesh = list->medium->mesh;
-    graph_face *face = &list->face[list->faces];
-    face->node[side] = (uint32_t)cell;
-    face->distance[side] = mesh_width(mesh, cell, axis) / 2;
-    face->conductance[side] = face->area / face->distance[side] *
-                              list->medium->diffusion.diagonal[cell * mesh->dimension + axis];
-    list->face_of[list->start[cell] + 2 * axis + (sign > 0)] = (uint32_t)list->faces;
+    const tensor_mesh *mesh = coefficients->mesh;
+    const size_t index = mesh_lower_face(mesh, cell, axis) + (sign > 0 ? mesh->stride[axis] : 0);
+    graph_face face = {.node = {(uint32_t)cell, (uint32_t)beyond},
+                       .opposite = {GRAPH_NONE, GRAPH_NONE},
+                       .flow = sign * coefficients->flows[axis][index],
+                       .area = mesh_area(mesh, cell, axis)};
+    for (size_t side = 0; side < 2 && face.node[side] < mesh->cells; side++) {
+        const size_t own = face.node[side];
+        face.distance[side] = mesh_width(mesh, own, axis) / 2;
+        face.conductance[side] = face.area / face.distance[side] *
+                                 coefficients->diffusion.diagonal[own * mesh->dimension + axis];
+    }
+    return face;
 }
 
-/* `beyond` is the node on the other side of the cell's face. */
 static void add_face(listing *list, size_t cell, size_t axis, int sign, size_t beyond)
 {
     const tensor_mesh *mesh = list->medium->mesh;
-    const size_t index = mesh_lower_face(mesh, cell, axis) + (sign > 0 ? mesh->stride[axis] : 0);
     graph_face *face = &list->face[list->faces];
-    *face = (graph_face){.node = {0, (uint32_t)beyond},
-                         .opposite = {GRAPH_NONE, GRAPH_NONE},
-                         .flow = sign * list->medium->flows[axis][index],
-                         .area = mesh_area(mesh, cell, axis)};
+    *face = face_between(list->medium, cell, axis, sign, beyond);
     memcpy(face->centre, &list->centre[3 * cell], sizeof face->centre);
     face->centre[axis] = mesh->edges[axis][mesh_index(mesh, cell, axis) + (sign > 0)];
-    attach(list, 0, cell, axis, sign);
+    list->face_of[list->start[cell] + 2 * axis + (sign > 0)] = (uint32_t)list->faces;
     if (beyond < mesh->cells) {
-        attach(list, 1, beyond, axis, -sign);
+        list->face_of[list->start[beyond] + 2 * axis + (sign < 0)] = (uint32_t)list->faces;
     }
     list->faces++;
 }
@@ -132,4 +135,24 @@ seam_status box_graph(const medium *coefficients, bool lumped, seam_pool *pool, 
                           .element = raviart_thomas,
                           .source = elements};
     return SEAM_OK;
+}
+
+static size_t faces_of(const void *source, size_t cell, graph_face faces[GRAPH_MOST_FACES])
+{
+    const medium *coefficients = source;
+    const tensor_mesh *mesh = coefficients->mesh;
+    for (uint32_t side = 0; side < 2 * mesh->dimension; side++) {
+        const int sign = side % 2 ? 1 : -1;
+        const size_t beyond = mesh_neighbour(mesh, cell, side / 2, sign);
+        faces[side] = face_between(coefficients, cell, side / 2, sign,
+                                   beyond == MESH_NONE ? mesh->cells : beyond);
+        faces[side].opposite[0] = side ^ 1;
+        faces[side].centre[side / 2] = sign * faces[side].distance[0];
+    }
+    return 2 * mesh->dimension;
+}
+
+graph_view box_view(const medium *coefficients)
+{
+    return (graph_view){faces_of, coefficients};
 }

@@ -8,5 +8,6 @@
 /* Cells and boundary faces keep the mesh's numbers. The medium must outlive the graph. */
 seam_status box_graph(const medium *coefficients, bool lumped, seam_pool *pool, cell_graph *graph,
                       seam_error *error);
+graph_view box_view(const medium *coefficients);
 
 #endif

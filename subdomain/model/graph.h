@@ -79,4 +79,14 @@ static inline double graph_conductance(const graph_face *face)
     return sum > 0 ? face->conductance[0] * (face->conductance[1] / sum) : 0;
 }
 
+/* The faces of any one cell, for code that looks at too few cells to be worth a whole graph.
+ * `faces_of` returns their number. They have the cell on side 0 and at the origin, and
+ * `opposite[0]` counts among them. A node beyond the cells stands for any boundary. */
+typedef struct {
+    size_t (*faces_of)(const void *source, size_t cell, graph_face faces[GRAPH_MOST_FACES]);
+    const void *source;
+} graph_view;
+
+graph_view graph_view_of(const cell_graph *self);
+
 #endif

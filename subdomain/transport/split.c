@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "transport/strip.h"
-#include "transport/watch.h"
 
 typedef struct {
     double accuracy; /* that it was looked for at; 0 before that */
@@ -13,7 +12,6 @@ typedef struct {
 struct split {
     subdomain *whole;
     FILE *log;
-    watch watch;
     stepper_problem problem;
     stepper *stepper;
     diffusion_plan plan[CONDITIONS];
@@ -91,7 +89,6 @@ static seam_status furnish(split *self, const seam_coupling *coupling, seam_plan
                                       .face = whole->face,
                                       .alpha = whole->alpha,
                                       .outer = outer};
-    self->watch = (watch){&whole->medium, &whole->scheme, whole->extremes};
     SEAM_TRY(
         scheme_fit(&whole->scheme, &whole->medium, coupling->length / (double)plan->steps, error));
     SEAM_TRY(stepper_create(&self->problem, &self->stepper, error));
@@ -153,7 +150,7 @@ static seam_status find_strip(split *self, const seam_window *window, strip **fo
     return SEAM_OK;
 }
 
-seam_status split_solve(split *self, seam_window *window, seam_error *error)
+seam_status split_solve(split *self, seam_window *window, watch *watcher, seam_error *error)
 {
     strip *part = NULL;
     SEAM_TRY(find_strip(self, window, &part, error));
@@ -162,10 +159,11 @@ seam_status split_solve(split *self, seam_window *window, seam_error *error)
     SEAM_TRY(
         stepper_begin(steps, window, window->homogeneous ? NULL : &self->whole->forcing, error));
     for (size_t n = 0; n < window->steps; n++) {
-        SEAM_TRY(stepper_advance(steps, n, c, error));
-        if (!window->homogeneous) {
-            SEAM_TRY(watch_step(&self->watch, window, n, c, error));
-        }
+        watch_before(watcher, window, n);
+        SEAM_TRY(stepper_advect(steps, n, c, error));
+        watch_between(watcher);
+        SEAM_TRY(stepper_diffuse(steps, n, c, error));
+        SEAM_TRY(watch_after(watcher, window, n, error));
         SEAM_TRY(seam_step_done(window, error));
     }
     return SEAM_OK;

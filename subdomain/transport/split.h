@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-#include "transport/subdomain.h"
+#include "transport/watch/watch.h"
 
 typedef struct split split;
 
@@ -15,6 +15,6 @@ seam_status split_create(subdomain *whole, const seam_coupling *coupling, FILE *
                          seam_plan *plan, split **created, seam_error *error);
 void split_destroy(split **self);
 
-seam_status split_solve(split *self, seam_window *window, seam_error *error);
+seam_status split_solve(split *self, seam_window *window, watch *watcher, seam_error *error);
 
 #endif

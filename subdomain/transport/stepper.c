@@ -324,7 +324,7 @@ static void keep_rises(const stepper *self, double *state)
     }
 }
 
-static seam_status diffuse(stepper *self, size_t n, double *c, seam_error *error)
+seam_status stepper_diffuse(stepper *self, size_t n, double *c, seam_error *error)
 {
     const seam_window *window = self->window;
     forcing *data = self->forcing;
@@ -362,7 +362,7 @@ static seam_status diffuse(stepper *self, size_t n, double *c, seam_error *error
     return SEAM_OK;
 }
 
-seam_status stepper_advance(stepper *self, size_t n, double *c, seam_error *error)
+seam_status stepper_advect(stepper *self, size_t n, double *c, seam_error *error)
 {
     for (size_t piece = 0; piece < self->problem.scheme->pieces; piece++) {
         if (self->decays) {
@@ -373,5 +373,5 @@ seam_status stepper_advance(stepper *self, size_t n, double *c, seam_error *erro
             SEAM_TRY(advect(self, n, piece, c, error));
         }
     }
-    return diffuse(self, n, c, error);
+    return SEAM_OK;
 }

@@ -31,7 +31,8 @@ seam_status stepper_plan(stepper *self, seam_condition condition, diffusion_plan
 /* Starts on a window, factoring its condition if that is new. `data` is NULL for a homogeneous
  * solve, which keeps no budget and is always linear. */
 seam_status stepper_begin(stepper *self, seam_window *window, forcing *data, seam_error *error);
-/* Takes `c`, a subdomain's state, through the window's step `n`. Allocates nothing. */
-seam_status stepper_advance(stepper *self, size_t n, double *c, seam_error *error);
+/* In turn they take `c`, a subdomain's state, through the window's step `n`. Neither allocates. */
+seam_status stepper_advect(stepper *self, size_t n, double *c, seam_error *error);
+seam_status stepper_diffuse(stepper *self, size_t n, double *c, seam_error *error);
 
 #endif

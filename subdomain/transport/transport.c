@@ -11,6 +11,8 @@
 struct transport {
     FILE *log;
     subdomain whole;
+    const seam_description *description;
+    watch *watch;     /* from the first coupling */
     unsplit *unsplit; /* while the steps may be under error control */
     split *split;     /* once it is known that they are not */
 };
@@ -21,6 +23,7 @@ static void close_all(transport *self)
     unsplit_destroy(&self->unsplit);
     subdomain_close(&self->whole);
     self->whole = (subdomain){0};
+    self->watch = NULL;
 }
 
 /* For a new period of flow, the description comes with the state to go on from. */
@@ -42,6 +45,7 @@ static seam_status describe(void *context, const seam_tree *setup, seam_descript
     close_all(self);
     SEAM_TRY(subdomain_open(whole, setup, error));
     SEAM_TRY(carry_over(whole, description, error));
+    self->description = description;
     description->state = whole->state;
     description->state_size = whole->state_size;
     if (whole->mesh) {
@@ -62,17 +66,25 @@ static seam_status couple(void *context, const seam_coupling *coupling, seam_pla
     transport *self = context;
     split_destroy(&self->split);
     SEAM_TRY(subdomain_couple(&self->whole, coupling, error));
-    if (self->unsplit && (coupling->accuracy > 0 || !subdomain_can_split(&self->whole))) {
-        return unsplit_couple(self->unsplit, coupling, plan, error);
+    if (coupling->accuracy <= 0 && subdomain_can_split(&self->whole)) {
+        unsplit_destroy(&self->unsplit);
     }
-    unsplit_destroy(&self->unsplit);
-    return split_create(&self->whole, coupling, self->log, plan, &self->split, error);
+    if (!self->watch) {
+        const watch_problem watched = {&self->whole, self->description,
+                                       self->unsplit ? unsplit_graph(self->unsplit) : NULL};
+        SEAM_TRY(watch_create(&watched, &self->whole.site.pool, &self->watch, error));
+    }
+    return self->unsplit
+               ? unsplit_couple(self->unsplit, coupling, plan, error)
+               : split_create(&self->whole, coupling, self->log, plan, &self->split, error);
 }
 
 static seam_status march(transport *self, seam_window *window, seam_error *error)
 {
     for (size_t n = 0; n < window->steps; n++) {
+        watch_before(self->watch, window, n);
         SEAM_TRY(unsplit_advance(self->unsplit, window, n, error));
+        SEAM_TRY(watch_after(self->watch, window, n, error));
         SEAM_TRY(seam_step_done(window, error));
     }
     return SEAM_OK;
@@ -82,8 +94,8 @@ static seam_status solve(void *context, seam_window *window, seam_error *error)
 {
     transport *self = context;
     const uint64_t mode = simd_flush_subnormals();
-    const seam_status status =
-        self->split ? split_solve(self->split, window, error) : march(self, window, error);
+    const seam_status status = self->split ? split_solve(self->split, window, self->watch, error)
+                                           : march(self, window, error);
     simd_restore(mode);
     return status;
 }

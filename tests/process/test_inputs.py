@@ -25,7 +25,7 @@ SITE = {
 
 def warnings_of(folder, *settings, single=False):
     return [text for text in run(SITE, folder, *settings, single=single).summary["warnings"]
-            if "negative" not in text]
+            if "negative" not in text and "too coarse" not in text]
 
 
 @pytest.mark.parametrize("settings", [

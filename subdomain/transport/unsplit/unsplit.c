@@ -137,6 +137,11 @@ void unsplit_destroy(unsplit **self)
     }
 }
 
+const cell_graph *unsplit_graph(const unsplit *self)
+{
+    return &self->graph;
+}
+
 static linear_method linear_method_of(const scheme *choices)
 {
     return choices->method == DIFFUSION_AUTO      ? LINEAR_AUTO

@@ -11,6 +11,7 @@ typedef struct unsplit unsplit;
 seam_status unsplit_create(subdomain *whole, seam_description *description, unsplit **created,
                            seam_error *error);
 void unsplit_destroy(unsplit **self);
+const cell_graph *unsplit_graph(const unsplit *self);
 
 /* As the callback of seam_code, once `whole` has taken the coupling. */
 seam_status unsplit_couple(unsplit *self, const seam_coupling *coupling, seam_plan *plan,

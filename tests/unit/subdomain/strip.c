@@ -72,7 +72,8 @@ static void solve(stepper *steps, double *c, size_t coupled, seam_window *window
     window->outflow = SEAM_NEW(pool, double, coupled * window->steps * window->slots);
     assert_ok(stepper_begin(steps, window, NULL, &error));
     for (size_t n = 0; n < window->steps; n++) {
-        assert_ok(stepper_advance(steps, n, c, &error));
+        assert_ok(stepper_advect(steps, n, c, &error));
+        assert_ok(stepper_diffuse(steps, n, c, &error));
     }
 }
 

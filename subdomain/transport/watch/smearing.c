@@ -1,0 +1,156 @@
+#include "transport/watch/smearing.h"
+
+/* The mean over so many cells is right to about a tenth. */
+static const double SAMPLES = 256;
+/* Fitted to exact pulses and fronts in one to three dimensions, whose errors they then give to
+ * within a factor of 2. A limited scheme mixed faster while the plume was narrower, and a front has
+ * less error than a pulse for the same mixing. */
+static const double YOUTH = 0.5;
+static const double UPWIND_FACTOR = 2.2;
+static const double LIMITED_FACTOR = 4;
+static const double FRONT_FACTOR = 0.25;
+
+/* Rates at which half of capacity times c squared is lost in a cell. */
+typedef struct {
+    double physical;
+    double numerical;
+} mixing;
+
+static double slope_at(const graph_face *face, const double *c)
+{
+    return (c[face->node[1]] - c[face->node[0]]) / (face->distance[0] + face->distance[1]);
+}
+
+/* At a face by which water leaves the cell. */
+static double scheme_mixing(carrier_rule rule, const graph_face *face, const graph_face *behind,
+                            const double *c)
+{
+    const double half = face->distance[0];
+    const double across = 2 * half * slope_at(face, c);
+    const double into = -2 * half * slope_at(behind, c);
+    const limiter_weights even = {1.0 / 6, 1.0 / 3, 1};
+    const double smooth = even.into * into + even.across * across;
+    const double centred = fmin(1, face->conductance[0] / face->flow) * across / 2;
+    const double lack = rule == CARRY_UPWIND   ? across / 2
+                        : rule == CARRY_LINEAR ? across / 2 - centred
+                                               : smooth - limited_rise(even, into, across);
+    return face->flow * (across * lack + (across - into) * (across - into) / 12);
+}
+
+/* What the tensor's cross terms add to the mixing. `moment` is the volume times the gradient. */
+static double cross_mixing(const smearing_problem *problem, size_t cell, const double moment[3])
+{
+    const double *cross = problem->medium->diffusion.cross;
+    const size_t pairs = tensor_pairs(problem->description->dimension);
+    double sum = 0;
+    for (size_t pair = 0; cross && pair < pairs; pair++) {
+        sum += cross[cell * pairs + pair] * moment[TENSOR_PAIR[pair][0]] *
+               moment[TENSOR_PAIR[pair][1]];
+    }
+    return 2 * sum / problem->description->volume[cell];
+}
+
+static mixing mixing_in(const smearing_problem *problem, size_t cell, const double *c)
+{
+    const size_t cells = problem->description->cells;
+    graph_face face[GRAPH_MOST_FACES];
+    const size_t count = problem->cells.faces_of(problem->cells.source, cell, face);
+    mixing rate = {0};
+    double carried = 0;
+    double moment[3] = {0};
+    for (const graph_face *own = face; own < face + count; own++) {
+        if (own->node[1] >= cells) {
+            continue;
+        }
+        const double rise = c[own->node[1]] - c[cell];
+        rate.physical += graph_conductance(own) * rise * rise / 2;
+        for (size_t axis = 0; axis < 3; axis++) {
+            moment[axis] += own->area * own->centre[axis] * slope_at(own, c);
+        }
+        if (own->flow > 0 && own->opposite[0] != GRAPH_NONE &&
+            face[own->opposite[0]].node[1] < cells) {
+            rate.numerical += scheme_mixing(problem->rule, own, &face[own->opposite[0]], c);
+            carried += own->flow * 2 * own->distance[0] * slope_at(own, c);
+        }
+    }
+    const double sharpening =
+        problem->euler_step / 2 * carried * carried / problem->description->capacity[cell];
+    rate.physical = fmax(rate.physical + cross_mixing(problem, cell, moment), 0);
+    rate.numerical = fmax(rate.numerical - sharpening, 0);
+    return rate;
+}
+
+static double error_in(const smearing_problem *problem, size_t cell, const double *c, double age)
+{
+    const mixing rate = mixing_in(problem, cell, c);
+    const double held = problem->description->capacity[cell] * c[cell] * c[cell];
+    return rate.numerical > 0
+               ? rate.numerical * age / (held + YOUTH * (rate.numerical + rate.physical) * age)
+               : 0;
+}
+
+/* The mass of `c`, or else of its change from `earlier`, with every cell counted as positive. */
+static double amount_in(const seam_description *whole, size_t cell, const double *c,
+                        const double *earlier)
+{
+    return whole->capacity[cell] * fabs(c[cell] - (earlier ? earlier[cell] : 0));
+}
+
+static double amount_of(const seam_description *whole, const double *c, const double *earlier)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t cell = 0; cell < whole->cells; cell++) {
+        sum += amount_in(whole, cell, c, earlier);
+    }
+    return sum;
+}
+
+/* The mean over an amount, sampled at even intervals of it. */
+static double mean_error(const smearing_problem *problem, const double *c, const double *earlier,
+                         double amount, double age)
+{
+    const double interval = amount / SAMPLES;
+    double gathered = interval / 2;
+    double sum = 0;
+    for (size_t cell = 0; interval > 0 && cell < problem->description->cells; cell++) {
+        gathered += amount_in(problem->description, cell, c, earlier);
+        if (gathered >= interval) {
+            const double samples = floor(gathered / interval);
+            gathered -= samples * interval;
+            sum += samples * error_in(problem, cell, c, age);
+        }
+    }
+    return sum / SAMPLES;
+}
+
+/* The mass per time that is entering with water or leaving with it, whichever is more. */
+static double turnover(const smearing_problem *problem, const double *c)
+{
+    const seam_description *whole = problem->description;
+    double entering = 0;
+    double leaving = 0;
+    for (size_t f = 0; f < whole->faces; f++) {
+        *(whole->flow[f] < 0 ? &entering : &leaving) +=
+            fabs(whole->flow[f] * c[(size_t)whole->cell[f]]);
+    }
+    for (size_t i = 0; i < problem->medium->wells.count; i++) {
+        const double rate = problem->medium->wells.rate[i];
+        *(rate > 0 ? &entering : &leaving) += fabs(rate * c[problem->medium->wells.cell[i]]);
+    }
+    return fmax(entering, leaving);
+}
+
+double smearing_of(const smearing_problem *problem, const double *c, const double *earlier,
+                   double time, double step)
+{
+    const double mass = amount_of(problem->description, c, NULL);
+    const double change = amount_of(problem->description, c, earlier);
+    const double age = fmin(time, mass / turnover(problem, c));
+    const double plume = mean_error(problem, c, NULL, mass, age);
+    const double front = mean_error(problem, c, earlier, change, age) * FRONT_FACTOR *
+                         fmin(1, change / step * age / mass);
+    const double excess =
+        fmax(plume, front) * (problem->rule >= CARRY_AUTO ? LIMITED_FACTOR : UPWIND_FACTOR);
+    return excess / (1 + excess);
+}
