@@ -81,7 +81,13 @@ class Cluster:
     def mend(self, host):
         self.head.ip(f"link set {host.name} master eth0")
 
-    def start_sshd(self):
+    def throttle(self, rate):
+        """Shares `rate` among all that the head receives from east, and among all that it sends."""
+        for host, device in (self.east, "eth0"), (self.head, "east"):
+            host.run("tc", "qdisc", "add", "dev", device, "root", "tbf", "rate", rate,
+                     "burst", "16kb", "latency", "200ms")
+
+    def start_sshd(self, *settings):
         """Returns the options with which ssh on the head reaches the other hosts."""
         folder = self.folder
         for key in "host_key", "user_key":
@@ -90,20 +96,22 @@ class Cluster:
         (folder / "sshd_config").write_text(
             f"HostKey {folder}/host_key\nAuthorizedKeysFile {folder}/user_key.pub\n"
             "StrictModes no\nUsePAM yes\nPasswordAuthentication no\nPermitUserRC no\n"
-            "SetEnv LANG=C" + "".join(f" {name}={value}" for name, value in INHERITED.items()))
+            + "".join(f"{line}\n" for line in settings) + "SetEnv LANG=C"
+            + "".join(f" {name}={value}" for name, value in INHERITED.items()))
         (folder / "ssh_config").write_text(
             f"IdentityFile {folder}/user_key\nIdentitiesOnly yes\nIdentityAgent none\n"
             f"UserKnownHostsFile {folder}/known_hosts\n")
         options = ["-F", str(folder / "ssh_config")]
         for host in self.east, self.west:
             host.run("mkdir", "/run/sshd")
-            host.run("/usr/sbin/sshd", "-f", folder / "sshd_config")
+            host.run("/usr/sbin/sshd", "-f", folder / "sshd_config", "-E", folder / "sshd.log")
             wait_until(lambda: self.head.run("ssh", *options, host.name, "true",
                                              check=False).returncode == 0)
         return options
 
     def start_slurm(self):
-        """Returns the environment in which Slurm's commands find this cluster."""
+        """Returns the environment in which Slurm's commands find this cluster. Its nodes have
+        two threads a core, and jobs get whole cores, as on most real ones."""
         folder = self.folder
         (folder / "munge.key").write_bytes(os.urandom(128))
         (folder / "munge.key").chmod(0o600)
@@ -113,8 +121,9 @@ class Cluster:
             "StateSaveLocation=/run/slurm", "SlurmdSpoolDir=/run/slurm",
             f"SlurmctldLogFile={folder}/slurmctld.log", f"SlurmdLogFile={folder}/slurmd-%n.log",
             "ProctrackType=proctrack/linuxproc", "TaskPlugin=task/none", "MpiDefault=none",
-            "SelectType=select/cons_tres", "SelectTypeParameters=CR_CPU_Memory",
-            "SlurmdParameters=config_overrides", "NodeName=east,west CPUs=5 RealMemory=10000",
+            "SelectType=select/cons_tres", "SelectTypeParameters=CR_Core_Memory",
+            "SlurmdParameters=config_overrides",
+            "NodeName=east,west Sockets=1 CoresPerSocket=5 ThreadsPerCore=2 RealMemory=20000",
             "PartitionName=all Nodes=ALL Default=YES", ""]))
         environment = {**INHERITED, "PATH": os.environ["PATH"],
                        "SLURM_CONF": str(folder / "slurm.conf")}

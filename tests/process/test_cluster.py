@@ -1,4 +1,4 @@
-"""near-field across three test hosts, through a real sshd and a real Slurm."""
+"""Runs across three test hosts, through a real sshd and a real Slurm."""
 import json
 import os
 import re
@@ -8,9 +8,10 @@ import time
 
 import numpy as np
 import pytest
+import yaml
 import zmq
 
-from harness import BUILD, CONFIGS, Results, run
+from harness import BUILD, CONFIGS, Results, case_path, run
 from hosts import Cluster
 from watching import ending, running, wait_until
 
@@ -86,6 +87,51 @@ def test_ssh_gives_the_local_answer_despite_a_wrong_key(cluster, over_ssh, local
     assert_nothing_left(cluster)
 
 
+def all_on_east(options):
+    return f"launch={json.dumps({'ssh': 'east', 'options': options})}"
+
+
+@pytest.mark.parametrize("settings, drops", [([], False), (["MaxStartups 3"], True)])
+def test_many_subdomains_log_in_to_one_host(cluster, tmp_path, settings, drops):
+    launch = all_on_east(cluster.start_sshd(*settings))
+    with running("two-domain.yaml", tmp_path, launch, "subdomains.*.split=[3, 4]", "time.end=0.01",
+                 prefix=cluster.head.enter) as process:
+        ending(process, 0)
+    assert ("MaxStartups" in (cluster.folder / "sshd.log").read_text()) == drops
+    assert_nothing_left(cluster)
+
+
+@pytest.mark.parametrize("cells, steps", [(316, 1), (2, 40000)], ids=["fields", "traces"])
+def test_large_messages_on_a_slow_shared_link_are_a_sign_of_life(cluster, tmp_path, cells, steps):
+    """Each of eight subdomains sends, or is sent, a megabyte or two, at 1 MB/s in all."""
+    launch = all_on_east(cluster.start_sshd())
+    cluster.throttle("8mbit")
+    case = {"time": {"end": 1, "windows": 1}, "initial": 0, "network": {"timeout": 6, "restarts": 0},
+            "materials": {"sand": {"porosity": 1, "diffusion": 1}}, "scheme": {"diffusion": "lumped"},
+            "subdomains": {"part": {"x": {"from": 0, "to": 8, "cells": 8 * cells}, "split": [8, 1],
+                                    "y": {"from": 0, "to": 1, "cells": cells}, "steps": steps}}}
+    began = time.monotonic()
+    with running(case, tmp_path, launch, prefix=cluster.head.enter) as process:
+        ending(process, 0)
+    assert time.monotonic() - began > 6, "the link was too fast to test anything"
+
+
+def test_a_python_code_outlives_an_outage_in_a_scratch_folder_of_its_host(cluster, tmp_path):
+    options = cluster.start_sshd()
+    cluster.east.run("mount", "-t", "tmpfs", "none", tmp_path)
+    with running("example-python.yaml", tmp_path, all_on_east(options), "time.windows=20",
+                 "network={timeout: 12, restarts: 0}", prefix=cluster.head.enter) as process:
+        wait_for_checkpoint(tmp_path)
+        cluster.cut(cluster.east)
+        time.sleep(8)
+        assert process.poll() is None
+        cluster.mend(cluster.east)
+        ending(process, 0)
+    log = (tmp_path / "out/logs/right.log").read_text()
+    scratch = re.search(r"The scratch folder on this host is (/.*)", log)[1]
+    assert wait_until(lambda: not os.path.exists(scratch))
+
+
 def test_a_cut_shorter_than_the_timeout_does_no_harm(cluster, over_ssh, local, tmp_path):
     network = "network={listen: 'head:5555', timeout: 15, restarts: 0}"
     with on_head(cluster, tmp_path, *over_ssh, network) as process:
@@ -127,10 +173,10 @@ def test_a_frozen_remote_subdomain_is_ended_and_replaced(cluster, over_ssh, loca
     assert_nothing_left(cluster)
 
 
-def submit(cluster, environment, folder):
+def submit(cluster, environment, folder, *options, case=CONFIGS / CASE):
     """Submits the example script, and returns the job's id."""
     return cluster.head.run("sbatch", "--parsable", f"--chdir={folder}", "--output=job.log",
-                            CONFIGS / "slurm.sbatch", CONFIGS / CASE, folder / "out",
+                            *options, CONFIGS / "slurm.sbatch", case, folder / "out",
                             env=environment).stdout.strip()
 
 
@@ -153,6 +199,25 @@ def test_slurm_spreads_the_steps_and_gives_the_local_answer(cluster, slurm, loca
     assert Results(tmp_path / "out").summary["status"] == "finished", said
     assert_same(tmp_path, local)
     assert_nothing_left(cluster)
+
+
+def two_domain_with(folder, **keys):
+    return case_path({**yaml.safe_load((CONFIGS / "two-domain.yaml").read_text()), **keys}, folder)
+
+
+def test_the_script_keeps_the_cases_own_srun_options(cluster, slurm, tmp_path):
+    case = two_domain_with(tmp_path, launch={"slurm": [f"--output={tmp_path}/step-%s"]})
+    submit(cluster, slurm, tmp_path, "--ntasks=2", case=case)
+    said = wait_for_job(cluster, slurm, tmp_path)
+    assert Results(tmp_path / "out").summary["status"] == "finished", said
+    assert len(list(tmp_path.glob("step-*"))) == 2
+
+
+def test_an_allocation_with_too_few_cores_is_blamed_and_not_the_network(cluster, slurm, tmp_path):
+    case = two_domain_with(tmp_path, network={"timeout": 5})
+    submit(cluster, slurm, tmp_path, "--ntasks=2", "--ntasks-per-core=2", case=case)
+    said = wait_for_job(cluster, slurm, tmp_path)
+    assert "--ntasks=2 --ntasks-per-core=1" in said and "network.listen" not in said
 
 
 def test_a_job_that_slurm_ends_goes_on_when_it_is_submitted_again(cluster, slurm, local, tmp_path):

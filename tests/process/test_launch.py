@@ -12,7 +12,7 @@ import yaml
 import zmq
 
 import stand_in
-from harness import BUILD, Results, run
+from harness import BUILD, Results, case_path, run, seam
 from watching import ending, running, wait_until, working_in
 
 SUBDOMAIN = str(BUILD / "bin" / "seam-subdomain")
@@ -147,6 +147,39 @@ def test_openblas_gets_one_thread_unless_the_user_chose(tmp_path, given, expecte
     with running(case(["sh", "-c", "echo threads=$OPENBLAS_NUM_THREADS"]), tmp_path,
                  env=environment) as process:
         assert f"threads={expected}\n" in ending(process, 4)
+
+
+def test_another_code_has_a_scratch_folder_that_stays_if_it_is_used(tmp_path):
+    for writes in False, True:
+        shell = f'cd "$SEAM_SCRATCH" && {"touch mine" if writes else ":"} && exec {SUBDOMAIN} "$@"'
+        run(case(["sh", "-c", shell, "sh"]), tmp_path)
+        assert [path.name for path in tmp_path.glob("out/logs/*.scratch")] == [
+            "left.scratch"] * writes
+    assert (tmp_path / "out/logs/left.scratch/mine").exists()
+
+
+def test_a_check_leaves_no_scratch_folder(tmp_path):
+    shell = f'echo "$SEAM_SCRATCH" >where; mkdir -p "$SEAM_SCRATCH/a/b"; exec {SUBDOMAIN} "$@"'
+    seam("check", case_path(case(["sh", "-c", shell, "sh"]), tmp_path))
+    assert not Path((tmp_path / "where").read_text().strip()).parent.exists()
+
+
+def test_another_codes_rejection_names_its_subdomain_and_keeps_its_log(tmp_path):
+    said = failure(case(["seam-example-c"]), tmp_path, status=2)
+    assert "the program of subdomain left" in said and (tmp_path / "out/logs/left.log").exists()
+
+
+def test_a_signal_ends_the_start_of_many_subdomains(tmp_path):
+    tree = case(["sh", "-c", "touch started; exec sleep 600"])
+    tree["subdomains"]["left"].update(split=[20, 20], x={"from": 0, "to": 1, "cells": 20},
+                                      y={"from": 0, "to": 1, "cells": 20})
+    del tree["subdomains"]["right"]
+    with running(tree, tmp_path) as process:
+        wait_until((tmp_path / "started").exists)
+        process.terminate()
+        assert "interrupted by SIGTERM" in ending(process, 143)
+    assert len(list(tmp_path.glob("out/logs/*"))) < 100
+    assert wait_until(lambda: not working_in(tmp_path), 5)
 
 
 def test_a_tmpdir_too_long_for_a_socket_does_no_harm(tmp_path, answer):
