@@ -4,24 +4,19 @@
 
 #include <stdio.h>
 
-#include "conform/subject.h"
-
-/* A committed window. */
-typedef struct {
-    double before; /* the mass that was stored at the end of the window before */
-    trial solve;
-    double correction; /* in all */
-    seam_committed_message committed;
-} ledger;
+#include "conform/cases.h"
 
 typedef struct {
-    subject_recipe recipe;
-    const case_file *config;
-    bool offered;     /* the case is one of conform/cases.h */
+    const conform_request *request;
+    bool offered; /* the case is not the user's, but */
+    offer offer;  /* this one */
+    test_case taken;
     double tolerance; /* relative, for all that should be exact */
     subject first;
     subject second; /* the one that is restored, and then abandoned */
     ledger opening; /* window 0 */
+
+    bool solves_offer; /* the known answer has been met */
 
     bool skipped;
     char remark[256];
@@ -38,10 +33,6 @@ extern const char *const CONDITION_NAMES[3];
 double check_mismatch(const subject *program, const trial *found, double a, const trial *x,
                       double b, const trial *y);
 
-/* Solves and commits the next window. */
-seam_status check_march(subject *program, trial solve, seam_commit_message commit, ledger *entry,
-                        seam_error *error);
-
 /* solves.c */
 seam_status check_shapes(examination *self, seam_error *error);
 seam_status check_repeatable(examination *self, seam_error *error);
@@ -52,7 +43,25 @@ seam_status check_new_alpha(examination *self, seam_error *error);
 /* signs.c */
 seam_status check_signs(examination *self, seam_error *error);
 
+/* answer.c */
+/* Whether the case is the offered problem, which --set may have changed. */
+bool check_keeps_offer(const examination *self);
+seam_status check_known_answer(examination *self, seam_error *error);
+
+/* output.c */
+seam_status check_output(examination *self, seam_error *error);
+
+/* physics.c */
+seam_status check_other_physics(examination *self, seam_error *error);
+
+/* steps.c */
+seam_status check_order(examination *self, seam_error *error);
+seam_status check_unequal_steps(examination *self, seam_error *error);
+
 /* windows.c */
+/* If not, the error's text is the account, for the caller to go on from. */
+bool check_balance(const examination *self, const subject *program, const ledger *entry,
+                   seam_error *error);
 seam_status check_mass(examination *self, seam_error *error);
 seam_status check_commit(examination *self, seam_error *error);
 seam_status check_dirichlet_mass(examination *self, seam_error *error);

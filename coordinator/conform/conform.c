@@ -1,12 +1,7 @@
 /* Finds a case that the program takes, and goes through the checks in order. */
 #include "conform/conform.h"
 
-#include <string.h>
-
-#include "conform/cases.h"
 #include "conform/checks.h"
-#include "core/tree.h"
-#include "simulation/simulation.h"
 #include "wire/schema.h"
 
 static seam_status check_description(examination *self, seam_error *error)
@@ -22,7 +17,8 @@ static seam_status check_description(examination *self, seam_error *error)
                          "It has no `faces`, so it can touch no neighbour. Describe those of the "
                          "whole boundary.");
     }
-    SEAM_TRY(subject_couple(program, self->config->end, 1, error));
+    SEAM_TRY(subject_choose_faces(program, self->taken.config->end, error));
+    SEAM_TRY(subject_couple(program, 1, error));
     size_t used = (size_t)snprintf(self->remark, sizeof self->remark, "%zu faces",
                                    program->described.subdomain.faces);
     for (unsigned bit = 0; seam_ability_names[bit]; bit++) {
@@ -47,7 +43,7 @@ static seam_status check_abandoned(examination *self, seam_error *error)
 {
     if (!self->second.team || self->second.broken) {
         subject_release(&self->second);
-        SEAM_TRY(subject_start(&self->second, &self->recipe, error));
+        SEAM_TRY(subject_start(&self->second, &self->taken.recipe, error));
     }
     if (team_dismiss(self->second.team, true, error) != SEAM_OK) {
         return SEAM_FAIL(error, SEAM_LOST,
@@ -71,6 +67,11 @@ typedef enum {
     DIRICHLET_MASS,
     CORRECTION,
     CHECKPOINT,
+    OUTPUT,
+    KNOWN_ANSWER,
+    PHYSICS,
+    ORDER,
+    UNEQUAL_STEPS,
     STOP,
     ABANDONED,
     CHECKS
@@ -94,14 +95,21 @@ static const struct {
     [DIRICHLET_MASS] = {"dirichlet balance", check_dirichlet_mass, 1 << COMMIT, SEAM_CAN_DIRICHLET},
     [CORRECTION] = {"correction", check_correction, 1 << COMMIT, SEAM_CAN_CORRECT},
     [CHECKPOINT] = {"checkpoint", check_checkpoint, 1 << COMMIT, SEAM_CAN_CHECKPOINT},
+    [OUTPUT] = {"probes and fields", check_output, 1 << SHAPES, 0},
+    [KNOWN_ANSWER] = {"known answer", check_known_answer, 1 << SIGNS | 1 << COMMIT | 1 << OUTPUT,
+                      0},
+    [PHYSICS] = {"other physics", check_other_physics, 1 << KNOWN_ANSWER, 0},
+    [ORDER] = {"order in time", check_order, 1 << COMMIT | 1 << NEW_ALPHA, SEAM_CAN_VARY_STEPS},
+    [UNEQUAL_STEPS] = {"unequal steps", check_unequal_steps, 1 << ORDER, SEAM_CAN_VARY_STEPS},
     [STOP] = {"shutdown", check_stop, 0, 0},
     [ABANDONED] = {"lost coordinator", check_abandoned, 0, 0},
 };
 
 /* Tells the listener. Only an interruption is passed on. */
-static seam_status announce(const conform_request *request, const examination *self,
-                            const char *name, seam_status status, seam_error *error)
+static seam_status announce(const examination *self, const char *name, seam_status status,
+                            seam_error *error)
 {
+    const conform_request *request = self->request;
     if (status == SEAM_INTERRUPTED || (request->interrupt && *request->interrupt)) {
         return SEAM_FAIL(error, SEAM_INTERRUPTED, "interrupted");
     }
@@ -115,7 +123,7 @@ static seam_status announce(const conform_request *request, const examination *s
     return SEAM_OK;
 }
 
-static seam_status run_checks(const conform_request *request, examination *self, seam_error *error)
+static seam_status run_checks(examination *self, seam_error *error)
 {
     unsigned spoiled = 0;
     for (check_name check = 0; check < CHECKS; check++) {
@@ -131,88 +139,36 @@ static seam_status run_checks(const conform_request *request, examination *self,
             status = TABLE[check].run(self, error);
             spoiled |= (unsigned)(status != SEAM_OK) << check;
         }
-        SEAM_TRY(announce(request, self, TABLE[check].name, status, error));
+        SEAM_TRY(announce(self, TABLE[check].name, status, error));
     }
     return SEAM_OK;
 }
 
-static seam_status find_subdomain(const case_file *config, const char *name, size_t *index,
-                                  seam_error *error)
+static void release(examination *self)
 {
-    for (*index = 0; *index < config->subdomains; ++*index) {
-        if (name ? strcmp(config->subdomain[*index].name, name) == 0 : config->subdomains == 1) {
+    subject_release(&self->first);
+    subject_release(&self->second);
+    test_case_release(&self->taken);
+}
+
+/* Starts the program on the user's case, or on the first offer that it does not reject. `*greeting`
+ * is how that start went; only the user's mistakes fail this function. */
+static seam_status find_case(examination *self, seam_status *greeting, seam_error *error)
+{
+    seam_error plainest = {0}; /* its objection to the plainest case in 2D */
+    while (true) {
+        SEAM_TRY(test_case_read(&self->taken, self->request, (case_variant){.offered = self->offer},
+                                error));
+        *greeting = subject_open(&self->first, &self->taken.recipe, error);
+        if (*greeting != SEAM_BAD_INPUT) {
             return SEAM_OK;
         }
-    }
-    return SEAM_REJECT(error, NULL, "%s%s%s; name one with --subdomain, such as %s",
-                       name ? "the case has no subdomain \"" : "the case has several subdomains",
-                       name ? name : "", name ? "\"" : "", config->subdomain[0].name);
-}
-
-/* One attempt at a case, and what it needs to keep. */
-typedef struct {
-    case_file *config;
-    const case_subdomain *played;
-    examination examination;
-    seam_pool pool;
-} sitting;
-
-static seam_status prepare(const conform_request *request, offer offered, sitting *self,
-                           seam_error *error)
-{
-    const bool own = request->config.path != NULL;
-    SEAM_TRY(own ? case_read(&request->config, &self->config, error)
-                 : offer_read(offered, &request->config, &self->config, error));
-    size_t index = 0;
-    SEAM_TRY(find_subdomain(self->config, request->subdomain, &index, error));
-    self->played = &self->config->subdomain[index];
-    const team_options options = {.folder = own ? self->config->folder : NULL,
-                                  .timeout = self->config->timeout,
-                                  .interrupt = request->interrupt};
-    const seam_tree *flows = NULL;
-    SEAM_TRY(simulation_flows(self->config, options, &self->pool, &flows, error));
-    self->config->subdomain[index].command = request->command;
-    const seam_tree *setup = simulation_setup(self->config, flows, index, &self->pool);
-    SEAM_TRY(seam_pool_check(&self->pool, error));
-    self->examination = (examination){
-        .recipe = {{.name = self->played->name, .command = request->command}, options, setup},
-        .config = self->config,
-        .offered = !own,
-        .tolerance = self->config->coupling.tolerance};
-    return SEAM_OK;
-}
-
-static void release(sitting *self)
-{
-    subject_release(&self->examination.first);
-    subject_release(&self->examination.second);
-    seam_pool_release(&self->pool);
-    case_destroy(&self->config);
-    *self = (sitting){0};
-}
-
-static seam_status sit(const conform_request *request, sitting *self, seam_error *error)
-{
-    examination *exam = &self->examination;
-    offer offered = {0};
-    seam_error plainest = {0}; /* its objection to the plainest case in 2D */
-    seam_status status;
-    while (true) {
-        SEAM_TRY(prepare(request, offered, self, error));
-        status = subject_start(&exam->first, &exam->recipe, error);
-        if (status != SEAM_OK) {
-            break;
+        if (!self->offered) {
+            case_locate(self->taken.config, self->taken.played, error);
+            return SEAM_BAD_INPUT;
         }
-        status = subject_describe(&exam->first, &exam->recipe, error);
-        if (status != SEAM_BAD_INPUT) {
-            break;
-        }
-        if (!exam->offered) {
-            case_locate(self->config, self->played, error);
-            return status;
-        }
-        plainest = offered.in_3d ? plainest : *error;
-        if (!offer_next(&offered, error->key)) {
+        plainest = self->offer.in_3d ? plainest : *error;
+        if (!offer_next(&self->offer, error->key)) {
             return SEAM_REJECT(error, NULL,
                                "the program rejects even the plainest case: %s%s%s\nAdd what it "
                                "needs with --set subdomains.tested.KEY=VALUE, or give it a case of "
@@ -222,17 +178,24 @@ static seam_status sit(const conform_request *request, sitting *self, seam_error
         release(self);
         *error = (seam_error){0};
     }
-    if (exam->offered) {
-        offer_words(offered, exam->remark, sizeof exam->remark);
+}
+
+static seam_status examine(examination *self, seam_error *error)
+{
+    seam_status greeting = SEAM_OK;
+    SEAM_TRY(find_case(self, &greeting, error));
+    self->tolerance = self->taken.config->coupling.tolerance;
+    if (self->offered) {
+        offer_words(self->offer, self->remark, sizeof self->remark);
     }
-    SEAM_TRY(announce(request, exam, "handshake", status, error));
-    return run_checks(request, exam, error);
+    SEAM_TRY(announce(self, "handshake", greeting, error));
+    return run_checks(self, error);
 }
 
 seam_status conform_run(const conform_request *request, seam_error *error)
 {
-    sitting self = {0};
-    const seam_status status = sit(request, &self, error);
+    examination self = {.request = request, .offered = !request->config.path};
+    const seam_status status = examine(&self, error);
     release(&self);
     return status;
 }

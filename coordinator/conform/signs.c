@@ -9,7 +9,6 @@
  * Its mean is near 0, where the change starts: under Neumann the mean would take long to settle. */
 #include <math.h>
 
-#include "conform/cases.h"
 #include "conform/checks.h"
 
 static const double OVERSHOOT = 0.05; /* that a scheme with no maximum principle may have */
@@ -57,7 +56,7 @@ static seam_status judge_rise(const subject *program, const trial *rise, seam_er
     for (size_t i = 0; i < rise->reply.trace.count; i++) {
         const size_t k = i % program->coupling.faces;
         const double share = (program->face[k].diffusion > 0) * program->face[k].shape.area *
-                             subject_step(program, i / program->coupling.faces);
+                             time_grid_length(&program->rows, i / program->coupling.faces);
         weight += share;
         trace += share * rise->reply.trace.at[i];
         if (condition == SEAM_ROBIN) {
@@ -95,17 +94,8 @@ static seam_status judge_rise(const subject *program, const trial *rise, seam_er
 /* The x component of a face's outward normal on the offered box, or NAN if it is not on that. */
 static double normal_on_box(const examination *self, const subject_face *face)
 {
-    const case_subdomain *box = &self->config->subdomain[0];
-    const bounds *own = &face->shape.box;
-    for (size_t axis = 0; axis < self->config->dimension && box->cells[axis]; axis++) {
-        for (size_t end = 0; end < 2; end++) {
-            const double plane = box->edges[axis][end * box->cells[axis]];
-            if (fmax(fabs(own->low[axis] - plane), fabs(own->high[axis] - plane)) <= own->slack) {
-                return axis == 0 ? 2 * (double)end - 1 : 0;
-            }
-        }
-    }
-    return NAN;
+    const int side = test_case_side(&self->taken, face);
+    return side < 0 ? NAN : side < 2 ? 2.0 * side - 1 : 0;
 }
 
 /* Whether the program describes the offered material and box, with water at this velocity. */

@@ -70,12 +70,13 @@ static seam_status shapes_under(examination *self, seam_condition condition, sea
 seam_status check_shapes(examination *self, seam_error *error)
 {
     subject *program = &self->first;
-    trial opening = subject_prepare(program, subject_condition(program), ONE);
+    const pattern uneven = {.ripple = 1, .seed = 1, .slope = 4}; /* for check_output */
+    trial opening = subject_prepare(program, subject_condition(program), uneven);
     const seam_description *subdomain = &program->described.subdomain;
     if (subdomain->volume && (double)subdomain->cells * (double)program->plan.steps < 1e6) {
         opening.request.measure = SEAM_MEASURE_HISTORY; /* only while that is small */
     }
-    SEAM_TRY(check_march(program, opening, (seam_commit_message){0}, &self->opening, error));
+    SEAM_TRY(subject_march(program, opening, (seam_commit_message){0}, &self->opening, error));
     return for_each_condition(self, shapes_under, error);
 }
 
@@ -111,7 +112,7 @@ static seam_status linear_under(examination *self, seam_condition condition, sea
     subject *program = &self->first;
     const double a = 3, b = 1 - a;
     const pattern flat = {.level = 0.75};
-    const pattern mixture = {b * flat.level, a * ONE.ripple, ONE.seed};
+    const pattern mixture = {.level = b * flat.level, .ripple = a * ONE.ripple, .seed = ONE.seed};
     trial x, y, mixed;
     SEAM_TRY(solve(program, condition, ONE, false, &x, error));
     SEAM_TRY(solve(program, condition, flat, false, &y, error));
@@ -178,9 +179,9 @@ seam_status check_new_alpha(examination *self, seam_error *error)
     SEAM_TRY(solve(program, SEAM_ROBIN, ONE, false, &before, error));
     trial changed = before;
     trial back = before;
-    SEAM_TRY(subject_couple(program, self->config->end, 3, error));
+    SEAM_TRY(subject_couple(program, 3, error));
     SEAM_TRY(subject_solve(program, &changed, error));
-    SEAM_TRY(subject_couple(program, self->config->end, 1, error));
+    SEAM_TRY(subject_couple(program, 1, error));
     SEAM_TRY(subject_solve(program, &back, error));
     const bool ignored = distance(program, &changed, &before) <= self->tolerance;
     if (ignored || distance(program, &back, &before) > self->tolerance) {

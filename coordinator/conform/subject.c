@@ -30,7 +30,17 @@ seam_status subject_describe(subject *self, const subject_recipe *recipe, seam_e
         ask(self, (seam_message){.type = SEAM_SETUP, .setup = {recipe->setup}}, &reply, error));
     self->described = reply.description;
     self->mass = reply.description.mass;
+    if (recipe->like) {
+        self->described.subdomain.abilities &= recipe->like->described.subdomain.abilities;
+        self->described.subdomain.steps = recipe->like->described.subdomain.steps;
+    }
     return SEAM_OK;
+}
+
+seam_status subject_open(subject *self, const subject_recipe *recipe, seam_error *error)
+{
+    SEAM_TRY(subject_start(self, recipe, error));
+    return subject_describe(self, recipe, error);
 }
 
 void subject_release(subject *self)
@@ -50,12 +60,6 @@ seam_condition subject_condition(const subject *self)
     return subject_can(self, SEAM_CAN_ROBIN) ? SEAM_ROBIN : SEAM_DIRICHLET;
 }
 
-double subject_step(const subject *self, size_t step)
-{
-    return self->coupling.length *
-           (time_grid_point(&self->grid, step + 1) - time_grid_point(&self->grid, step));
-}
-
 /* Windows divide the program's steps, as they do in a run, if a count near ours does. */
 static void choose_steps(subject *self, double end)
 {
@@ -73,8 +77,20 @@ static void choose_steps(subject *self, double end)
                           : (size_t)fmin(fmax(USUAL_STEPS, ceil(wanted)), MOST_STEPS);
 }
 
-static seam_status choose_faces(subject *self, seam_error *error)
+static double place_in(const bounds *whole, const bounds *face)
 {
+    double along[2];
+    for (size_t axis = 0; axis < 2; axis++) {
+        const double centre = (face->low[axis] + face->high[axis]) / 2;
+        along[axis] =
+            (centre - whole->low[axis]) / (whole->high[axis] - whole->low[axis] + whole->slack);
+    }
+    return (3 * along[0] + along[1]) / 4;
+}
+
+seam_status subject_choose_faces(subject *self, double end, seam_error *error)
+{
+    choose_steps(self, end);
     const seam_description *subdomain = &self->described.subdomain;
     seam_coupling *coupling = &self->coupling;
     double *index = SEAM_NEW(&self->pool, double, subdomain->faces);
@@ -96,6 +112,7 @@ static seam_status choose_faces(subject *self, seam_error *error)
                            .shape = outline,
                            .flow = subdomain->flow ? subdomain->flow[f] : 0,
                            .diffusion = diffusion,
+                           .place = place_in(&whole, &outline.box),
                            .conductance = diffusion > 0 ? diffusion / width
                                                         : subdomain->porosity[f] * width / step};
     }
@@ -121,34 +138,36 @@ static double *choose_alpha(subject *self, double stiffness)
     return alpha;
 }
 
-seam_status subject_couple(subject *self, double end, double stiffness, seam_error *error)
+seam_status subject_couple(subject *self, double stiffness, seam_error *error)
 {
-    if (!self->face) {
-        choose_steps(self, end);
-        SEAM_TRY(choose_faces(self, error));
-    }
     if (subject_can(self, SEAM_CAN_ROBIN)) {
         self->coupling.alpha = choose_alpha(self, stiffness);
     }
+    return subject_send_coupling(self, error);
+}
+
+seam_status subject_send_coupling(subject *self, seam_error *error)
+{
     seam_message reply;
     SEAM_TRY(
         ask(self, (seam_message){.type = SEAM_COUPLE, .couple = self->coupling}, &reply, error));
     self->plan = reply.ready;
-    return time_grid_create(self->plan.steps, self->plan.ticks, 1, &self->pool, &self->grid, error);
+    return time_grids_of_plan(&self->plan, &self->pool, &self->rows, &self->slots, error);
 }
 
-static double value_of(pattern outside, size_t slot, size_t face)
+static double value_of(const subject *self, pattern outside, size_t slot, size_t face)
 {
     const double phase = (1.3 + outside.seed) * (double)slot + 0.9 * (double)face + outside.seed;
-    return outside.level + outside.ripple * (1 + sin(phase)) / 2;
+    return outside.level + outside.ripple * (1 + sin(phase)) / 2 +
+           outside.slope * self->face[face].place;
 }
 
 trial subject_prepare(subject *self, seam_condition condition, pattern outside)
 {
     const size_t faces = self->coupling.faces;
-    const size_t steps = self->plan.steps;
-    double *data = SEAM_NEW(&self->pool, double, steps *faces);
-    double *inflow = SEAM_NEW(&self->pool, double, steps * self->plan.slots * faces);
+    const size_t rows = self->rows.count;
+    double *data = SEAM_NEW(&self->pool, double, rows *faces);
+    double *inflow = SEAM_NEW(&self->pool, double, self->slots.count *faces);
     double *ends = SEAM_NEW(&self->pool, double, 2);
     if (!data || !inflow || !ends) {
         return (trial){0};
@@ -159,23 +178,24 @@ trial subject_prepare(subject *self, seam_condition condition, pattern outside)
                               : condition == SEAM_DIRICHLET ? 1
                               : self->face[k].diffusion > 0 ? -self->face[k].conductance / 100
                                                             : 0;
-        for (size_t step = 0; step < steps; step++) {
-            data[step * faces + k] = factor * value_of(outside, step, k);
+        for (size_t row = 0; row < rows; row++) {
+            data[row * faces + k] = factor * value_of(self, outside, row, k);
         }
     }
     size_t entering = 0;
-    for (size_t slot = 0; slot < steps * self->plan.slots; slot++) {
+    for (size_t slot = 0; slot < self->slots.count; slot++) {
         for (size_t k = 0; k < faces; k++) {
             if (self->face[k].flow < 0) {
-                inflow[entering++] = value_of(outside, slot, k);
+                inflow[entering++] = value_of(self, outside, slot, k);
             }
         }
     }
-    ends[0] = (double)self->window * self->coupling.length;
-    ends[1] = (double)(self->window + 1) * self->coupling.length;
+    ends[0] = self->start;
+    ends[1] = self->start + self->coupling.length;
     return (trial){.request = {.window = self->window,
+                               .start = self->coupling.accuracy > 0 ? self->start : 0,
                                .condition = condition,
-                               .data = {data, steps * faces},
+                               .data = {data, rows * faces},
                                .inflow = {inflow, entering},
                                .outputs = {ends, 2}}};
 }
@@ -199,7 +219,60 @@ seam_status subject_commit(subject *self, seam_commit_message request,
     SEAM_TRY(ask(self, (seam_message){.type = SEAM_COMMIT, .commit = request}, &answer, error));
     *reply = answer.committed;
     self->window++;
+    self->start += self->coupling.length;
     self->mass = reply->budget.at[reply->budget.count - 1 - self->described.subdomain.terms];
+    return SEAM_OK;
+}
+
+static void add_up_outgoing(const subject *self, ledger *entry)
+{
+    const trial *solve = &entry->solve;
+    const size_t faces = self->coupling.faces;
+    const double *trace = solve->reply.trace.at;
+    for (size_t row = 0; row < self->rows.count; row++) {
+        const double length = self->coupling.length * time_grid_length(&self->rows, row);
+        for (size_t k = 0; k < faces; k++) {
+            entry->diffused[k] += length * self->face[k].shape.area * *trace++;
+        }
+    }
+    const double *inflow = solve->request.inflow.at;
+    const double *outflow = solve->reply.outflow.at;
+    for (size_t slot = 0; slot < self->slots.count; slot++) {
+        const double length = self->coupling.length * time_grid_length(&self->slots, slot);
+        for (size_t k = 0; k < faces; k++) {
+            const double flow = self->face[k].flow;
+            entry->advected[k] +=
+                flow == 0 ? 0 : length * flow * (flow < 0 ? *inflow++ : *outflow++);
+        }
+    }
+}
+
+seam_status subject_open_ledger(subject *self, trial solve, ledger *entry, seam_error *error)
+{
+    *entry = (ledger){.before = self->mass,
+                      .solve = solve,
+                      .diffused = SEAM_NEW(&self->pool, double, self->coupling.faces),
+                      .advected = SEAM_NEW(&self->pool, double, self->coupling.faces)};
+    SEAM_TRY(subject_solve(self, &entry->solve, error));
+    add_up_outgoing(self, entry);
+    return SEAM_OK;
+}
+
+seam_status subject_march(subject *self, trial solve, seam_commit_message commit, ledger *entry,
+                          seam_error *error)
+{
+    SEAM_TRY(subject_open_ledger(self, solve, entry, error));
+    for (size_t k = 0; k < commit.correction.count; k++) {
+        entry->correction += commit.correction.at[k];
+    }
+    return subject_commit(self, commit, &entry->committed, error);
+}
+
+seam_status subject_estimate(subject *self, seam_estimated_message *reply, seam_error *error)
+{
+    seam_message answer;
+    SEAM_TRY(ask(self, (seam_message){.type = SEAM_ESTIMATE}, &answer, error));
+    *reply = answer.estimated;
     return SEAM_OK;
 }
 
@@ -207,6 +280,7 @@ seam_status subject_restore(subject *self, size_t window, seam_bytes checkpoint,
 {
     seam_message reply;
     self->window = window;
+    self->start = (double)window * self->coupling.length;
     return ask(self, (seam_message){.type = SEAM_RESTORE, .restore = {window, checkpoint}}, &reply,
                error);
 }

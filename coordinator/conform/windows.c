@@ -9,23 +9,6 @@ typedef struct {
     double size;                              /* of the largest amount that went into them */
 } account;
 
-static double add_flows(const subject *program, seam_array concentration, double direction,
-                        double *size)
-{
-    double sum = 0;
-    for (size_t slot = 0, i = 0; i < concentration.count; slot++) {
-        const size_t slots = program->plan.slots;
-        const double length = subject_step(program, slot / slots) / (double)slots;
-        for (size_t k = 0; k < program->coupling.faces; k++) {
-            if (program->face[k].flow * direction > 0) {
-                sum -= length * program->face[k].flow * concentration.at[i++];
-            }
-        }
-    }
-    *size = fmax(*size, fabs(sum));
-    return sum;
-}
-
 /* Rows 0 and 1 of a budget are the outputs at the window's two ends, and row 2 is its end. */
 static const double *budget_row(const subject *program, const ledger *entry, size_t row)
 {
@@ -35,7 +18,6 @@ static const double *budget_row(const subject *program, const ledger *entry, siz
 static account account_of(const subject *program, const ledger *entry)
 {
     const double *end = budget_row(program, entry, 2);
-    const seam_array trace = entry->solve.reply.trace;
     account sums = {.change = end[0] - entry->before,
                     .size = fmax(fabs(end[0]), fabs(entry->before))};
     for (size_t term = 1; term <= program->described.subdomain.terms; term++) {
@@ -43,23 +25,18 @@ static account account_of(const subject *program, const ledger *entry)
         sums.size = fmax(sums.size, fabs(end[term]));
     }
     double gross = 0;
-    for (size_t i = 0; i < trace.count; i++) {
-        const size_t faces = program->coupling.faces;
-        const double mass =
-            subject_step(program, i / faces) * program->face[i % faces].shape.area * trace.at[i];
-        sums.diffused -= mass;
-        gross += fabs(mass);
+    for (size_t k = 0; k < program->coupling.faces; k++) {
+        sums.diffused -= entry->diffused[k];
+        sums.advected -= entry->advected[k];
+        gross += fabs(entry->diffused[k]) + fabs(entry->advected[k]);
     }
     sums.size = fmax(sums.size, gross);
-    sums.advected = add_flows(program, entry->solve.request.inflow, -1, &sums.size) +
-                    add_flows(program, entry->solve.reply.outflow, 1, &sums.size);
     return sums;
 }
 
-/* On failure the text is the account, for the caller to go on from. */
-static bool balances(const examination *self, const ledger *entry, seam_error *error)
+bool check_balance(const examination *self, const subject *program, const ledger *entry,
+                   seam_error *error)
 {
-    const subject *program = &self->first;
     const account sums = account_of(program, entry);
     const double gained = sums.terms + sums.diffused + sums.advected + entry->correction;
     const double slack = self->tolerance * sums.size;
@@ -84,17 +61,6 @@ static bool balances(const examination *self, const ledger *entry, seam_error *e
     return false;
 }
 
-seam_status check_march(subject *program, trial solve, seam_commit_message commit, ledger *entry,
-                        seam_error *error)
-{
-    *entry = (ledger){.before = program->mass, .solve = solve};
-    for (size_t k = 0; k < commit.correction.count; k++) {
-        entry->correction += commit.correction.at[k];
-    }
-    SEAM_TRY(subject_solve(program, &entry->solve, error));
-    return subject_commit(program, commit, &entry->committed, error);
-}
-
 static trial usual_solve(subject *program)
 {
     const pattern outside = {.ripple = 1, .seed = (unsigned)program->window};
@@ -103,12 +69,12 @@ static trial usual_solve(subject *program)
 
 static seam_status march_on(subject *program, ledger *entry, seam_error *error)
 {
-    return check_march(program, usual_solve(program), (seam_commit_message){0}, entry, error);
+    return subject_march(program, usual_solve(program), (seam_commit_message){0}, entry, error);
 }
 
 static seam_status judge_mass(examination *self, const ledger *entry, seam_error *error)
 {
-    if (!balances(self, entry, error)) {
+    if (!check_balance(self, &self->first, entry, error)) {
         return SEAM_FAIL(error, SEAM_LOST,
                          "In a %s window %s. `trace` and `outflow` must be the values that the "
                          "scheme itself used, and every other way in or out, the faces that are "
@@ -127,8 +93,9 @@ seam_status check_dirichlet_mass(examination *self, seam_error *error)
 {
     subject *program = &self->first;
     ledger entry;
-    SEAM_TRY(check_march(program, subject_prepare(program, SEAM_DIRICHLET, (pattern){.ripple = 1}),
-                         (seam_commit_message){0}, &entry, error));
+    SEAM_TRY(subject_march(program,
+                           subject_prepare(program, SEAM_DIRICHLET, (pattern){.ripple = 1}),
+                           (seam_commit_message){0}, &entry, error));
     return judge_mass(self, &entry, error);
 }
 
@@ -137,16 +104,17 @@ seam_status check_commit(examination *self, seam_error *error)
 {
     subject *program = &self->first;
     trial decoy = subject_prepare(program, subject_condition(program), (pattern){.level = 3});
-    ledger entry[2] = {{.before = program->mass, .solve = usual_solve(program)}};
+    ledger entry[2];
     SEAM_TRY(subject_solve(program, &decoy, error));
-    SEAM_TRY(subject_solve(program, &entry[0].solve, error));
+    SEAM_TRY(subject_open_ledger(program, usual_solve(program), &entry[0], error));
     if (subject_can(program, SEAM_CAN_HOMOGENEOUS)) {
         decoy.request.homogeneous = true;
         SEAM_TRY(subject_solve(program, &decoy, error));
     }
     SEAM_TRY(subject_commit(program, (seam_commit_message){0}, &entry[0].committed, error));
     SEAM_TRY(march_on(program, &entry[1], error));
-    if (!balances(self, &entry[0], error) || !balances(self, &entry[1], error)) {
+    if (!check_balance(self, program, &entry[0], error) ||
+        !check_balance(self, program, &entry[1], error)) {
         return SEAM_FAIL(error, SEAM_LOST,
                          "The first window balances, but in a later one %s. At `commit` the end of "
                          "the last full solve, not of a homogeneous one, must become the start of "
@@ -168,10 +136,11 @@ seam_status check_correction(examination *self, seam_error *error)
         mass[k] = subdomain->porosity[f] * subdomain->width[f] * program->face[k].shape.area / 4;
     }
     ledger entry[2];
-    SEAM_TRY(check_march(program, usual_solve(program),
-                         (seam_commit_message){.correction = {mass, faces}}, &entry[0], error));
+    SEAM_TRY(subject_march(program, usual_solve(program),
+                           (seam_commit_message){.correction = {mass, faces}}, &entry[0], error));
     SEAM_TRY(march_on(program, &entry[1], error));
-    if (!balances(self, &entry[0], error) || !balances(self, &entry[1], error)) {
+    if (!check_balance(self, program, &entry[0], error) ||
+        !check_balance(self, program, &entry[1], error)) {
         return SEAM_FAIL(error, SEAM_LOST,
                          "After a correction of %.4g, %s. The mass goes into the cell values at "
                          "the start of `state`, and the next window must go on from those. If the "
@@ -186,11 +155,11 @@ seam_status check_checkpoint(examination *self, seam_error *error)
     subject *program = &self->first;
     subject *twin = &self->second;
     ledger saved, unbroken, resumed;
-    SEAM_TRY(check_march(program, usual_solve(program), (seam_commit_message){.checkpoint = true},
-                         &saved, error));
-    SEAM_TRY(subject_start(twin, &self->recipe, error));
-    SEAM_TRY(subject_describe(twin, &self->recipe, error));
-    SEAM_TRY(subject_couple(twin, self->config->end, 1, error));
+    SEAM_TRY(subject_march(program, usual_solve(program), (seam_commit_message){.checkpoint = true},
+                           &saved, error));
+    SEAM_TRY(subject_open(twin, &self->taken.recipe, error));
+    SEAM_TRY(subject_choose_faces(twin, self->taken.config->end, error));
+    SEAM_TRY(subject_couple(twin, 1, error));
     if (twin->coupling.faces != program->coupling.faces ||
         twin->plan.steps != program->plan.steps) {
         return SEAM_FAIL(error, SEAM_LOST,

@@ -12,6 +12,7 @@ module explicit_scheme
         real(dp) :: diffusion, velocity(2), source, wall
         logical :: closed
         real(dp), allocatable :: dx(:), dy(:), area(:)
+        real(dp) :: rate ! one over the longest stable step
         integer :: substeps
     contains
         procedure :: describe, couple, solve
@@ -72,7 +73,7 @@ contains
         type(seam_description), intent(inout) :: description
         type(seam_error), intent(inout) :: error
         type(seam_tree) :: materials, material
-        real(dp) :: porosity, initial
+        real(dp) :: porosity, initial, h(2)
         integer :: nx, ny
 
         materials = setup%find("materials")
@@ -103,7 +104,10 @@ contains
             d%state = spread(initial, 1, nx*ny)
             d%term_names = [character(64) :: "sources", "boundary"]
             d%abilities = SEAM_CAN_ROBIN + SEAM_CAN_DIRICHLET + SEAM_CAN_HOMOGENEOUS &
-                          + SEAM_CAN_CHECKPOINT + SEAM_CAN_CORRECT
+                          + SEAM_CAN_CHECKPOINT + SEAM_CAN_CORRECT + SEAM_CAN_VARY_STEPS
+            h = [minval(self%dx), minval(self%dy)]
+            self%rate = sum(4*self%diffusion/h**2 + abs(self%velocity)/h)/porosity
+            if (self%rate > 0) d%stable_step = 1/self%rate
         end associate
         self%mesh = description
     end subroutine
@@ -113,10 +117,9 @@ contains
         type(seam_coupling), intent(in) :: coupling
         type(seam_plan), intent(inout) :: plan
         type(seam_error), intent(inout) :: error
-        real(dp) :: h(2), rate
-        h = [minval(self%dx), minval(self%dy)]
-        rate = sum(4*self%diffusion/h**2 + abs(self%velocity)/h)/self%mesh%porosity(1)
-        self%substeps = max(1, ceiling(rate*coupling%length/plan%steps))
+        ! Seam keeps the steps that it chooses stable, and could not see the error of parts of them.
+        self%substeps = max(1, ceiling(self%rate*coupling%length/plan%steps))
+        if (coupling%accuracy > 0) self%substeps = 1
         write (plan%solver, "(a, i0, a)") "explicit, in ", self%substeps, " parts of each step"
     end subroutine
 

@@ -73,10 +73,10 @@ class FiniteElements(seam.Subdomain):
         mass, weight = (np.bincount(self.triangles.ravel(), np.repeat(values, 3))
                         for values in (capacity * materials.values("initial"), capacity))
         return seam.Description(
-            abilities=("robin", "homogeneous", "checkpoint"), corners=self.corners,
+            abilities=("robin", "homogeneous", "checkpoint", "vary_steps"), corners=self.corners,
             flow=self.speed * self.area, porosity=porosity[self.cell], diffusion=across,
             width=width, state=self.state_of(mass / weight), capacity=capacity, volume=self.volume,
-            coordinates=self.points, connectivity=self.triangles,
+            coordinates=self.points, connectivity=self.triangles, cell=self.cell,
             term_names=("sources", "boundary"))
 
     def measure(self) -> None:
@@ -131,14 +131,20 @@ class FiniteElements(seam.Subdomain):
         self.alpha = np.where(self.walls.fixed, self.stiff, 0)
         self.alpha[coupling.face] = coupling.alpha
         self.slope.x.array[self.edge] = self.alpha + np.maximum(self.speed, 0)
-        self.dt.value = coupling.length / plan.steps
-        matrix = fem.petsc.assemble_matrix(self.left)
-        matrix.assemble()
-        self.solver = PETSc.KSP().create(self.mesh.comm)
-        self.solver.setOperators(matrix)
-        self.solver.setType("preonly")
-        self.solver.getPC().setType("lu")
+        self.solvers: dict[str, Any] = {}
         plan.solver = "FEniCSx, with PETSc's LU"
+
+    def solver_for(self, dt: float) -> Any:
+        self.dt.value = dt
+        key = f"{dt:.9e}"  # equal steps differ in their last digits
+        if key not in self.solvers:
+            matrix = fem.petsc.assemble_matrix(self.left)
+            matrix.assemble()
+            self.solvers[key] = solver = PETSc.KSP().create(self.mesh.comm)
+            solver.setOperators(matrix)
+            solver.setType("preonly")
+            solver.getPC().setType("lu")
+        return self.solvers[key]
 
     def solve(self, window: seam.Window) -> None:
         coupled = window.coupling.face
@@ -147,15 +153,14 @@ class FiniteElements(seam.Subdomain):
         for step, dt in enumerate(np.diff(window.time)):
             source, (data, inflow) = np.zeros(len(cells)), np.zeros((2, len(self.edge)))
             if not window.homogeneous:
-                since, time = window.time[step:step + 2]
-                source = self.materials.values("source", time, since)
-                value = self.walls.values("value", time, since)
-                data = self.stiff * value - self.walls.values("flux", time, since)
-                inflow = value + self.walls.values("inflow", time, since)
+                source = self.materials.in_step("source", window, step)
+                value = self.walls.in_step("value", window, step)
+                data = self.stiff * value - self.walls.in_step("flux", window, step)
+                inflow = value + self.walls.in_step("inflow", window, step)
             data[coupled], inflow[coupled] = window.data[step], window.inflow[step, 0]
             self.source.x.array[cells] = source
             self.supply.x.array[self.edge] = data - np.minimum(self.speed, 0) * inflow
-            self.solver.solve(fem.petsc.assemble_vector(self.right), self.old.vector)
+            self.solver_for(dt).solve(fem.petsc.assemble_vector(self.right), self.old.vector)
 
             c = self.old.x.array[self.ends].mean(axis=1)
             flux = self.alpha * c - data

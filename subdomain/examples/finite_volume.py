@@ -6,6 +6,7 @@ limits it. Fields are taken at the centres of cells and faces.
 from __future__ import annotations
 
 import sys
+from typing import Iterator
 
 import numpy as np
 import scipy.sparse as sparse
@@ -16,6 +17,9 @@ from seam import Array
 
 
 class FiniteVolume(seam.Subdomain):
+    material_keys: tuple[str, ...] = ("porosity", "retardation", "diffusion", "velocity",
+                                      "conductivity", "decay", "half_life", "initial", "source")
+
     def describe(self, case: seam.Case) -> seam.Description:
         seam.refuse(case, "wells", "subdomain.options")
         for key in ("substeps", "trace_substeps"):
@@ -27,23 +31,22 @@ class FiniteVolume(seam.Subdomain):
         self.mesh = mesh = seam.TensorMesh.of(case)
         faces = mesh.boundary
         self.materials = materials = seam.Materials(case, mesh.centres)
-        materials.accept_only("porosity", "retardation", "diffusion", "velocity", "conductivity",
-                              "decay", "initial", "source")
+        materials.accept_only(*self.material_keys)
         self.walls = seam.Boundary(case, faces.centres, faces.normal)
-        porosity = materials.values("porosity", default=1)
-        porosity *= materials.values("retardation", default=1)
+        self.porosity = materials.values("porosity", default=1)
+        porosity = self.porosity * materials.values("retardation", default=1)
         self.capacity = porosity * mesh.volume
-        self.decay = materials.values("decay") * self.capacity
-        diffusion = materials.by_axis("diffusion")
-        half_cell = 2 * diffusion / mesh.widths  # conductance from centre to face, per unit area
-
+        self.decay = self.capacity * (materials.values("decay")
+                                      + np.log(2) / materials.values("half_life", default=np.inf))
         flows = [self.face_flows(case, axis) for axis in range(mesh.dimension)]
-        self.interior = sum(self.exchange(axis, flows[axis][1:-1], half_cell[:, axis])
-                            for axis in range(mesh.dimension))
+        diffusion = self.dispersion(flows)
+        half_cell = 2 * diffusion / mesh.widths  # conductance from centre to face, per unit area
+        self.connect_cells(flows, half_cell)
         self.flow = np.concatenate([side for flow in flows for side in (-flow[0], flow[-1])])
         self.half_cell = half_cell[faces.cell, faces.axis]
         return seam.Description(
-            abilities=("robin", "dirichlet", "neumann", "homogeneous", "checkpoint", "correct"),
+            abilities=("robin", "dirichlet", "neumann", "homogeneous", "checkpoint", "correct",
+                       "vary_steps"),
             corners=faces.corners, flow=self.flow, porosity=porosity[faces.cell], cell=faces.cell,
             diffusion=diffusion[faces.cell, faces.axis], width=faces.width, edges=mesh.edges,
             state=materials.values("initial"), capacity=self.capacity, volume=mesh.volume,
@@ -59,6 +62,14 @@ class FiniteVolume(seam.Subdomain):
                         for at in (mesh.centres - half / 2, mesh.centres + half / 2))
         return np.vstack([lower[:1], (lower[1:] + upper[:-1]) / 2, upper[-1:]])
 
+    def dispersion(self, flows: list[Array]) -> Array:
+        """[cell][axis] the diagonal of D."""
+        return self.materials.by_axis("diffusion")
+
+    def connect_cells(self, flows: list[Array], half_cell: Array) -> None:
+        self.interior = sum(self.exchange(axis, flow[1:-1], half_cell[:, axis])
+                            for axis, flow in enumerate(flows))
+
     def exchange(self, axis: int, flow: Array, half_cell: Array) -> sparse.spmatrix:
         """The matrix that gives the mass per time leaving each cell for its neighbours."""
         mesh = self.mesh
@@ -73,7 +84,7 @@ class FiniteVolume(seam.Subdomain):
               np.concatenate([lower, lower, upper, upper]))), shape=(mesh.cells, mesh.cells))
 
     def couple(self, coupling: seam.Coupling, plan: seam.Plan) -> None:
-        self.factors: dict[tuple[str, str], SuperLU] = {}
+        self.factors: dict[tuple[str, str], SuperLU] = {}  # by condition and step
         plan.solver = "SuperLU, implicit advection"
 
     def face_law(self, window: seam.Window) -> tuple[Array, Array]:
@@ -93,36 +104,45 @@ class FiniteVolume(seam.Subdomain):
     def by_cell(self, by_face: Array) -> Array:
         return np.bincount(self.mesh.boundary.cell, by_face, self.mesh.cells).astype(float)
 
-    def factor(self, condition: str, slope: Array, step: float) -> SuperLU:
-        key = (condition, f"{step:.9e}")  # equal steps differ in their last digits
+    def factor(self, condition: str, leaving: Array, dt: float) -> SuperLU:
+        key = (condition, f"{dt:.9e}")  # equal steps differ in their last digits
         if key not in self.factors:
-            leaving = self.by_cell(self.mesh.boundary.area * slope + np.maximum(self.flow, 0))
-            diagonal = sparse.diags(self.capacity / step + self.decay + leaving)
+            diagonal = sparse.diags(self.capacity / dt + leaving)
             self.factors[key] = splu((self.interior + diagonal).tocsc(), "MMD_AT_PLUS_A")
         return self.factors[key]
+
+    def advance(self, window: seam.Window, step: int, leaving: Array, gain: Array) -> Array:
+        """The state after a step, in which each cell gains `gain` less `leaving` times its c."""
+        dt = window.time[step + 1] - window.time[step]
+        return self.factor(window.condition, leaving, dt).solve(
+            self.capacity / dt * window.state + gain)
 
     def forcing(self, window: seam.Window, step: int) -> tuple[Array, Array, Array]:
         """The [cell] source, and the [face] data and inflow of the whole boundary."""
         source = np.zeros(self.mesh.cells)
         data, inflow = np.zeros((2, len(self.mesh.boundary)))
         if not window.homogeneous:
-            since, time = window.time[step:step + 2]
-            source = self.materials.values("source", time, since) * self.mesh.volume
-            value = self.walls.values("value", time, since)
-            data = value + self.walls.values("flux", time, since)
-            inflow = value + self.walls.values("inflow", time, since)
+            source = self.materials.in_step("source", window, step) * self.mesh.volume
+            value = self.walls.in_step("value", window, step)
+            data = value + self.walls.in_step("flux", window, step)
+            inflow = value + self.walls.in_step("inflow", window, step)
         data[window.coupling.face] = window.data[step]
         inflow[window.coupling.face] = window.inflow[step, 0]
         return source, data, inflow
 
     def solve(self, window: seam.Window) -> None:
+        for _ in self.march(window):
+            window.step_done()
+
+    def march(self, window: seam.Window) -> Iterator[None]:
+        """Pauses after each step."""
         faces, coupled, c = self.mesh.boundary, window.coupling.face, window.state
         slope, weight = self.face_law(window)
+        leaving = self.decay + self.by_cell(faces.area * slope + np.maximum(self.flow, 0))
         for step, dt in enumerate(np.diff(window.time)):
             source, data, inflow = self.forcing(window, step)
             entering = faces.area * weight * data - np.minimum(self.flow, 0) * inflow
-            c[:] = self.factor(window.condition, slope, dt).solve(
-                self.capacity / dt * c + source + self.by_cell(entering))
+            c[:] = self.advance(window, step, leaving, source + self.by_cell(entering))
 
             inside = c[faces.cell]
             flux = slope * inside - weight * data
@@ -131,11 +151,11 @@ class FiniteVolume(seam.Subdomain):
                 window.trace[step] = (inside - divide(flux, self.half_cell))[coupled]
             else:
                 window.trace[step] = flux[coupled]
-            leaving = faces.area * flux + self.flow * np.where(self.flow > 0, inside, inflow)
-            window.term["boundary"] -= dt * np.delete(leaving, coupled).sum()
+            outward = faces.area * flux + self.flow * np.where(self.flow > 0, inside, inflow)
+            window.term["boundary"] -= dt * np.delete(outward, coupled).sum()
             window.term["sources"] += dt * source.sum()
             window.term["decay"] -= dt * self.decay @ c
-            window.step_done()
+            yield
 
 
 def divide(top: Array, bottom: Array) -> Array:

@@ -52,25 +52,6 @@ static double *filled(model *self, size_t count, double value, const double *fac
     return array;
 }
 
-static seam_status describe(void *data, const seam_tree *setup, seam_description *mesh,
-                            seam_error *error)
-{
-    static const char *const terms[] = {"boundary"};
-    model *self = data;
-    SEAM_TRY(read_case(self, setup, error));
-    SEAM_TRY(seam_describe_box(setup, &self->pool, mesh, error));
-    mesh->abilities = SEAM_CAN_ROBIN | SEAM_CAN_CHECKPOINT | SEAM_CAN_CORRECT;
-    mesh->porosity = filled(self, mesh->faces, self->porosity, NULL);
-    mesh->diffusion = filled(self, mesh->faces, self->diffusion, NULL);
-    mesh->capacity = filled(self, mesh->cells, self->porosity, mesh->volume);
-    mesh->state = filled(self, mesh->cells, self->initial, NULL);
-    mesh->terms = 1;
-    mesh->term_names = terms;
-    self->gain = filled(self, mesh->cells, 0, NULL);
-    self->mesh = *mesh;
-    return seam_pool_check(&self->pool, error);
-}
-
 /* Sets `gain` from the exchange between cells. Returns the longest stable step. */
 static double exchange(model *self)
 {
@@ -90,6 +71,27 @@ static double exchange(model *self)
         }
     }
     return self->porosity * narrowest * narrowest / (4 * (double)mesh->dimension * self->diffusion);
+}
+
+static seam_status describe(void *data, const seam_tree *setup, seam_description *mesh,
+                            seam_error *error)
+{
+    static const char *const terms[] = {"boundary"};
+    model *self = data;
+    SEAM_TRY(read_case(self, setup, error));
+    SEAM_TRY(seam_describe_box(setup, &self->pool, mesh, error));
+    mesh->abilities = SEAM_CAN_ROBIN | SEAM_CAN_CHECKPOINT | SEAM_CAN_CORRECT | SEAM_CAN_VARY_STEPS;
+    mesh->porosity = filled(self, mesh->faces, self->porosity, NULL);
+    mesh->diffusion = filled(self, mesh->faces, self->diffusion, NULL);
+    mesh->capacity = filled(self, mesh->cells, self->porosity, mesh->volume);
+    mesh->state = filled(self, mesh->cells, self->initial, NULL);
+    mesh->terms = 1;
+    mesh->term_names = terms;
+    self->gain = filled(self, mesh->cells, 0, NULL);
+    self->mesh = *mesh;
+    SEAM_TRY(seam_pool_check(&self->pool, error));
+    mesh->stable_step = exchange(self); /* a uniform state leaves `gain` at 0 */
+    return SEAM_OK;
 }
 
 /* One explicit sub-step of at most `left`. Returns its length. */

@@ -5,14 +5,17 @@ import sys
 import pytest
 
 from harness import BUILD, CONFIGS, ROOT, overrides, seam
-from swapping import FAULTY, python_code
+from swapping import FAULTY, FIRST_RELEASE, python_code
+
+STEP_CHECKS = ["order in time", "unequal steps"]
+OTHER_PROBLEM = "materials.ground.porosity=0.5"  # spares a test the offers of physics
 
 
 def conform(command, *settings, status, options=()):
     """{check: (verdict, text)}"""
     done = seam("conform", *options, *overrides(settings), "--", *command, status=status)
     found = re.findall(r"^(ok|FAILED|skipped) +([a-z ]+)(.*(?:\n {9}.*)*)", done.stdout, re.M)
-    assert len(found) == 15
+    assert len(found) == 20
     return {check: (verdict, " ".join(text.lstrip(":").split())) for verdict, check, text in found}
 
 
@@ -24,12 +27,13 @@ def with_verdict(outcome, wanted):
     ("seam-subdomain", []),
     ("seam-example-c", ["homogeneous solves", "dirichlet balance"]),
     ("seam-example-fortran", []),
-    ("seam-example-python", []),
+    (FIRST_RELEASE, ["homogeneous solves", "dirichlet balance", *STEP_CHECKS]),
+    pytest.param("seam-example-python", [], marks=pytest.mark.slow),
     pytest.param("seam-example-fenicsx", ["dirichlet balance", "correction"],
                  marks=pytest.mark.slow)])
 def test_every_shipped_program_conforms(program, skipped):
     outcome = conform([program], status=0)
-    assert with_verdict(outcome, "skipped") == skipped
+    assert with_verdict(outcome, "skipped") in (skipped, skipped + STEP_CHECKS)
     assert outcome["signs"] == ("ok", "against a known solution")
 
 
@@ -57,7 +61,7 @@ def test_a_program_conforms_on_a_users_case_with_flow():
 def test_a_program_with_its_own_mesh_velocity_and_steps_conforms():
     outcome = conform(python_code("variants"), "subdomains.tested.options={angle: 0.5, "
                       "box: [[0, 3, 4], [0, 2, 5]], stream: sin(x*y), ticks: [3, 1, 2]}", status=0)
-    assert with_verdict(outcome, "skipped") == []
+    assert with_verdict(outcome, "skipped") == ["known answer", "other physics", *STEP_CHECKS]
 
 
 @pytest.mark.parametrize("fault, failed, explanation", [
@@ -73,13 +77,23 @@ def test_a_program_with_its_own_mesh_velocity_and_steps_conforms():
     ("leaks-under-dirichlet", ["dirichlet balance"], "In a dirichlet window"),
     ("never-commits", ["commit"], "start of the next window"),
     ("own-state", ["correction", "checkpoint"], "drop the ability `correct`"),
+    ("ignores-source", ["known answer"], "its mean r.n"),
+    ("ignores-boundary", ["known answer"], "its mean r.n"),
+    ("ignores-initial", ["known answer"], "an initial mass of 0"),
+    ("ignores-velocity", ["known answer"], "an outward velocity of"),
+    ("wrong-porosity", ["known answer"], "a porosity of 0.5"),
+    ("wrong-diffusion", ["known answer"], "its mean r.n"),
+    ("ignores-retardation", ["other physics"], "retardation, but its answer stays the same"),
+    ("halves-decay", ["other physics"], "decay, but its answer does not change as"),
     ("crashes", ["array shapes"], "exited with status 7"),
     ("exits-with-1", ["shutdown"], "exited with status 1"),
     ("ignores-stop", ["shutdown"], "still running"),
     ("outlives-coordinator", ["lost coordinator"], "still running")])
 def test_each_fault_fails_its_own_check(fault, failed, explanation):
     patient = fault not in ("ignores-stop", "outlives-coordinator")
-    outcome = conform([FAULTY, fault], f"network.timeout={15 if patient else 3}", status=4)
+    late = ("stale-alpha", "leaks-under-dirichlet", "own-state", "exits-with-1", "keeps-sources")
+    outcome = conform([FAULTY, fault], f"network.timeout={15 if patient else 3}",
+                      *[OTHER_PROBLEM] * (fault in late or not patient), status=4)
     assert with_verdict(outcome, "FAILED") == failed
     assert explanation in outcome[failed[0]][1]
 
@@ -88,17 +102,32 @@ def test_each_fault_fails_its_own_check(fault, failed, explanation):
     ("none", []), ("clips-and-says-so", ["linearity", "homogeneous solves"]),
     ("no-robin", ["new alpha"])])
 def test_what_a_program_does_not_claim_is_not_held_against_it(fault, skipped):
-    assert with_verdict(conform([FAULTY, fault], status=0), "skipped") == skipped
+    outcome = conform([FAULTY, fault], status=0)
+    assert with_verdict(outcome, "skipped") == skipped + STEP_CHECKS
 
 
-@pytest.mark.parametrize("message, key, check", [
-    ("solved", "trace", "array shapes"),
-    pytest.param("description", "width", "handshake", marks=pytest.mark.slow),
-    pytest.param("committed", "budget", "array shapes", marks=pytest.mark.slow)])
-def test_a_short_array_is_named(message, key, check):
-    outcome = conform(python_code("tampers", message, key, BUILD / "bin/seam-subdomain"), status=4)
-    assert with_verdict(outcome, "FAILED") == [check]
-    assert f'"{key}"' in outcome[check][1]
+@pytest.mark.parametrize("option, check, explanation", [
+    ("flaw: stale-factor", "order in time", "does not fall"),
+    ("flaw: planned-step", "order in time", "does not fall"),
+    ("flaw: equal-steps", "unequal steps", "steps of three lengths"),
+    ("order: 2", "order in time", "gives its `order` as 2")])
+def test_a_false_claim_to_take_any_steps_fails(option, check, explanation):
+    outcome = conform(python_code("variants"), f"subdomains.tested.options={{{option}}}",
+                      OTHER_PROBLEM, status=4)
+    assert with_verdict(outcome, "FAILED") == [check] and explanation in outcome[check][1]
+
+
+@pytest.mark.parametrize("how, message, key, check, words", [
+    ("cut", "solved", "trace", "array shapes", '"trace"'),
+    pytest.param("cut", "description", "width", "handshake", '"width"', marks=pytest.mark.slow),
+    pytest.param("cut", "committed", "budget", "array shapes", '"budget"', marks=pytest.mark.slow),
+    ("zero", "committed", "fields", "probes and fields", "runs from 0 to 0"),
+    ("roll", "committed", "probes", "probes and fields", "in its cell"),
+    ("raise", "committed", "fields", "probes and fields", "adds up to")])
+def test_a_spoiled_array_is_named(how, message, key, check, words):
+    outcome = conform(python_code("tampers", how, message, key, BUILD / "bin/seam-subdomain"),
+                      status=4)
+    assert with_verdict(outcome, "FAILED") == [check] and words in outcome[check][1]
 
 
 def test_a_program_that_never_says_hello_fails_the_handshake_with_its_log():

@@ -49,6 +49,26 @@ def test_compiled_examples_converge_to_the_exact_solution(tmp_path, name, veloci
     assert errors[1] < 0.02 and errors[1] < 0.55 * errors[0]
 
 
+@pytest.mark.parametrize("code", ["c", "fortran", *(pytest.param(code, marks=pytest.mark.slow)
+                                                    for code in ("python", "fenicsx"))])
+def test_examples_meet_the_accuracy_with_steps_that_seam_chooses(tmp_path, code):
+    """The reference is extrapolated from given steps, at which each example is first order."""
+    settings = [f"subdomains.*.command=seam-example-{code}", "subdomains.*.x.cells=4",
+                "subdomains.*.y.cells=7", "time.end=0.5", "output.every=0.1", "time.accuracy=3e-3"]
+
+    def probe(steps):
+        results = run("example-c.yaml", tmp_path / str(steps), *settings,
+                      f"subdomains.*.steps={steps}")
+        table = results.table("probes")
+        return np.interp([0.1, 0.2, 0.3, 0.4, 0.5], table["time"], table["right"]), results
+
+    exact = 2 * probe(400)[0] - probe(200)[0]
+    found, results = probe("auto")
+    assert results.summary["accuracy"]["target"] == 3e-3 and "not controlled" not in results.stderr
+    assert abs(found - exact).max() < 2 * 3e-3
+    assert results.summary["mass"]["error"] < 1e-6
+
+
 @pytest.mark.parametrize("name", ["example-python.yaml",
                                   pytest.param("example-fenicsx.yaml", marks=pytest.mark.slow)])
 def test_another_code_replaces_the_right_half_of_two_domain(tmp_path, name):
@@ -129,9 +149,10 @@ NEEDS_FIELDS = {"initial=x": "initial", "source=x": "source", "boundary.0.value=
     *[(code, *item) for code in ("c", "fortran") for item in (UNSUPPORTED | NEEDS_FIELDS).items()],
     ("c", "materials.sand.velocity=[1, 0]", "materials"),
     ("fortran", "scheme.advection=tvd", "scheme.advection"),
-    ("python", "materials.sand.half_life=2", "materials.sand.half_life"),
+    ("python", "materials.sand.dispersivity=[1, 0.1]", "materials.sand.dispersivity"),
     *[pytest.param(code, *item, marks=pytest.mark.slow)
-      for code in ("python", "fenicsx") for item in UNSUPPORTED.items()]])
+      for code in ("python", "fenicsx") for item in UNSUPPORTED.items()
+      if code != "python" or "half_life" not in item[0]]])
 def test_examples_reject_what_they_do_not_support(tmp_path, code, setting, key):
     results = run("example-c.yaml", tmp_path, f"subdomains.right.command=seam-example-{code}",
                   setting, status=2)

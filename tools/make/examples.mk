@@ -33,9 +33,11 @@ $(BUILD)/bin/seam-example-python: subdomain/examples/finite_volume.py
 	$(python_launcher)
 $(BUILD)/bin/seam-example-fenicsx: subdomain/examples/fenicsx.py
 	$(python_launcher)
+$(BUILD)/bin/seam-example-modflow6: subdomain/examples/modflow6.py
+	$(python_launcher)
 
 .PHONY: examples
-examples: all $(addprefix $(BUILD)/bin/seam-example-,c fortran python fenicsx)
+examples: all $(addprefix $(BUILD)/bin/seam-example-,c fortran python fenicsx modflow6)
 
 # Programs that only the tests run.
 $(BUILD)/obj/tests/process/codes/faulty.o $(BUILD)/lint/tests/process/codes/faulty.ok: \

@@ -80,7 +80,8 @@ class LentDescription:
             self._lend(name, faces)
         if self._given.group is not None:
             self._lend("group", faces)
-        if "correct" in self._given.abilities:
+        abilities = self._given.abilities
+        if "correct" in abilities or ("vary_steps" in abilities and self._given.cell is not None):
             self._lend("cell", faces)
 
     def _lend_mesh(self) -> None:

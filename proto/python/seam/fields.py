@@ -1,14 +1,14 @@
 """The case's fields, materials and boundary conditions, evaluated at a code's own points."""
 from __future__ import annotations
 
-from typing import Any, Iterator
+from typing import Any, Callable, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import BadInput
 from .expression import Expression
-from .subdomain import Array, Case, Indices
+from .subdomain import GAUSS_POINT, Array, Case, Indices, Window
 
 AXES = "xyz"
 SIDES = [axis + end for axis in AXES for end in ("min", "max")]
@@ -55,6 +55,15 @@ class Field:
         result = np.full(len(at), values, dtype=float)
         self._require(np.isfinite(result), at, "is not finite")
         return result
+
+    def in_step(self, points: ArrayLike, window: Window, step: int) -> Array:
+        """Its values for a step, as the built-in solver takes them: a table's mean, and an
+        expression's mean under error control, or else its value at the step's end."""
+        since, time = window.time[step:step + 2]
+        if not (window.coupling.accuracy > 0 and isinstance(self._value, Expression)):
+            return self(points, time, since)
+        inset = GAUSS_POINT * (time - since)
+        return (self(points, since + inset) + self(points, time - inset)) / 2
 
     def _require(self, good: NDArray[np.bool_], at: Array, problem: str) -> None:
         if not good.all():
@@ -109,25 +118,32 @@ class _Painted:
             if len(where):
                 yield key, entry, where
 
-    def _sample(self, value: Any, key: str, where: Indices, time: float = 0,
-                since: float | None = None) -> Array:
-        if key not in self._fields:
-            self._fields[key] = Field(value, key)
-        return self._fields[key](self._points[where], time, since)
-
     def _fallback(self, name: str) -> Any:
         return None
+
+    def _paint(self, name: str, default: float, sample: Callable[[Field, Array], Array]) -> Array:
+        values = np.full(len(self._points), float(default))
+        for key, entry, where in self._used():
+            own = name in entry
+            path, value = (f"{key}.{name}", entry[name]) if own else (name, self._fallback(name))
+            if value is not None:
+                if path not in self._fields:
+                    self._fields[path] = Field(value, path)
+                values[where] = sample(self._fields[path], self._points[where])
+        return values
 
     def values(self, name: str, time: float = 0, since: float | None = None,
                default: float = 0) -> Array:
         """[point] the field of that name. See Field for `time` and `since`."""
-        values = np.full(len(self._points), float(default))
-        for key, entry, where in self._used():
-            if name in entry:
-                values[where] = self._sample(entry[name], f"{key}.{name}", where, time, since)
-            elif self._fallback(name) is not None:
-                values[where] = self._sample(self._fallback(name), name, where, time, since)
-        return values
+        return self._paint(name, default, lambda field, points: field(points, time, since))
+
+    def in_step(self, name: str, window: Window, step: int) -> Array:
+        """[point] the field of that name in a step of the window. See Field.in_step."""
+        return self._paint(name, 0, lambda field, points: field.in_step(points, window, step))
+
+    def entries(self) -> dict[str, Case]:
+        """Those that hold at some point, by their dotted paths."""
+        return {key: entry for key, entry, _ in self._used()}
 
     def accept_only(self, *names: str) -> None:
         """Rejects any other key in the entries that hold at some point."""
@@ -154,6 +170,15 @@ class Materials(_Painted):
 
     def _fallback(self, name: str) -> Any:
         return self._case.get(name) if name in ("initial", "source") else None
+
+    def item(self, name: str, index: int) -> Array:
+        """[point] one item of a list of fields, such as `dispersivity`; 0 where there is none."""
+        values = np.zeros(len(self._points))
+        for key, entry, where in self._used():
+            if name in entry:
+                values[where] = Field(entry[name][index], f"{key}.{name}.{index}")(
+                    self._points[where])
+        return values
 
     def by_axis(self, name: str, points: ArrayLike | None = None) -> Array:
         """[point][axis] a velocity, or a diffusion with no terms off the diagonal.

@@ -50,6 +50,8 @@ class _Session:
         self._outcomes: SimpleQueue[Error | None] = SimpleQueue()
         self._in_library = threading.Lock()  # during a solve, both threads call libseam
         self._abandoned = False
+        # Under error control, libseam solves once more for a code that has a `commit`.
+        self._commits = getattr(code.commit, "__func__", None) is not Subdomain.commit
         self._status, self._problem = native.OK, native.CError()
         self._step_problem = native.CError()
 
@@ -58,7 +60,7 @@ class _Session:
     def _converse(self, words: list[bytes]) -> None:
         code = native.CCode(ctypes.sizeof(native.CCode), **{
             name: kind(functools.partial(self._forward, name))
-            for name, kind in native.CALLBACKS.items()})
+            for name, kind in native.CALLBACKS.items() if name != "commit" or self._commits})
         argv = (ctypes.c_char_p * (len(words) + 1))(*words)
         self._status = self._library.seam_serve(len(words), argv, code, None, self._problem)
         self._calls.put(None)

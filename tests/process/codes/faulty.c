@@ -3,6 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "core/tree.h"
 #include "transport/transport.h"
 
 typedef struct {
@@ -30,11 +31,39 @@ static double *mapped(faulty *self, const double *values, size_t count, double f
     return copy;
 }
 
+/* The case as a program with this fault would read it. */
+static const seam_tree *misread(faulty *self, const seam_tree *setup)
+{
+    static const struct {
+        const char *fault, *path;
+        double value;
+    } mistakes[] = {{"ignores-source", "source", 0},
+                    {"ignores-boundary", "boundary.0.flux", 0},
+                    {"ignores-initial", "initial", 0},
+                    {"ignores-velocity", "materials.ground.velocity.0", 0},
+                    {"ignores-retardation", "materials.ground.retardation", 1},
+                    {"halves-decay", "materials.ground.decay", 0.8},
+                    {"wrong-porosity", "materials.ground.porosity", 0.5},
+                    {"wrong-diffusion", "materials.ground.diffusion", 0.7}};
+    seam_tree *copy = seam_tree_copy(&self->pool, setup);
+    for (size_t i = 0; i < sizeof mistakes / sizeof *mistakes; i++) {
+        seam_tree *node = (seam_tree *)seam_tree_find(copy, mistakes[i].path);
+        if (node && is(self, mistakes[i].fault)) {
+            node->number = mistakes[i].value;
+        }
+    }
+    return copy;
+}
+
 static seam_status describe(void *data, const seam_tree *setup, seam_description *mesh,
                             seam_error *error)
 {
     faulty *self = data;
-    SEAM_TRY(TRANSPORT_CODE.describe(self->inner, setup, mesh, error));
+    SEAM_TRY(TRANSPORT_CODE.describe(self->inner, misread(self, setup), mesh, error));
+    mesh->abilities &= ~(unsigned)SEAM_CAN_VARY_STEPS; /* variants.py has the faults of that one */
+    if (is(self, "wrong-diffusion")) {
+        mesh->diffusion = mapped(self, mesh->diffusion, mesh->faces, 8.0 / 7, 0); /* as if right */
+    }
     if (is(self, "inward-flow")) {
         mesh->flow = mapped(self, mesh->flow, mesh->faces, -1, -INFINITY);
     }

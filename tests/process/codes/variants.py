@@ -11,14 +11,17 @@ class Variant(FiniteVolume):
     def describe(self, case):
         self.options = options = case["subdomain"].pop("options", {})
         for key in options:
-            if key not in ("abilities", "box", "angle", "stream", "reaction", "ticks", "steps"):
+            if key not in ("abilities", "box", "angle", "stream", "reaction", "ticks", "steps",
+                           "order", "flaw"):
                 raise seam.BadInput("is no option of this code", f"subdomain.options.{key}")
         if "box" in options:
             case["subdomain"]["edges"] = [np.linspace(low, high, cells + 1)
                                           for low, high, cells in options["box"]]
         description = super().describe(case)
         description.abilities = options.get("abilities", description.abilities)
-        description.steps = options.get("steps")
+        description.steps, description.order = options.get("steps"), options.get("order", 1)
+        if "ticks" in options:
+            description.abilities = set(description.abilities) - {"vary_steps"}
         if "reaction" in options:
             description.abilities = (*description.abilities, "nonlinear")
         if "angle" in options:
@@ -46,9 +49,21 @@ class Variant(FiniteVolume):
 
     def couple(self, coupling, plan):
         super().couple(coupling, plan)
+        self.planned_step = coupling.length / plan.steps
         if "ticks" in self.options:
             plan.ticks = self.options["ticks"]
             plan.steps = len(plan.ticks)
+
+    def factor(self, condition, leaving, dt):
+        stale = self.options.get("flaw") == "stale-factor"
+        return super().factor(condition, leaving, self.planned_step if stale else dt)
+
+    def solve(self, window):
+        if self.options.get("flaw") == "equal-steps":
+            window.time = np.linspace(window.time[0], window.time[-1], window.steps + 1)
+        elif self.options.get("flaw") == "planned-step":
+            window.time = window.time[0] + self.planned_step * np.arange(window.steps + 1)
+        super().solve(window)
 
     def forcing(self, window, step):
         assert "homogeneous" in self.options.get("abilities", ["homogeneous"]) or (
