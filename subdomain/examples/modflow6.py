@@ -43,8 +43,8 @@ def block(name: str, *lines: str) -> str:
 
 
 def grid_data(**arrays: ArrayLike) -> str:
-    return block("GRIDDATA", *(f"{name}\nINTERNAL\n" + "\n".join(map(str, np.ravel(values).tolist()))
-                               for name, values in arrays.items()))
+    return block("GRIDDATA", *(line for name, values in arrays.items()
+                               for line in (name, "INTERNAL", *map(str, np.ravel(values)))))
 
 
 def output_folder(window: int) -> Path:
@@ -178,7 +178,8 @@ class Modflow(FiniteVolume):
         self.delt[0] = dt / self.time_unit
         self.x[:] = np.ldexp(c[order], scale)
         self.source[:] = np.ldexp(self.time_unit * (gain - leaving * c)[order], scale)
-        self.sorption[:] = ((self.capacity + dt * leaving) / self.mesh.volume - self.porosity)[order]
+        sorbed = (self.capacity + dt * leaving) / self.mesh.volume - self.porosity
+        self.sorption[:] = sorbed[order]
         if not self.library.solve():
             raise seam.Diverged(f"MODFLOW did not converge in the step to t = "
                                 f"{window.time[step + 1]:g}; try more steps")

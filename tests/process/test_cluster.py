@@ -106,8 +106,9 @@ def test_large_messages_on_a_slow_shared_link_are_a_sign_of_life(cluster, tmp_pa
     """Each of eight subdomains sends, or is sent, a megabyte or two, at 1 MB/s in all."""
     launch = all_on_east(cluster.start_sshd())
     cluster.throttle("8mbit")
-    case = {"time": {"end": 1, "windows": 1}, "initial": 0, "network": {"timeout": 6, "restarts": 0},
-            "materials": {"sand": {"porosity": 1, "diffusion": 1}}, "scheme": {"diffusion": "lumped"},
+    case = {"time": {"end": 1, "windows": 1}, "network": {"timeout": 6, "restarts": 0},
+            "materials": {"sand": {"porosity": 1, "diffusion": 1}},
+            "scheme": {"diffusion": "lumped"},
             "subdomains": {"part": {"x": {"from": 0, "to": 8, "cells": 8 * cells}, "split": [8, 1],
                                     "y": {"from": 0, "to": 1, "cells": cells}, "steps": steps}}}
     began = time.monotonic()

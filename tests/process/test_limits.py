@@ -17,7 +17,8 @@ unsanitized = pytest.mark.skipif("SEAM_SANITIZED" in os.environ,
 def run_in(folder, *settings, prefix=(), **options):
     command = [*prefix, SEAM, "run", CONFIGS / "two-domain.yaml", "-q", "-o", folder / "out",
                *overrides([*SMALL, *settings])]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=60, **options)
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=60,
+                          **options)
     assert wait_until(lambda: not working_in(folder), 5)
     return done
 
@@ -76,6 +77,6 @@ def test_a_finished_run_has_synced_every_result(tmp_path):
             old, new = re.findall('"(.*?)"', line)
             synced = synced - {old, new, os.path.dirname(new) or "."} | (
                 {new} if old in synced else set())
-    results = {str(path.relative_to(tmp_path / "out")) for path in (tmp_path / "out").rglob("[!.]*")}
+    results = {os.path.relpath(path, tmp_path / "out") for path in tmp_path.glob("out/**/[!.]*")}
     assert {name for name in results | {"."} if not name.startswith("logs")} - synced <= {
         "checkpoint-previous.bin"}

@@ -15,9 +15,10 @@ def site(dimension):
     """Zones, fields and a computed flow, on a graded mesh."""
     axes = {"y": {"from": 0, "to": 1, "cells": 5, "ratio": 1.3}, "steps": 12,
             **({"z": {"from": 0, "to": 2, "cells": 3, "ratio": 0.7}} if dimension == 3 else {})}
+    z = "+z" * (dimension == 3)
     return {"time": {"end": 1, "windows": 3}, "scheme": {"diffusion": "lumped"},
-            "materials": {"a": {"porosity": "0.2+x/10", "diffusion": 0.02, "initial": "2*y+z",
-                                "conductivity": "exp(x*y+z)", "half_life": 0.7},
+            "materials": {"a": {"porosity": "0.2+x/10", "diffusion": 0.02, "initial": f"2*y{z}",
+                                "conductivity": f"exp(x*y{z})", "half_life": 0.7},
                           "b": {"porosity": 0.2, "diffusion": "0.01+y/20", "retardation": 3,
                                 "conductivity": 0.3}},
             "zones": [{"material": "a"}, {"material": "b", "y": [0.4, 1], "x": [0, 1.5]}],
