@@ -157,6 +157,7 @@ static seam_status solve_windows(marcher *self, seam_error *error)
             SEAM_TRY(save(self, record.window > 0 || overdue, error));
         }
     }
+    simulation_conclude(self->model); /* after the last checkpoint, since a later end may undo it */
     return SEAM_OK;
 }
 

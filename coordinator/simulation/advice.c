@@ -110,10 +110,12 @@ void advise_on_window(simulation *self, const window_record *record)
                          values.count / (steps + 1));
         }
     }
-    if (self->info.finished) {
-        advise_on_curves(self);
-    }
-    if (self->info.finished && self->gauge) {
+}
+
+void simulation_conclude(simulation *self)
+{
+    advise_on_curves(self);
+    if (self->gauge) {
         advise_on_accuracy(self);
     }
 }

@@ -78,6 +78,7 @@ seam_status simulation_control(simulation *self, seam_error *error)
                                        .subdomains = count,
                                        .subdomain = limits};
     const gauge_setup scales = {.accuracy = config->accuracy,
+                                .end = config->end,
                                 .decay = fastest_decay(config),
                                 .initial_mass = mass,
                                 .subdomains = count,

@@ -105,6 +105,9 @@ typedef struct {
 seam_status simulation_advance(simulation *self, window_request request, window_record *record,
                                seam_error *error);
 
+/* After the last window: warns of what only the whole run shows. */
+void simulation_conclude(simulation *self);
+
 /* After SEAM_LOST: whether a process went away, which a restart may cure, rather than erred. */
 bool simulation_lost_contact(const simulation *self);
 

@@ -1,6 +1,8 @@
 /* One window: iterate, commit, and guess the next. */
 #include "simulation/state.h"
 
+static const double LOOSEST_ADVISED = 1e-4; /* tolerance */
+
 static void report_sweep(void *listener, size_t sweep, double residual)
 {
     const simulation *self = listener;
@@ -62,11 +64,12 @@ static seam_status explain_outcome(const simulation *self, const window_outcome 
                          window, outcome->iterations, outcome->iterations == 1 ? "" : "s",
                          outcome->residual, solved->tolerance, other);
     case ITERATION_STALLED:
-        return SEAM_FAIL(error, SEAM_DIVERGED,
-                         "window %zu did not converge: round-off stops the residual at %.2g, above "
-                         "the tolerance %g; try a `coupling.tolerance` of %.0e, or %s",
-                         window, outcome->residual, solved->tolerance, 20 * outcome->residual,
-                         other);
+        return SEAM_FAIL(
+            error, SEAM_DIVERGED,
+            "window %zu did not converge: the residual stops at %.2g, above the "
+            "tolerance %g; try %s%s",
+            window, outcome->residual, solved->tolerance,
+            outcome->residual < LOOSEST_ADVISED ? "a looser `coupling.tolerance`, or " : "", other);
     default:
         return SEAM_FAIL(error, SEAM_DIVERGED, "window %zu diverged after %zu iterations; try %s",
                          window, outcome->iterations, other);

@@ -3,6 +3,8 @@
 #include <float.h>
 #include <math.h>
 
+#include "time/curve.h"
+
 /* Of the most mass that the domain has held, less what decay explains: a remainder below this is
  * judged against this instead, since following a flush to the end would cost more than the rest of
  * the run. Decay is followed to 2^-43. */
@@ -11,12 +13,12 @@ static const double FAINTEST_DECAYED = 1e-13;
 /* The errors of a moving front add up, step after step. They may do so for this many times
  * accuracy^(-1/order) steps, which carry a pulse over about 30 of its widths. */
 static const double LONGEST_MEMORY = 8;
-/* Straight lines between a probe's rows may miss by twice the accuracy. */
-static const double CHORD_WEIGHT = 0.5;
-/* A curve on its way to a higher peak may miss by this many accuracies, against its value so far,
- * once that is this share of the peak. Before then a limited front is too ragged to follow. */
+/* A curve on its way to a higher peak may miss by this many accuracies, against its value so far.
+ * Just after a break it rises as a power of the time, which no steps follow from its very start. So
+ * for the first EARLY_SHARE of the run, it is followed only from EARLY_LEVEL of its peak. */
 static const double RISING_ALLOWANCE = 4;
-static const double RISING_FROM = 1e-5;
+static const double EARLY_SHARE = 1e-4;
+static const double EARLY_LEVEL = 1e-3;
 
 /* A scout costs about as much as a window. One is sent when a faint probe makes the error
  * WORTH_SCOUTING times as large and the step shorter than STRAINED_STEP of the time; at most once
@@ -60,6 +62,7 @@ struct error_gauge {
 
     /* Of the window that was last weighed. */
     const seam_estimated_message *estimate;
+    probe_curve *curve; /* [probe] */
     domain_record next;
     double floor;    /* below which a cell is not relatively right: the lowest peak of a probe */
     double rising;   /* the lowest that a probe has reached, if it is followed there */
@@ -76,12 +79,14 @@ seam_status gauge_create(const gauge_setup *setup, seam_pool *pool, error_gauge 
                         setup->probes * sizeof(probe_record);
     error_gauge *self = *created = SEAM_NEW(pool, error_gauge, 1);
     domain_record *domain = seam_pool_alloc(pool, 1, size);
+    probe_curve *curve = SEAM_NEW(pool, probe_curve, setup->probes);
     double *scratch = SEAM_NEW(pool, double, 3 * count);
     SEAM_TRY(seam_pool_check(pool, error));
     *self = (error_gauge){.setup = *setup,
                           .numbers = size / sizeof(double),
                           .domain = domain,
                           .subdomain = (subdomain_record *)(domain + 1),
+                          .curve = curve,
                           .lasting = scratch,
                           .share = scratch + count,
                           .excess = scratch + 2 * count};
@@ -96,12 +101,15 @@ static double relative(double error, double size)
     return error / fmax(size, DBL_MIN / DBL_EPSILON);
 }
 
-/* [SEAM_PROBE_COLUMNS], or NULL in a subdomain whose steps are given. */
-static const double *probe_estimate(const error_gauge *self, size_t probe)
+static probe_curve curve_of(const error_gauge *self, const window_plan *plan, size_t probe)
 {
     const probe_info *where = &self->setup.probe[probe];
-    const seam_array all = self->estimate[where->subdomain].probes;
-    return all.count > 0 ? all.at + where->column * SEAM_PROBE_COLUMNS : NULL;
+    const seam_estimated_message *own = &self->estimate[where->subdomain];
+    const size_t steps = plan->steps[where->subdomain];
+    return own->probes.count == 0 ? (probe_curve){0}
+                                  : (probe_curve){steps, own->probes.count / (steps + 1),
+                                                  own->probes.at + where->column,
+                                                  own->probe_errors.at + where->column};
 }
 
 static double probe_scale(const probe_record *probe, double peak)
@@ -109,10 +117,11 @@ static double probe_scale(const probe_record *probe, double peak)
     return fmax(fmax(probe->peak, probe->least), FAINTEST_PROBE * peak);
 }
 
-/* The least value that a probe's curve is followed at, on its way up. */
-static double first_followed(const probe_record *probe, double peak)
+/* The least value that a probe's curve is followed at on its way up, at `age` after a break. */
+static double first_followed(const error_gauge *self, const probe_record *probe, double age)
 {
-    return fmax(RISING_FROM * probe->least, FAINTEST_PROBE * peak);
+    const bool early = age < EARLY_SHARE * self->setup.end;
+    return fmax(early ? EARLY_LEVEL * probe->least : 0, FAINTEST_PROBE * self->next.peak);
 }
 
 /* Sets `next`, and returns the mass that errors are measured against. */
@@ -140,26 +149,28 @@ static double find_scales(error_gauge *self, double time)
 }
 
 /* Returns whether the probe that sets the floor may still rise. */
-static bool find_floors(error_gauge *self)
+static bool find_floors(error_gauge *self, const window_plan *plan)
 {
     const double peak = self->next.peak;
     const double faintest = FAINTEST_PROBE * peak;
     self->floor = self->rising = peak;
     bool unbounded = false;
     for (size_t p = 0; p < self->setup.probes; p++) {
-        const double *found = probe_estimate(self, p);
-        probe_record *probe = &self->probe[p];
-        const double reached = found ? fmax(probe->peak, found[SEAM_PROBE_PEAK]) : 0;
-        if (!found || (probe->out_of_reach > 0 && reached < IN_REACH * faintest)) {
+        const probe_record *probe = &self->probe[p];
+        const probe_curve *curve = &self->curve[p];
+        const double highest = curve_peak(curve);
+        const double reached = fmax(probe->peak, highest);
+        if (curve->steps == 0 || (probe->out_of_reach > 0 && reached < IN_REACH * faintest)) {
             continue;
         }
         const double scale = fmax(probe_scale(probe, peak), reached);
         if (scale < self->floor) {
             self->floor = scale;
-            unbounded = found[SEAM_PROBE_PEAK] >= probe->peak || reached < faintest;
+            unbounded = highest >= probe->peak || reached < faintest;
         }
-        self->rising =
-            reached > first_followed(probe, peak) ? fmin(self->rising, reached) : self->rising;
+        if (reached > first_followed(self, probe, plan->end - plan->last_break)) {
+            self->rising = fmin(self->rising, reached);
+        }
     }
     return unbounded;
 }
@@ -184,40 +195,47 @@ static double share_of(const error_gauge *self, const window_plan *plan, size_t 
     return fmin(fmax(plan->length / plan->end, (double)plan->steps[s] / memory), 1);
 }
 
-static void weigh_probes(error_gauge *self)
+/* The largest miss of a probe's curve, against what it has reached or is known to reach. */
+static double probe_excess(const error_gauge *self, const window_plan *plan, size_t p)
 {
-    for (size_t p = 0; p < self->setup.probes; p++) {
-        const double *found = probe_estimate(self, p);
-        if (found) {
-            const probe_record *probe = &self->probe[p];
-            const double reached = fmax(fmax(probe->peak, found[SEAM_PROBE_PEAK]),
-                                        first_followed(probe, self->next.peak));
-            const double scale = fmin(fmax(reached, probe->least), RISING_ALLOWANCE * reached);
-            const double miss =
-                fmax(found[SEAM_PROBE_ERROR], CHORD_WEIGHT * found[SEAM_PROBE_CHORD]);
-            double *excess = &self->excess[self->setup.probe[p].subdomain];
-            *excess = fmax(*excess, relative(miss, scale) / self->setup.accuracy);
-        }
+    const probe_record *probe = &self->probe[p];
+    const probe_curve *curve = &self->curve[p];
+    const double *ticks = plan->ticks[self->setup.probe[p].subdomain];
+    double total = 0;
+    for (size_t step = 0; step < curve->steps; step++) {
+        total += ticks ? ticks[step] : 1;
     }
+    const double peak = fmax(probe_scale(probe, self->next.peak), curve_peak(curve));
+    double age = plan->start - plan->last_break;
+    double reached = curve->steps > 0 ? fmax(probe->peak, fabs(curve->value[0])) : 0;
+    double worst = 0;
+    for (size_t step = 2; step <= curve->steps; step += 2) {
+        age += 2 * (ticks ? ticks[step - 1] : 1) / total * plan->length;
+        reached = fmax(reached, fabs(curve->value[step * curve->stride]));
+        const double rising = RISING_ALLOWANCE * fmax(reached, first_followed(self, probe, age));
+        worst = fmax(worst, relative(curve_miss(curve, step), fmin(peak, rising)));
+    }
+    return worst / self->setup.accuracy;
 }
 
 /* Any solve that converged can show that a probe will rise. */
-static void raise_probes(error_gauge *self)
+static void take_estimates(error_gauge *self, const window_plan *plan,
+                           const seam_estimated_message *estimate)
 {
+    self->estimate = estimate;
     for (size_t p = 0; p < self->setup.probes; p++) {
-        const double *found = probe_estimate(self, p);
-        self->probe[p].least = fmax(self->probe[p].least, found ? found[SEAM_PROBE_LEAST] : 0);
+        self->curve[p] = curve_of(self, plan, p);
+        self->probe[p].least = fmax(self->probe[p].least, curve_least_peak(&self->curve[p]));
     }
 }
 
 const double *gauge_weigh(error_gauge *self, const window_plan *plan,
                           const seam_estimated_message *estimate)
 {
-    self->estimate = estimate;
-    raise_probes(self);
+    take_estimates(self, plan, estimate);
     const double mass = find_scales(self, plan->end);
     const double level = self->next.level;
-    const bool unbounded = find_floors(self);
+    const bool unbounded = find_floors(self, plan);
     bool strained = false; /* the floor is what sets some steps */
     for (size_t s = 0; s < self->setup.subdomains; s++) {
         const seam_estimated_message *own = &estimate[s];
@@ -234,7 +252,10 @@ const double *gauge_weigh(error_gauge *self, const window_plan *plan,
         strained |=
             self->lasting[s] > WORTH_SCOUTING * overall && ideal < STRAINED_STEP * plan->end;
     }
-    weigh_probes(self);
+    for (size_t p = 0; p < self->setup.probes; p++) {
+        double *excess = &self->excess[self->setup.probe[p].subdomain];
+        *excess = fmax(*excess, probe_excess(self, plan, p));
+    }
     self->domain->wants_scout = self->next.wants_scout = strained && unbounded;
     return self->excess;
 }
@@ -251,13 +272,11 @@ bool gauge_wants_scout(error_gauge *self, double time)
 void gauge_hear_scout(error_gauge *self, const window_plan *plan, bool to_the_end,
                       const seam_estimated_message *estimate)
 {
-    self->estimate = estimate;
-    raise_probes(self);
+    take_estimates(self, plan, estimate);
     find_scales(self, plan->end);
     const double far = OUT_OF_REACH * FAINTEST_PROBE * self->next.peak;
     for (size_t p = 0; p < self->setup.probes; p++) {
-        const double *found = probe_estimate(self, p);
-        const bool low = found && found[SEAM_PROBE_PEAK] < far;
+        const bool low = curve_peak(&self->curve[p]) < far;
         self->probe[p].out_of_reach = low && (to_the_end || self->probe[p].out_of_reach > 0);
     }
 }
@@ -273,13 +292,10 @@ void gauge_accept(error_gauge *self)
         carried = fmax(carried, own->carried);
     }
     for (size_t p = 0; p < self->setup.probes; p++) {
-        const double *found = probe_estimate(self, p);
-        if (found) {
-            probe_record *probe = &self->probe[p];
-            const double inherited = carried * found[SEAM_PROBE_PEAK];
-            probe->peak = fmax(probe->peak, found[SEAM_PROBE_PEAK]);
-            probe->error = fmax(probe->error, fmax(found[SEAM_PROBE_ERROR], inherited));
-        }
+        probe_record *probe = &self->probe[p];
+        const double highest = curve_peak(&self->curve[p]);
+        probe->peak = fmax(probe->peak, highest);
+        probe->error = fmax(probe->error, fmax(curve_error(&self->curve[p]), carried * highest));
     }
 }
 
@@ -287,8 +303,7 @@ double gauge_resolution(const error_gauge *self)
 {
     double least = self->domain->level;
     for (size_t p = 0; p < self->setup.probes; p++) {
-        const probe_record *probe = &self->probe[p];
-        least = fmin(least, fmax(probe->peak, first_followed(probe, self->domain->peak)));
+        least = fmin(least, fmax(self->probe[p].peak, FAINTEST_PROBE * self->domain->peak));
     }
     return least;
 }

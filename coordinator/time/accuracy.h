@@ -17,6 +17,7 @@ typedef struct {
 /* What it points to must outlive the gauge. */
 typedef struct {
     double accuracy;
+    double end;
     double decay; /* no less than the fastest rate in the case */
     double initial_mass;
     size_t subdomains;

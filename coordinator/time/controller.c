@@ -236,9 +236,11 @@ seam_status controller_plan(controller *self, seam_pool *pool, window_plan *plan
     *plan = empty_plan(self, pool);
     SEAM_TRY(seam_pool_check(pool, error));
     if (self->setup.fixed) {
-        return plan_fixed(self, pool, plan, error);
+        SEAM_TRY(plan_fixed(self, pool, plan, error));
+    } else {
+        plan_varying(self, plan);
     }
-    plan_varying(self, plan);
+    plan->last_break = self->past->last_break;
     return SEAM_OK;
 }
 

@@ -31,6 +31,7 @@ typedef struct {
 
 typedef struct {
     double start, end;
+    double last_break;    /* in the data, up to `start`; or 0 */
     double length;        /* end - start, but for round-off that would set equal windows apart */
     size_t *steps;        /* [subdomain] */
     const double **ticks; /* [subdomain][step], each NULL when its steps are equal */

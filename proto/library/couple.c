@@ -94,6 +94,8 @@ static seam_status reserve_trial(seam_session *self, seam_error *error)
     trial->data = SEAM_NEW(&self->grid_pool, double, trial->rows * self->coupling.faces);
     trial->entered =
         SEAM_NEW(&self->grid_pool, double, trial->steps * self->slots * self->entering.count);
+    self->estimate.probe_errors =
+        SEAM_NEW(&self->grid_pool, double, (own->steps / 2 + 1) * self->record.probes);
     SEAM_TRY(seam_pool_check(&self->grid_pool, error));
     for (size_t step = 1; step <= trial->steps; step++) {
         trial->fraction[step] = finer

@@ -59,7 +59,6 @@ static seam_status solve_trial(seam_session *self, seam_error *error)
     seam_estimate *estimate = &self->estimate;
     if (!estimate->size) {
         estimate->size = SEAM_NEW(&self->pool, double, cells);
-        estimate->probes = SEAM_NEW(&self->pool, double, self->record.probes *SEAM_PROBE_COLUMNS);
         SEAM_TRY(seam_pool_check(&self->pool, error));
     }
     for (size_t cell = 0; cell < cells; cell++) {
@@ -75,11 +74,11 @@ static seam_status solve_trial(seam_session *self, seam_error *error)
     return seam_session_march(self, &self->trial, &request, error);
 }
 
-/* The error of the plan's steps, over its difference from the trial. */
+/* The error of the plan's steps, over the trial's value less theirs. */
 static double richardson(const seam_session *self)
 {
     const double gain = ldexp(1, self->subdomain.order > 0 ? (int)self->subdomain.order : 1);
-    return (self->trial.steps > self->own.steps ? gain : 1) / (gain - 1);
+    return (self->trial.steps > self->own.steps ? -gain : 1) / (gain - 1);
 }
 
 /* Each class is a power of two, from that of `largest` down. The last takes all that is smaller. */
@@ -96,7 +95,7 @@ static double compare_cells(seam_session *self, seam_estimated_message *reply)
 {
     const seam_description *subdomain = &self->subdomain;
     const double *size = self->estimate.size;
-    const double factor = richardson(self);
+    const double factor = fabs(richardson(self));
     double largest = DBL_MIN;
     for (size_t cell = 0; cell < subdomain->cells; cell++) {
         largest = subdomain->capacity[cell] > 0 && size[cell] > largest ? size[cell] : largest;
@@ -115,50 +114,29 @@ static double compare_cells(seam_session *self, seam_estimated_message *reply)
     return largest;
 }
 
-/* Long steps smear a peak, and can lift a faint tail by orders of magnitude. So a value counts only
- * as far as the two solutions agree on it. */
-static double agreed(double first, double second)
+/* Of a watched value after an even number of steps. */
+static double error_at(const seam_session *self, size_t step, size_t column)
 {
-    const double low = fmin(first, second);
-    const double high = fmax(first, second);
-    return low > 0 ? low * (low / high) * (low / high) : high < 0 ? agreed(-low, -high) : 0;
-}
-
-/* A curve's integral is nearly right even where the steps miss its shape. */
-static double mean_of(const seam_march *march, size_t column, size_t columns)
-{
-    double mean = 0;
-    for (size_t step = 1; step <= march->steps; step++) {
-        mean += (march->fraction[step] - march->fraction[step - 1]) *
-                march->watched[step * columns + column];
-    }
-    return mean;
-}
-
-/* `found` is [SEAM_PROBE_COLUMNS]. */
-static void compare_curves(const seam_session *self, size_t column, double *found)
-{
-    const seam_march *own = &self->own;
-    const seam_march *trial = &self->trial;
     const size_t columns = seam_session_watched(self);
-    const double *curve = own->watched + column;
-    double difference = 0;
-    double bend = 0;
-    double peak = fabs(curve[0]);
-    double least = agreed(mean_of(own, column, columns), mean_of(trial, column, columns));
-    for (size_t step = 2; step <= own->steps; step += 2) {
+    const size_t other = step * self->trial.steps / self->own.steps;
+    return richardson(self) * (self->trial.watched[other * columns + column] -
+                               self->own.watched[step * columns + column]);
+}
+
+/* A neighbour sees the cell through traces that are lines at best, so their miss counts too. */
+static void compare_beside(seam_session *self, size_t column, double largest)
+{
+    const size_t columns = seam_session_watched(self);
+    const double *curve = self->own.watched + column;
+    double size = fabs(curve[0]);
+    for (size_t step = 2; step <= self->own.steps; step += 2) {
         const double middle = curve[(step - 1) * columns];
         const double end = curve[step * columns];
-        const double other = trial->watched[step * trial->steps / own->steps * columns + column];
-        peak = fmax(peak, fmax(fabs(middle), fabs(end)));
-        difference = fmax(difference, fabs(end - other));
-        bend = fmax(bend, fabs(curve[(step - 2) * columns] - 2 * middle + end));
-        least = fmax(least, agreed(end, other));
+        const double chord = fabs(curve[(step - 2) * columns] - 2 * middle + end) / 8;
+        size = fmax(size, fmax(fabs(middle), fabs(end)));
+        classify(self->estimate.interface, largest, size,
+                 fmax(fabs(error_at(self, step, column)), chord));
     }
-    found[SEAM_PROBE_PEAK] = peak;
-    found[SEAM_PROBE_ERROR] = richardson(self) * difference;
-    found[SEAM_PROBE_CHORD] = bend / 8;
-    found[SEAM_PROBE_LEAST] = least;
 }
 
 /* Leaves out the classes that are empty. */
@@ -182,18 +160,17 @@ seam_status seam_session_estimate(seam_session *self, seam_estimated_message *re
     memset(estimate->interface, 0, sizeof estimate->interface);
     const double largest = compare_cells(self, reply);
     const size_t probes = self->record.probes;
-    for (size_t column = 0; column < seam_session_watched(self); column++) {
-        double beside[SEAM_PROBE_COLUMNS];
-        double *found = column < probes ? estimate->probes + column * SEAM_PROBE_COLUMNS : beside;
-        compare_curves(self, column, found);
-        if (column >= probes) {
-            classify(estimate->interface, largest, found[SEAM_PROBE_PEAK],
-                     fmax(found[SEAM_PROBE_ERROR], found[SEAM_PROBE_CHORD]));
-        }
+    for (size_t column = probes; column < seam_session_watched(self); column++) {
+        compare_beside(self, column, largest);
+    }
+    const size_t errors = (self->own.steps / 2 + 1) * probes;
+    for (size_t i = 0; i < errors; i++) {
+        estimate->probe_errors[i] = error_at(self, 2 * (i / probes), i % probes);
     }
     reply->cells = list_classes(estimate->cells);
     reply->interface = list_classes(estimate->interface);
-    reply->probes = (seam_array){estimate->probes, probes * SEAM_PROBE_COLUMNS};
+    reply->probes = (seam_array){self->record.probe, (self->own.steps + 1) * probes};
+    reply->probe_errors = (seam_array){estimate->probe_errors, errors};
     /* An author who commits keeps something outside the state, from whichever solve came last. */
     return self->code.commit ? seam_session_march(self, &self->own, &self->last, error) : SEAM_OK;
 }

@@ -33,7 +33,7 @@ typedef struct {
     double *size; /* [cell] the largest |c| in the window */
     double cells[SEAM_CLASSES][SEAM_SIZE_COLUMNS];
     double interface[SEAM_CLASSES][SEAM_SIZE_COLUMNS];
-    double *probes; /* [probe that it claimed][SEAM_PROBE_COLUMNS] */
+    double *probe_errors; /* in `grid_pool` */
 } seam_estimate;
 
 typedef struct {

@@ -55,26 +55,19 @@ typedef struct {
     seam_array norms;   /* the integrals of c^2 and |r|^2 over the subdomain and the window */
 } seam_solved_message;
 
-/* The columns of seam_estimated_message's arrays. */
+/* A class of values has about one size, and their largest error. */
 enum { SEAM_SIZE, SEAM_SIZE_ERROR, SEAM_SIZE_COLUMNS };
-enum {
-    SEAM_PROBE_PEAK,  /* of |c| in the window */
-    SEAM_PROBE_ERROR, /* the largest at the ends of the steps */
-    SEAM_PROBE_CHORD, /* the most by which straight lines between those miss the curve */
-    SEAM_PROBE_LEAST, /* a value that the true peak should exceed, however long the steps are */
-    SEAM_PROBE_COLUMNS
-};
 
 /* The error in time that the last full solve made, given its start and its data. All are absolute.
- * A class holds the cells whose largest |c| in the window is about the same, and has their largest
- * error. */
+ */
 typedef struct {
-    seam_array cells;     /* [class][size, error] at the window's end */
-    seam_array interface; /* [class][size, error] beside coupled faces, all through the window */
-    seam_array probes;    /* [probe that it holds][SEAM_PROBE_COLUMNS] */
-    double max;           /* of |c| at the end */
-    double mass;          /* the integral of capacity times |c| at the end */
-    double mass_error;    /* and the same of |error| */
+    seam_array cells;        /* [class] at the window's end, by the largest |c| in the window */
+    seam_array interface;    /* [class] beside coupled faces at all times, by the largest so far */
+    seam_array probes;       /* [steps + 1][probe that it holds] */
+    seam_array probe_errors; /* [steps / 2 + 1][the same] what every other value is too high by */
+    double max;              /* of |c| at the end */
+    double mass;             /* the integral of capacity times |c| at the end */
+    double mass_error;       /* and the same of |error| */
 } seam_estimated_message;
 
 typedef struct {

@@ -156,17 +156,11 @@ static seam_status answer_solve(seam_conversation *self, const seam_solved_messa
     return SEAM_OK;
 }
 
-static seam_status check_table(const char *key, const char *shape, seam_array table, size_t count,
-                               seam_error *error)
-{
-    SEAM_TRY(seam_expect_count(key, shape, table.count, count, error));
-    return seam_expect_sign(key, table.at, count, SEAM_NOT_NEGATIVE, error);
-}
-
 static seam_status check_classes(const char *key, seam_array classes, seam_error *error)
 {
-    return check_table(key, "[class][size, error]", classes,
-                       classes.count - classes.count % SEAM_SIZE_COLUMNS, error);
+    SEAM_TRY(seam_expect_count(key, "[class][size, error]", classes.count,
+                               classes.count - classes.count % SEAM_SIZE_COLUMNS, error));
+    return seam_expect_sign(key, classes.at, classes.count, SEAM_NOT_NEGATIVE, error);
 }
 
 static seam_status answer_estimate(const seam_conversation *self,
@@ -174,8 +168,11 @@ static seam_status answer_estimate(const seam_conversation *self,
 {
     SEAM_TRY(check_classes("cells", estimated->cells, error));
     SEAM_TRY(check_classes("interface", estimated->interface, error));
-    SEAM_TRY(check_table("probes", "[probe that it claimed][peak, error, chord, least]",
-                         estimated->probes, self->claimed * SEAM_PROBE_COLUMNS, error));
+    SEAM_TRY(seam_expect_count("probes", "[steps + 1][probe that it claimed]",
+                               estimated->probes.count, (self->steps + 1) * self->claimed, error));
+    SEAM_TRY(seam_expect_count("probe_errors", "[steps / 2 + 1][probe that it claimed]",
+                               estimated->probe_errors.count, (self->steps / 2 + 1) * self->claimed,
+                               error));
     SEAM_TRY(seam_expect_sign("max", &estimated->max, 1, SEAM_NOT_NEGATIVE, error));
     SEAM_TRY(seam_expect_sign("mass", &estimated->mass, 1, SEAM_NOT_NEGATIVE, error));
     return seam_expect_sign("mass_error", &estimated->mass_error, 1, SEAM_NOT_NEGATIVE, error);

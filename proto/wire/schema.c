@@ -166,6 +166,7 @@ static const seam_field estimated[] = {
     {FIELD("cells", ARRAY, estimated.cells)},
     {FIELD("interface", ARRAY, estimated.interface)},
     {FIELD("probes", ARRAY, estimated.probes)},
+    {FIELD("probe_errors", ARRAY, estimated.probe_errors)},
     {FIELD("max", NUMBER, estimated.max), .required = true},
     {FIELD("mass", NUMBER, estimated.mass), .required = true},
     {FIELD("mass_error", NUMBER, estimated.mass_error), .required = true},
