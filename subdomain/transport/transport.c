@@ -55,6 +55,7 @@ static seam_status describe(void *context, const seam_tree *setup, seam_descript
     }
     SEAM_TRY(
         describe_subdomain(&whole->materials, &whole->medium, &whole->scheme, description, error));
+    description->abilities |= SEAM_CAN_VARY_STEPS; /* with given steps too, for its neighbours */
     return whole->scheme.automatic || !subdomain_can_split(whole)
                ? unsplit_create(whole, description, &self->unsplit, error)
                : SEAM_OK;

@@ -23,8 +23,7 @@ typedef enum {
 typedef struct {
     const cell_graph *graph;
     carrier_rule rule;
-    double duration; /* of the run */
-    double ceiling;  /* that no concentration can exceed, or infinity */
+    double ceiling; /* that no concentration can exceed, or infinity */
 } carrier_problem;
 
 /* How the limiter learns of the rise across a boundary face, beyond which it has no cell. */

@@ -6,8 +6,6 @@
  * interface for the coupling to settle the value on it. */
 static const double CENTRED_PECLET = 0.6;
 static const double SEEN_PECLET = 100;
-/* Of a cell's capacity. A face that passes less water in the whole run needs no limiter. */
-static const double LEAST_FLUSH = 0.01;
 /* Of the water that leaves a cell. Less than this enters by round-off, as on a water divide, and
  * its sign must not choose the stencil. */
 static const double TRICKLE = 1e-6;
@@ -63,11 +61,9 @@ static double share_of(const carrier_problem *problem, passage way)
 static bool wants_limiter(const carrier_problem *problem, passage way)
 {
     const cell_graph *graph = problem->graph;
-    const double flush =
-        fabs(way.face->flow) * problem->duration / graph->capacity[node_before(way)];
     return passage_behind(graph, way).face &&
-           (problem->rule == CARRY_TVD || (problem->rule == CARRY_AUTO &&
-                                           peclet_of(way) > CENTRED_PECLET && flush > LEAST_FLUSH));
+           (problem->rule == CARRY_TVD ||
+            (problem->rule == CARRY_AUTO && peclet_of(way) > CENTRED_PECLET));
 }
 
 /* From the parabola through the means of three cells in a row, at the face between the last two.

@@ -92,7 +92,6 @@ static seam_status build(unsplit *self, seam_error *error)
     const carrier_problem water = {
         .graph = &self->graph,
         .rule = whole->scheme.carrying,
-        .duration = whole->end,
         .ceiling = whole->extremes.growth > 0 ? INFINITY : whole->extremes.concentration};
     SEAM_TRY(carrier_create(&water, &self->pool, &self->water, error));
     self->peclet = whole->mesh ? medium_peclet(&whole->medium) : face_peclet(&self->graph);
@@ -112,7 +111,6 @@ seam_status unsplit_create(subdomain *whole, seam_description *description, unsp
     }
     *self = (unsplit){.whole = whole, .pool = pool};
     SEAM_TRY(build(self, error));
-    description->abilities |= SEAM_CAN_VARY_STEPS;
     description->order = 2;
     if (isfinite(self->explicit_step)) {
         description->cheap_step = self->explicit_step;
