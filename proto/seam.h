@@ -58,6 +58,9 @@ SEAM_API const char *seam_tree_key(const seam_tree *node);
 SEAM_API bool seam_tree_bool(const seam_tree *node, bool fallback);
 SEAM_API double seam_tree_number(const seam_tree *node, double fallback);
 SEAM_API const char *seam_tree_text(const seam_tree *node, const char *fallback);
+/* The text of a number whose double does not tell all: a whole one that is a float, such as "3.0",
+ * or an integer above 10^12. NULL for any other node. */
+SEAM_API const char *seam_tree_spelling(const seam_tree *node);
 /* A node's doubles and their count; NULL and 0 when it holds none. */
 SEAM_API const double *seam_tree_array(const seam_tree *node, size_t *count);
 

@@ -31,7 +31,7 @@ static short_text figure(const json_t *value, const char *format)
 
 static void print_errors(const json_t *row)
 {
-    printf("  %10s  %10s\n", figure(json_object_get(row, "c"), "%.3e").text,
+    printf("  %10s  %10s", figure(json_object_get(row, "c"), "%.3e").text,
            figure(json_object_get(row, "flux"), "%.3e").text);
 }
 
@@ -44,6 +44,7 @@ static void print_iterations(const json_t *found)
         const json_t *row = json_array_get(curve, k);
         printf("%6s", figure(json_object_get(row, "sweeps"), "%.0f").text);
         print_errors(row);
+        putchar('\n');
     }
     printf("\nSweeps that cut the error by 1e-6: %s in c, %s in r.\n",
            figure(json_object_get(found, "sweeps"), "%.0f").text,
@@ -75,12 +76,14 @@ static void print_robin(const json_t *found)
 static void print_time_order(const json_t *found)
 {
     const json_t *grids = json_object_get(found, "grids");
+    const double size =
+        json_number_value(json_object_get(json_object_get(found, "reference_size"), "c"));
     printf("Errors against %s steps\n",
            figure(json_object_get(found, "reference_steps"), "%.0f").text);
     for (size_t g = 0; g < json_array_size(grids); g++) {
         const json_t *grid = json_array_get(grids, g);
         const json_t *levels = json_object_get(grid, "levels");
-        printf("\n%-24s  error in c  error in r\n",
+        printf("\n%-24s  error in c  error in r  relative in c\n",
                json_string_value(json_object_get(grid, "name")));
         for (size_t k = 0; k < json_array_size(levels); k++) {
             json_t *steps = json_object_get(json_array_get(levels, k), "steps");
@@ -92,6 +95,8 @@ static void print_time_order(const json_t *found)
             }
             printf("  %6.0f to %6.0f steps", fewest, most);
             print_errors(json_array_get(levels, k));
+            const double own = json_number_value(json_object_get(json_array_get(levels, k), "c"));
+            printf("  %12.3g%%\n", size > 0 ? 100 * own / size : 0);
         }
         printf("  %-22s  %10s  %10s\n", "order",
                figure(json_object_get(grid, "order_c"), "%.2f").text,

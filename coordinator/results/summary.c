@@ -4,6 +4,7 @@
 #include <string.h>
 #include <time.h>
 
+#include "case/layout/axis.h"
 #include "core/tree.h"
 #include "results/text.h"
 #include "results/vtu.h"
@@ -147,6 +148,19 @@ static json_t *describe_mass(const summary *self, seam_pool *pool)
     return mass;
 }
 
+/* By the names of the budget's terms. */
+static json_t *describe_water(const simulation_info *info, seam_pool *pool)
+{
+    json_t *water = json_object();
+    for (size_t side = 0; side < 6; side++) {
+        if (info->water_out[side] > 0) {
+            json_object_set_new(water, seam_pool_format(pool, "boundary %s", SIDE_NAMES[side]),
+                                real(info->water_out[side]));
+        }
+    }
+    return water;
+}
+
 static void add_outcome(const summary *self, json_t *root, seam_pool *pool)
 {
     const results_mark *mark = self->mark;
@@ -157,6 +171,7 @@ static void add_outcome(const summary *self, json_t *root, seam_pool *pool)
                             real(mark->probes.at[i]));
     }
     json_object_set_new(root, "mass", describe_mass(self, pool));
+    json_object_set_new(root, "water_out", describe_water(self->info, pool));
     json_object_set_new(root, "min", real(reached ? mark->min : NAN));
     json_object_set_new(root, "max", real(reached ? mark->max : NAN));
     json_object_set_new(root, "probes", probes);

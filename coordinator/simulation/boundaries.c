@@ -50,9 +50,9 @@ static bool in_region(const case_file *config, const double point[3])
     return false;
 }
 
-/* The side that a face of a tensor mesh looks to, such as "xmin". */
-static void find_side(const case_file *config, const case_subdomain *part, const shape *face,
-                      double width, char side[5])
+/* The side that a face of a tensor mesh looks to. */
+static size_t find_side(const case_file *config, const case_subdomain *part, const shape *face,
+                        double width)
 {
     size_t axis = 0;
     double inner[3];
@@ -63,7 +63,7 @@ static void find_side(const case_file *config, const case_subdomain *part, const
     inner[axis] += width / 2;
     const bool low = part->masked ? in_region(config, inner)
                                   : inner[axis] < part->edges[axis][part->cells[axis]];
-    snprintf(side, 5, "%c%s", "xyz"[axis], low ? "min" : "max");
+    return 2 * axis + !low;
 }
 
 static void tally_face(entry_tally *tally, size_t count, const shape *face, const char *side,
@@ -103,8 +103,9 @@ static double largest_flow(const simulation_info *info)
     return largest;
 }
 
-static void tally_outer_faces(const simulation *self, entry_tally *tally, size_t count)
+static void tally_outer_faces(simulation *self, entry_tally *tally, size_t count)
 {
+    memset(self->info.water_out, 0, sizeof self->info.water_out);
     const layout *faces = &self->layout;
     const double still = STILL_WATER * largest_flow(&self->info);
     for (size_t s = 0; s < faces->subdomains; s++) {
@@ -115,9 +116,11 @@ static void tally_outer_faces(const simulation *self, entry_tally *tally, size_t
                 continue;
             }
             const shape face = shape_of(mesh, f);
-            char side[5];
-            find_side(self->config, &self->config->subdomain[s], &face, mesh->width[f], side);
-            tally_face(tally, count, &face, side, mesh->flow && mesh->flow[f] < -still);
+            const size_t side =
+                find_side(self->config, &self->config->subdomain[s], &face, mesh->width[f]);
+            const double flow = mesh->flow ? mesh->flow[f] : 0;
+            tally_face(tally, count, &face, SIDE_NAMES[side], flow < -still);
+            self->info.water_out[side] += flow > still ? flow : 0;
         }
     }
 }
@@ -180,9 +183,7 @@ static seam_status check_list(simulation *self, const seam_tree *list, seam_erro
             tally[i].high[a] = seam_tree_number(seam_tree_at(range, 1), INFINITY);
         }
     }
-    if (count > 0) {
-        tally_outer_faces(self, tally, count);
-    }
+    tally_outer_faces(self, tally, count);
     for (size_t i = 0; i < count; i++) {
         warn_of_entry(self, list->children[i], i, &tally[i], flow_is_steady(self->config));
     }

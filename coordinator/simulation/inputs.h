@@ -6,7 +6,7 @@
 #include "simulation/simulation.h"
 
 /* Boundary entries that later ones cover, that are small beside the faces, or that give an inflow
- * where no water enters. */
+ * where no water enters. Also fills in `info.water_out`. */
 seam_status inputs_check_boundaries(simulation *self, seam_error *error);
 
 /* Watches for probes that lie between cells that differ, and for a result that is all zero. */

@@ -34,9 +34,10 @@ typedef struct {
     subdomain_info *subdomain;
     size_t interfaces;
     interface_info *interface;
-    probe_info *probe; /* [probe of the case] its column of `committed.probes` */
-    size_t unknowns;   /* of the interface problem */
-    double memory;     /* bytes that the coordinator expects to need */
+    probe_info *probe;   /* [probe of the case] its column of `committed.probes` */
+    size_t unknowns;     /* of the interface problem */
+    double memory;       /* bytes that the coordinator expects to need */
+    double water_out[6]; /* [side] volume per time that leaves the domain; 0 where not known */
     bool can_checkpoint;
     const volatile sig_atomic_t *interrupt; /* the options', for whoever takes long over a record */
 } simulation_info;

@@ -5,7 +5,7 @@
 /* With more processes than this, the trials go in batches, and the reference runs once for each. */
 enum { MOST_PROCESSES = 200 };
 
-/* Adds the squared norms of `a - b`, each [1 + dimension][cell]. */
+/* Adds the squared norms of `a - b`, each [1 + dimension][cell]. A `b` of NULL is 0. */
 static void add_squares(const seam_description *mesh, const double *a, const double *b,
                         double duration, error_norms *sum)
 {
@@ -14,7 +14,7 @@ static void add_squares(const seam_description *mesh, const double *a, const dou
         double squares = 0;
 #pragma omp simd reduction(+ : squares)
         for (size_t cell = 0; cell < mesh->cells; cell++) {
-            const double difference = a[start + cell] - b[start + cell];
+            const double difference = a[start + cell] - (b ? b[start + cell] : 0);
             squares += mesh->volume[cell] * difference * difference;
         }
         *(component == 0 ? &sum->c : &sum->flux) += duration * squares;
@@ -45,12 +45,31 @@ static seam_status add_window(const simulation *reference, const window_record *
     return status;
 }
 
+static void add_size(const simulation *reference, const window_record *exact, error_norms *sum)
+{
+    for (size_t s = 0; s < reference->info.subdomains; s++) {
+        const seam_description *mesh = reference->layout.part[s].description;
+        const time_grid *steps = &reference->info.subdomain[s].grid;
+        for (size_t n = 0; n < steps->count; n++) {
+            add_squares(mesh,
+                        exact->committed[s].history.at + n * (1 + mesh->dimension) * mesh->cells,
+                        NULL, time_grid_length(steps, n), sum);
+        }
+    }
+}
+
+static error_norms root_mean(error_norms sum, size_t windows)
+{
+    return (error_norms){sqrt(sum.c / (double)windows), sqrt(sum.flux / (double)windows)};
+}
+
 typedef struct {
     const study_request *request;
     size_t trials;
     simulation *reference;
     simulation *trial[MOST_PROCESSES];
     double done, share; /* of the whole study: before this batch, and in it */
+    error_norms size;   /* of the reference */
 } batch;
 
 static seam_status march(batch *runs, error_norms *distance, seam_error *error)
@@ -60,6 +79,7 @@ static seam_status march(batch *runs, error_norms *distance, seam_error *error)
     for (size_t window = 0; window < windows; window++) {
         window_record exact;
         SEAM_TRY(simulation_advance(runs->reference, with_history, &exact, error));
+        add_size(runs->reference, &exact, &runs->size);
         for (size_t k = 0; k < runs->trials; k++) {
             window_record found;
             SEAM_TRY(simulation_advance(runs->trial[k], with_history, &found, error));
@@ -70,9 +90,9 @@ static seam_status march(batch *runs, error_norms *distance, seam_error *error)
                                 runs->done + runs->share * (double)(window + 1) / (double)windows);
     }
     for (size_t k = 0; k < runs->trials; k++) {
-        distance[k] = (error_norms){sqrt(distance[k].c / (double)windows),
-                                    sqrt(distance[k].flux / (double)windows)};
+        distance[k] = root_mean(distance[k], windows);
     }
+    runs->size = root_mean(runs->size, windows);
     return SEAM_OK;
 }
 
@@ -90,7 +110,8 @@ static seam_status run_batch(batch *runs, const case_file *reference, const case
 }
 
 seam_status lockstep_compare(const case_file *reference, const case_file *trial, size_t trials,
-                             const study_request *request, error_norms *distance, seam_error *error)
+                             const study_request *request, error_norms *distance, error_norms *size,
+                             seam_error *error)
 {
     const size_t fitting = MOST_PROCESSES / reference->subdomains;
     const size_t most = fitting > 2 ? fitting - 1 : 1;
@@ -106,6 +127,7 @@ seam_status lockstep_compare(const case_file *reference, const case_file *trial,
             simulation_destroy(&runs.trial[k]);
         }
         SEAM_TRY(status);
+        *size = runs.size;
     }
     return SEAM_OK;
 }

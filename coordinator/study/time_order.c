@@ -157,13 +157,17 @@ static seam_status climb(ladder *self, const study_request *request, json_t *fou
                                           << (k % levels);
         }
     }
-    SEAM_TRY(lockstep_compare(&reference, trial, grids * levels, request, distance, error));
+    error_norms size = {0};
+    SEAM_TRY(lockstep_compare(&reference, trial, grids * levels, request, distance, &size, error));
     json_t *all = json_array();
     for (size_t grid = 0; grid < grids; grid++) {
         json_array_append_new(all, grid_json(self, (grid_kind)grid, trial + grid * levels,
                                              distance + grid * levels, levels));
     }
     json_object_set_new(found, "reference_steps", json_integer((json_int_t)exact));
+    json_object_set_new(found, "reference_size",
+                        json_pack("{so so}", "c", measure_json(size.c, true), "flux",
+                                  measure_json(size.flux, self->has_flux)));
     json_object_set_new(found, "grids", all);
     return SEAM_OK;
 }

@@ -67,6 +67,11 @@ double seam_tree_number(const seam_tree *node, double fallback)
     return node && node->kind == SEAM_NUMBER ? node->number : fallback;
 }
 
+const char *seam_tree_spelling(const seam_tree *node)
+{
+    return node && node->kind == SEAM_NUMBER && node->verbatim ? node->data : NULL;
+}
+
 const char *seam_tree_text(const seam_tree *node, const char *fallback)
 {
     return node && node->kind == SEAM_TEXT ? node->data : fallback;

@@ -1,3 +1,4 @@
+#include <inttypes.h>
 #include <math.h>
 #include <msgpack.h>
 #include <string.h>
@@ -252,6 +253,21 @@ static seam_status get_children(reader *self, entry value, seam_tree *parent)
     return seam_pool_check(self->pool, self->error);
 }
 
+/* As seam_tree_spelling gives it. */
+static const char *spell(reader *self, const msgpack_object *object, double number)
+{
+    const bool small = fabs(number) <= SEAM_MAX_COUNT;
+    switch (object->type) {
+    case MSGPACK_OBJECT_POSITIVE_INTEGER:
+        return small ? NULL : seam_pool_format(self->pool, "%" PRIu64, object->via.u64);
+    case MSGPACK_OBJECT_NEGATIVE_INTEGER:
+        return small ? NULL : seam_pool_format(self->pool, "%" PRId64, object->via.i64);
+    default:
+        return small && number == floor(number) ? seam_pool_format(self->pool, "%.0f.0", number)
+                                                : NULL;
+    }
+}
+
 static seam_status get_tree(reader *self, entry value, seam_tree **tree)
 {
     seam_tree *node = *tree = seam_tree_new(self->pool, SEAM_NIL);
@@ -277,7 +293,9 @@ static seam_status get_tree(reader *self, entry value, seam_tree **tree)
         return get_children(self, value, node);
     default:
         node->kind = SEAM_NUMBER;
-        return expect(self, value, as_number(object, &node->number), "free of extension types");
+        SEAM_TRY(expect(self, value, as_number(object, &node->number), "free of extension types"));
+        node->data = spell(self, object, node->number);
+        node->verbatim = node->data != NULL;
     }
     return seam_pool_check(self->pool, self->error);
 }

@@ -65,7 +65,7 @@ static void put_number(writer *self, const seam_field *field, double value)
 static void put_tree_number(writer *self, const seam_tree *node)
 {
     const double value = node->number;
-    const char *text = node->verbatim ? node->data : NULL;
+    const char *text = seam_tree_spelling(node);
     if (text ? strpbrk(text, ".eE") != NULL
              : value != floor(value) || fabs(value) > SEAM_MAX_COUNT) {
         msgpack_pack_double(&self->packer, value);

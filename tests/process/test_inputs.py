@@ -1,4 +1,5 @@
 """Mistakes in a case get a warning, sound cases get none, and what cannot fit is refused."""
+import json
 import os
 import resource
 import signal
@@ -7,7 +8,8 @@ import time
 
 import pytest
 
-from harness import SEAM, Results, case_path, overrides, run, seam
+from harness import CONFIGS, SEAM, Results, case_path, overrides, run, seam
+from swapping import python_code
 
 SITE = {
     "time": {"end": 400},
@@ -100,3 +102,21 @@ def test_ctrl_c_stops_the_writing_of_thousands_of_files(tmp_path):
         assert process.wait() in (130, -signal.SIGINT)
     assert len(list((out / "fields").iterdir())) < 40000
     assert Results(out).summary["status"] == "interrupted" and not Results(out).snapshots()
+
+
+SHOW_OPTIONS = """import sys, seam
+class Code(seam.Subdomain):
+    def describe(self, case):
+        raise seam.BadInput(repr(case["subdomain"]["options"]))
+    solve = None
+seam.serve(Code())
+"""
+
+
+def test_options_arrive_untouched(tmp_path):
+    options = "[2d1, 3.0, 3, 1e3, 9007199254740993, -9007199254740993, 123456789012345678901234]"
+    command = json.dumps([*python_code("variants")[:-1], "-c", SHOW_OPTIONS])
+    stderr = run(CONFIGS / "example-python.yaml", tmp_path, f"subdomains.right.options={options}",
+                 f"subdomains.right.command={command}", status=2).stderr
+    assert ("['2d1', 3.0, 3, 1000.0, 9007199254740993, -9007199254740993, "
+            "'123456789012345678901234']") in stderr

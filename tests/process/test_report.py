@@ -13,7 +13,7 @@ from harness import ROOT, SEAM, run, seam
 from runs import small_case
 
 sys.path.insert(0, str(ROOT / "tools"))
-from report import cli, maps  # noqa: E402
+from report import cli, maps, plume  # noqa: E402
 from report.results import Mesh  # noqa: E402
 from report.section import Plane, Section, sections  # noqa: E402
 
@@ -25,18 +25,22 @@ class Page(HTMLParser):
     def __init__(self, folder):
         super().__init__()
         self.tags, self.captions, self.links, self.text = set(), [], [], ""
+        self.scripts, self.in_caption = 0, False
         self.feed((folder / "report.html").read_text(encoding="utf-8"))
 
     def handle_starttag(self, tag, attributes):
         given = dict(attributes)
         self.tags.add(tag)
         self.links += [given[key] for key in ("src", "href") if key in given]
+        self.scripts += tag == "script"
         if tag == "img":
             assert base64.b64decode(given["src"].split(",")[1]).startswith(b"\x89PNG")
-            self.captions.append(given["alt"])
+        self.in_caption = tag == "figcaption"
 
     def handle_data(self, data):
         self.text += data + "\n"
+        self.captions += [data] * self.in_caption
+        self.in_caption = False
 
 
 def report(folder):
@@ -60,9 +64,10 @@ def test_the_page_of_a_run_is_whole_self_contained_and_keeps_names_as_text(tmp_p
     assert "out/report.html" in done.stdout and done.stderr == ""
 
     page = Page(results.folder)
-    assert page.text.count(HOSTILE) == 3 and not page.tags & {"script", "i", "u", "link"}
+    assert page.text.count(HOSTILE) == 3 and page.scripts == 1
+    assert not page.tags & {"i", "u", "link"}
     assert all(link.startswith(("data:", "#")) for link in page.links)
-    subjects = ["Materials", "streamlines", "linear scales", "logarithmic scale", "probe",
+    subjects = ["probe", "fixed scales", "linear scales", "Materials", "streamlines", "Mass rates",
                 "Imbalance", "residual", "spent solving"]
     assert len(page.captions) == len(subjects)
     assert all(subject in caption for subject, caption in zip(subjects, page.captions))
@@ -81,10 +86,10 @@ def test_the_page_of_a_failed_run_says_why_and_shows_what_there_is(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("settings, figures", [
-    (["initial=0", "source=0", "boundary=[]", "materials.sand.velocity=[0, 0]"], 6),
-    (["initial=-1", "source=0", "boundary=[]", "output=null"], 6),
+    (["initial=0", "source=0", "boundary=[]", "materials.sand.velocity=[0, 0]"], 7),
+    (["initial=-1", "source=0", "boundary=[]", "output=null"], 8),
     (["subdomains.*.z={from: 0, to: 1, cells: 3}", "materials.sand.velocity=[0.2, 0, 0]",
-      "output=null"], 15)], ids=["zero", "negative", "3D"])
+      "output=null"], 14)], ids=["zero", "negative", "3D"])
 def test_unusual_runs_have_pages(settings, figures, tmp_path):
     assert len(report(run(small_case(), tmp_path, *settings).folder).captions) == figures
 
@@ -92,7 +97,7 @@ def test_unusual_runs_have_pages(settings, figures, tmp_path):
 @pytest.mark.slow
 def test_results_of_format_version_1_have_a_whole_page(tmp_path):
     page = report(shutil.copytree(VERSION_1, tmp_path / "out"))
-    assert len(page.captions) == 8 and "left out" not in page.text
+    assert len(page.captions) == 9 and "left out" not in page.text
 
 
 def test_missing_edited_and_torn_files_cost_only_their_parts(tmp_path):
@@ -113,7 +118,8 @@ STUDIES = {
     "robin": {"iterations": 15, "alpha12": [0.1, 1, 10], "alpha21": [1, 2],
               "c": [[1, None, 0.5], [0.25, 0.015625, 1]], "flux": [[None] * 3] * 2,
               "optimised": {"alpha12": 1.5, "alpha21": 1.5, "c": 0.02, "flux": None}},
-    "time-order": {"reference_steps": 64, "grids": [
+    "time-order": {"reference_steps": 64, "reference_size": {"c": 0.5, "flux": None},
+                   "grids": [
         {"name": HOSTILE, "order_c": 1.0, "order_flux": None,
          "levels": [{"steps": {"a": n, "b": n}, "c": 0.125 / n, "flux": None} for n in (4, 8)]}]},
 }
@@ -125,6 +131,7 @@ def test_each_study_has_a_page(kind, tmp_path):
     (tmp_path / "study.json").write_text(json.dumps(study))
     page = report(tmp_path)
     assert len(page.captions) == 1 and "0.015625" in page.text and "script" not in page.tags
+    assert kind != "time-order" or "3.12%" in page.text
 
 
 @pytest.mark.parametrize("files, message", [
@@ -177,6 +184,6 @@ def test_a_small_plume_on_triangles_is_zoomed_in_on():
     cells = np.concatenate([first + [0, 1, 22], first + [0, 22, 21]])
     mesh = Mesh("square", 1, np.stack([x, y], axis=1), cells, {})
     field = [1.0 * (np.abs(mesh.points[cells].mean(axis=1) - [5, 15]).max(axis=1) < 1)]
-    figure, caption = maps.snapshots(sections([mesh], [field])[0], {"now": field}, False)
+    figure, caption = plume.snapshots(sections([mesh], [field])[0], {"now": field}, maps.Site())
     assert "Zoomed" in caption
     assert figure.axes[0].axis() == pytest.approx((3.8, 6.2, 13.8, 16.2))

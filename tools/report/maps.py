@@ -1,5 +1,6 @@
-"""Pictures of the domain: its materials and subdomains, the flow, and concentrations."""
+"""Pictures of the domain: its materials and subdomains, and the flow."""
 import itertools
+from dataclasses import dataclass, field as default
 from typing import Any, Optional
 
 import matplotlib
@@ -10,7 +11,9 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.text import Text
+from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
+from matplotlib.tri import Triangulation
 
 from .plots import WIDTH, Axes, arrange, colour_bar, label
 from .results import Array
@@ -18,8 +21,23 @@ from .section import Section
 
 LONGEST = 6.0  # ratio of a map's sides, beyond which the short one is stretched
 DECADES = 6
-INK, PROBE = "#1c2530", "#b01910"
+INK, PROBE, WELL = "#1c2530", "#b01910", "#0b4f9e"
+MOST_CONTOURED = 20000  # cells
 TAG = {"boxstyle": "round,pad=0.2", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
+
+
+@dataclass
+class Site:
+    """What the maps show of the case."""
+    probes: dict[str, list[float]] = default(default_factory=dict)
+    wells: list[dict[str, Any]] = default(default_factory=list)
+    materials: list[str] = default(default_factory=list)
+    length: str = ""  # the unit
+    concentration: str = "concentration"  # with its unit
+    limit: float = 0
+
+    def axis(self, axis: int) -> str:
+        return "xyz"[axis] + f" ({self.length})" * bool(self.length)
 
 
 def true_shape(box: Array) -> float:
@@ -32,7 +50,7 @@ def shape(box: Array) -> float:
     return float(np.clip(true_shape(box), 1 / LONGEST, LONGEST / 2))
 
 
-def panels(section: Section, boxes: list[Array], tallest: float,
+def panels(section: Section, boxes: list[Array], site: Site, tallest: float,
            right: float = 1.2) -> tuple[Figure, list[Axes]]:
     """A map of each box, with the subdomains outlined, in as many columns as suit their shapes."""
     shapes = [shape(box) for box in boxes]
@@ -40,7 +58,8 @@ def panels(section: Section, boxes: list[Array], tallest: float,
     columns = min(len(boxes), 1 if flattest < 0.3 and len(boxes) < 4 else 2 if flattest < 0.6 else
                   3 if flattest < 2.5 else 6)
     columns = 2 if (len(boxes), columns) == (4, 3) else columns
-    gap = 1.3  # inches between maps, for labels and a colour bar
+    digits = np.log10(np.abs(section.box).max(axis=0))
+    gap = 1.3 + 0.3 * (digits[1] > 4)  # inches between maps, for labels and a colour bar
     room = WIDTH - gap * columns
     if columns == 1:
         heights = [min(tallest, room * each) for each in shapes]
@@ -51,9 +70,12 @@ def panels(section: Section, boxes: list[Array], tallest: float,
     outline = np.concatenate([piece.outline for piece in section.pieces])
     for place, (axes, box) in enumerate(zip(maps, boxes)):
         axes.set(xlim=box[:, 0], ylim=box[:, 1])
-        axes.locator_params(nbins=5)
-        axes.set_xlabel("xyz"[section.axes[0]] if place + columns >= len(boxes) else "")
-        axes.set_ylabel("xyz"[section.axes[1]] if place % columns == 0 else "", rotation=0)
+        axes.locator_params("x", nbins=3 if digits[0] > 5 else 5)
+        axes.locator_params("y", nbins=5)
+        axes.ticklabel_format(scilimits=(-3, 9))  # UTM coordinates in full
+        axes.set_xlabel(site.axis(section.axes[0]) if place + columns >= len(boxes) else "")
+        axes.set_ylabel(site.axis(section.axes[1]) if place % columns == 0 else "",
+                        rotation=90 * bool(site.length))
         axes.add_collection(LineCollection(outline, colors=INK, linewidths=0.6, zorder=3,
                                            snap=False, capstyle="projecting"), autolim=False)
     return figure, maps
@@ -134,15 +156,28 @@ def name_subdomains(axes: Axes, section: Section, box: Array, taken: list[Bbox])
                 break
 
 
-def mark_probes(axes: Axes, section: Section, box: Array,
-                probes: dict[str, list[float]]) -> list[Bbox]:
-    """Returns what the dots and names cover. A name that finds no room is left out."""
-    spots = {name: np.array(point)[section.axes] for name, point in probes.items()}
+def mark_places(axes: Axes, section: Section, box: Array, site: Site) -> dict[str, Array]:
+    """Draws the wells and the probes that are in the box, and returns those probes."""
+    for well in site.wells:
+        at = np.array(well["at"])[section.axes]
+        if (np.clip(at, *box) == at).all():
+            marker = "D" if well["rate"] is None else "v" if well["rate"] > 0 else "^"
+            axes.plot(*at, marker, color=WELL, markersize=8, markeredgecolor="white", zorder=6,
+                      clip_on=False)
+    spots = {name: np.array(point)[section.axes] for name, point in site.probes.items()}
     spots = {name: at for name, at in spots.items() if (np.clip(at, *box) == at).all()}
+    for at in spots.values():
+        axes.plot(*at, "o", color=PROBE, markersize=5, markeredgecolor="white", zorder=6,
+                  clip_on=False)
+    return spots
+
+
+def name_probes(axes: Axes, spots: dict[str, Array]) -> list[Bbox]:
+    """Returns what the dots and names cover. A name that finds no room is left out."""
     taken = [Bbox(axes.transData.transform([at, at])).padded(4) for at in spots.values()]
     for name, at in spots.items():
-        axes.plot(*at, "o", color=PROBE, markersize=5, markeredgecolor="white", zorder=6)
-        for offset, align in ((6, -2), "left"), ((-6, -2), "right"), ((0, 8), "center"):
+        for offset, align in (((6, -2), "left"), ((-6, -2), "right"), ((0, 8), "center"),
+                              ((0, -14), "center")):
             text = axes.annotate(label(name), at, offset, textcoords="offset points", ha=align,
                                  fontsize=8, color=PROBE, bbox=TAG, zorder=6)
             if keep_if_clear(text, taken, axes.bbox):
@@ -150,10 +185,10 @@ def mark_probes(axes: Axes, section: Section, box: Array,
     return taken
 
 
-def domain(section: Section, materials: list[str],
-           probes: dict[str, list[float]]) -> tuple[Figure, str]:
+def domain(section: Section, site: Site) -> tuple[Figure, str]:
+    materials = site.materials
     boxes = details(section)
-    figure, maps = panels(section, boxes, 4.6 if section.plane is None else 3.2, 5.0)
+    figure, maps = panels(section, boxes, site, 4.6 if section.plane is None else 3.2, 5.0)
     pairs = matplotlib.colormaps["tab20"].colors
     palette = pairs[1::2] + pairs[::2]
     colours = [palette[i % len(palette)] for i in range(max(1, len(materials)))]
@@ -175,9 +210,11 @@ def domain(section: Section, materials: list[str],
                         frameon=False, borderaxespad=0, ncol=1 + (len(keys) > 12))
     frame(maps, boxes)
     for axes, box in zip(maps, boxes):
-        taken = mark_probes(axes, section, box, probes) if axes is maps[-1] else []
+        taken = name_probes(axes, mark_places(axes, section, box, site))
         name_subdomains(axes, section, box, taken)
-    dots = "" if not probes else " Dots are probes" + (", projected." if section.plane else ".")
+    dots = (" Dots are probes." * bool(site.probes)
+            + " Triangles are wells, which point up where they pump." * bool(site.wells)
+            + " They are projected." * bool(section.plane and (site.probes or site.wells)))
     grey = " Grey is a subdomain whose program names no materials." * (-1 in present)
     return figure, ("Materials, and subdomains with their steps." + grey + dots
                     + view_text(section, boxes))
@@ -195,7 +232,28 @@ def streamlines(axes: Axes, section: Section, velocity: list[Array], box: Array)
         axes.set(xlim=box[:, 0], ylim=box[:, 1])
 
 
-def flow(section: Section) -> Optional[tuple[Figure, str]]:
+def contours(axes: Axes, section: Section, head: list[Array]) -> None:
+    """Lines of equal head, by linear interpolation between the centres of the cells."""
+    values = section.values(head)
+    known = np.flatnonzero(np.isfinite(values))
+    if len(known) > MOST_CONTOURED:
+        known = np.random.default_rng(0).choice(known, MOST_CONTOURED, replace=False)
+    centres = ((section.low + section.high) / 2)[known]
+    scaled = (centres - section.box[0]) / (section.box[1] - section.box[0])
+    low, high = values[known].min(), values[known].max()
+    if np.linalg.matrix_rank(scaled - scaled[0], 1e-9) < 2 or high - low <= 1e-9 * abs(high):
+        return
+    mesh = Triangulation(*centres.T, Triangulation(*scaled.T).triangles)
+    inside = section.sample(values[:, None], section.box, 200)[2][..., 0]
+    column, row = (200 * scaled[mesh.triangles].mean(axis=1)).astype(int).T
+    mesh.set_mask(np.isnan(inside[row, column]))
+    levels = MaxNLocator(10).tick_values(low, high)
+    lines = axes.tricontour(mesh, values[known], levels[(levels > low) & (levels < high)],
+                            colors=INK, linewidths=0.7, linestyles="solid")
+    axes.clabel(lines, fmt="%.8g", fontsize=7)
+
+
+def flow(section: Section, site: Site) -> Optional[tuple[Figure, str]]:
     """None where no water moves."""
     velocity = cell_property(section, "velocity", [np.nan] * 3)
     if velocity is None or not np.nan_to_num(section.values(velocity)).any():
@@ -209,65 +267,24 @@ def flow(section: Section) -> Optional[tuple[Figure, str]]:
     scale.set_cmap(ListedColormap(scale.cmap(np.linspace(0, 0.75, 256))))
     head = cell_property(section, "head")
     boxes = details(section)
-    figure, maps = panels(section, boxes + [section.box] * (head is not None),
+    figure, maps = panels(section, boxes + [section.box] * (head is not None), site,
                           4.4 if section.plane is None else 3.2)
     for axes, box in zip(maps, boxes):
         paint(axes, section, [np.maximum(each, least) for each in speed], scale)
         streamlines(axes, section, velocity, box)
+        mark_places(axes, section, box, site)
     colour_bar(maps[len(boxes) - 1], scale)
     maps[0].set_title("Darcy speed")
     frame(maps, boxes)
     if head is not None:
-        heads = linear_scale(section.values(head), "cividis")
+        heads = linear_scale(section.values(head), "YlGn")
+        heads.set_cmap(ListedColormap(heads.cmap(np.linspace(0, 0.6, 256))))
         paint(maps[-1], section, head, heads)
-        colour_bar(maps[-1], heads)
+        contours(maps[-1], section, head)
+        mark_places(maps[-1], section, section.box, site)
+        colour_bar(maps[-1], heads, site.length)
         maps[-1].set_title("Head")
-    caption = "Darcy speed with streamlines" + (", and the head." if head is not None else ".")
+    caption = "Darcy speed with streamlines" + ", and head contours" * (head is not None) + "."
     if np.isnan(shown).any():
         caption += " White is a subdomain whose program gives no velocity."
     return figure, caption + view_text(section, boxes)
-
-
-def plume_boxes(section: Section, plume: Array) -> list[Array]:
-    """One box for all times, of which a plume that would be lost in it gets a smaller copy."""
-    common = section.close_up(plume.any(axis=0))
-    common = section.box if common is None else common
-    boxes = []
-    for own in map(section.close_up, plume):
-        part = 1 if own is None else ((own[1] - own[0]) / (common[1] - common[0])).max()
-        if own is None or part > 0.2:
-            boxes.append(common)
-        else:
-            half = part * (common[1] - common[0])
-            centre = np.clip(own.mean(axis=0), section.box[0] + half, section.box[1] - half)
-            boxes.append(np.array([centre - half, centre + half]))
-    return boxes
-
-
-def snapshots(section: Section, fields: dict[str, list[Array]],
-              logarithmic: bool) -> Optional[tuple[Figure, str]]:
-    """`fields` is by title. None when a logarithmic scale would have nothing to show."""
-    values = np.array([section.values(field) for field in fields.values()])  # [time][polygon]
-    top = values.max()
-    if logarithmic and not top > 1e-300:
-        return None
-    floor = max(top * 10.0**-DECADES, min(0.99 * values.min(), top / 10))
-    peaks = np.abs(values).max(axis=1, keepdims=True)
-    plume = values > floor if logarithmic else np.abs(values) > 0.01 * peaks
-    boxes = plume_boxes(section, plume)
-    figure, maps = panels(section, boxes, 3.0)
-    for axes, shown, (title, field) in zip(maps, values, fields.items()):
-        if logarithmic:
-            scale = ScalarMappable(LogNorm(floor, top), "YlGnBu")
-            field = [np.where(each > floor, each, np.nan) for each in field]
-        else:
-            scale = linear_scale(np.append(shown, 0), "YlOrRd")
-        paint(axes, section, field, scale)
-        colour_bar(axes, scale)
-        axes.set_title(label(title))
-    caption = "Concentration on linear scales, one for each time."
-    if logarithmic:
-        white = f"; white is below {floor:.1e}" * (not plume.all())
-        caption = f"Concentration on one logarithmic scale{white}."
-    zoom = " Zoomed in on the plume." if any(box is not section.box for box in boxes) else ""
-    return figure, caption + zoom + view_text(section, boxes)

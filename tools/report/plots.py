@@ -12,6 +12,7 @@ from matplotlib.image import imsave
 from matplotlib.ticker import LogLocator, NullLocator
 
 Axes = Any
+Picture = tuple[bytes, int]  # a PNG file, and the pixels across to show it with
 Item = TypeVar("Item")
 
 WIDTH = 10.8  # inches, which the page shows at 100 pixels each
@@ -68,9 +69,13 @@ def arrange(sizes: list[tuple[float, float]], columns: int, gap: tuple[float, fl
     return figure, list(figure.axes)
 
 
-def picture(figure: Figure) -> tuple[bytes, int]:
-    """The figure as a PNG file with no margin, and the pixels across to show it with."""
+def picture(figure: Figure) -> Picture:
     figure.canvas.draw()
+    return cropped(figure)
+
+
+def cropped(figure: Figure) -> Picture:
+    """What has been drawn, with no margin."""
     pixels = np.asarray(figure.canvas.buffer_rgba())
     inked = pixels.view(np.uint32)[..., 0] != 0xFFFFFFFF
     y, x = (np.flatnonzero(inked.any(axis=axis)) for axis in (1, 0))

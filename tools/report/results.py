@@ -53,9 +53,35 @@ class Run:
     def __init__(self, folder: Path, summary: dict[str, Any]):
         self.folder = folder
         self.summary = summary
+        self.limit: float = summary.get("limit") or 0
+
+    def unit(self, quantity: str) -> str:
+        """Empty where the case names none."""
+        units = {"time": self.summary["unit"], **self.summary.get("units", {})}
+        if units.get("length"):
+            units.update(area=units["length"] + "²", volume=units["length"] + "³")
+        if units.get("mass") and units["time"]:
+            units["rate"] = f"{units['mass']}/{units['time']}"
+        return str(units.get(quantity, ""))
+
+    def named(self, name: str, quantity: str) -> str:
+        return f"{name} ({self.unit(quantity)})" if self.unit(quantity) else name
+
+    def axis(self, quantity: str, name: str = "") -> str:
+        return self.named(name or quantity, quantity)[:60]
+
+    def amount(self, value: float, quantity: str) -> str:
+        return f"{value:.6g} {self.unit(quantity)}".strip()
 
     def time_text(self, time: float) -> str:
-        return f"{time:.6g} {self.summary['unit']}".strip()
+        return self.amount(time, "time")
+
+    def water_out(self, term: str) -> float:
+        """The volume per time that leaves by a term of the budget, or 0 if that is not known."""
+        rates = [well["rate"] for well in self.summary.get("wells", [])]
+        if term == "wells" and all(rate is not None and rate <= 0 for rate in rates):
+            return float(-sum(rates))
+        return float(self.summary.get("water_out", {}).get(term, 0))
 
     def table(self, name: str, headings: list[str]) -> Array:
         """[column][row]. A row that is still being written is left out."""
@@ -98,3 +124,13 @@ class Run:
 
 def read_concentration(path: Path) -> Array:
     return read_arrays(path, "CellData", ["concentration"])["concentration"]
+
+
+def cell_volumes(mesh: Mesh) -> Array:
+    """Areas in 2D. Each cell is cut into triangles or tetrahedra that share its first corner."""
+    corners = mesh.points[mesh.cells[:, 1:]] - mesh.points[mesh.cells[:, :1]]
+    count, dimension = corners.shape[1:]
+    parts = ([[1, 2, 6], [2, 3, 6], [3, 7, 6], [7, 4, 6], [4, 5, 6], [5, 1, 6]] if count == 7 else
+             [[1, 2, 3]] if dimension == 3 else [[i, i + 1] for i in range(1, count)])
+    signed = sum(np.linalg.det(corners[:, np.array(part) - 1]) for part in parts)
+    return np.abs(signed) / (2 if dimension == 2 else 6)

@@ -38,6 +38,16 @@ def cut(corners: Array, plane: Plane, axes: list[int]) -> Array:
     return np.take_along_axis(points, order[..., None], axis=1)
 
 
+def outline(polygons: Array) -> Array:
+    """The sides [side][end][2] that belong to one polygon only."""
+    sides = np.stack([polygons, np.roll(polygons, -1, axis=1)], axis=2).reshape(-1, 2, 2)
+    low, high = polygons.min(axis=(0, 1)), polygons.max(axis=(0, 1))
+    middle = np.round((sides.mean(axis=1) - low) / (high - low) * 2**30).astype(np.int64)
+    _, first, count = np.unique(middle[:, 0] << 31 | middle[:, 1], return_index=True,
+                                return_counts=True)
+    return sides[first[count == 1]]
+
+
 class Piece:
     """The polygons that one subdomain shows in a view."""
 
@@ -48,7 +58,7 @@ class Piece:
         self.low, self.high = polygons.min(axis=1), polygons.max(axis=1)
         self.edges = [np.unique([self.low[:, axis], self.high[:, axis]]) for axis in (0, 1)]
         self.place = self.find_places()
-        self.outline = self.find_outline()
+        self.outline = outline(polygons)
 
     def find_places(self) -> Optional[tuple[Array, Array]]:
         """Each polygon's row and column if they are cells of a tensor mesh, which draws faster."""
@@ -60,16 +70,6 @@ class Piece:
         column, row = (np.searchsorted(self.edges[axis], self.low[:, axis]) for axis in (0, 1))
         ends = np.stack([self.edges[0][column + 1], self.edges[1][row + 1]], axis=1)
         return (row, column) if np.array_equal(ends, self.high) else None
-
-    def find_outline(self) -> Array:
-        """The sides [side][end][2] that belong to one polygon only."""
-        start, end = self.polygons, np.roll(self.polygons, -1, axis=1)
-        sides = np.stack([start, end], axis=2).reshape(-1, 2, 2)
-        low, high = self.low.min(axis=0), self.high.max(axis=0)
-        middle = np.round((sides.mean(axis=1) - low) / (high - low) * 2**30).astype(np.int64)
-        _, first, count = np.unique(middle[:, 0] << 31 | middle[:, 1], return_index=True,
-                                    return_counts=True)
-        return sides[first[count == 1]]
 
     def paint(self, axes: Axes, values: Array, **colours: Any) -> None:
         """`values` is [cell of the mesh]."""
@@ -131,15 +131,17 @@ class Section:
     def place_text(self) -> str:
         if self.plane is None:
             return ""
-        return f" Slice at {'xyz'[self.plane.normal]} = {self.plane.position:.5g}."
+        return f" Slice at {'xyz'[self.plane.normal]} = {self.plane.position:.10g}."
 
 
 def sections(meshes: list[Mesh], fields: list[list[Array]]) -> list[Section]:
-    """The one view of a 2D case, or three slices through the peak of the last field in 3D."""
+    """The one view of a 2D case, or in 3D three slices through the source, which is taken to be
+    the peak of the first field that has one."""
     if meshes[0].points.shape[1] == 2:
         return [Section(meshes)]
     centres = np.concatenate([mesh.points[mesh.cells].mean(axis=1) for mesh in meshes])
-    size = np.abs(np.concatenate(fields[-1]))
+    sizes = (np.abs(np.concatenate(field)) for field in fields)
+    size = next((each for each in sizes if each.max() > each.min()), np.zeros(len(centres)))
     peak = centres[size >= 0.999 * size.max()]
     point = peak[np.linalg.norm(peak - peak.mean(axis=0), axis=1).argmin()]
     return [Section(meshes, Plane(normal, point[normal])) for normal in (2, 1, 0)]

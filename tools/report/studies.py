@@ -107,8 +107,12 @@ def add_time_order(page: Page, study: Study) -> None:
     page.table(["Time grid", "Order in c", "Order in r"],
                ([grid["name"], *(grid[key] and round(float(grid[key]), 2)
                                  for key in ("order_c", "order_flux"))] for grid in grids))
-    page.table(["Time grid", "Steps", "Error in c", "Error in r"],
-               ([grid["name"], steps_text(level["steps"]), level["c"], level["flux"]]
+    size = study.get("reference_size") or {}  # which the first release did not record
+    relative = [key for key in QUANTITIES if size.get(key)]
+    page.table(["Time grid", "Steps", "Error in c", "Error in r",
+                *(f"Relative error in {'c' if key == 'c' else 'r'}" for key in relative)],
+               ([grid["name"], steps_text(level["steps"]), level["c"], level["flux"],
+                 *(level[key] and f"{100 * level[key] / size[key]:.3g}%" for key in relative)]
                 for grid in grids for level in grid["levels"]))
 
 

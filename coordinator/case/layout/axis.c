@@ -6,6 +6,7 @@
 #include "case/bounds.h"
 
 const char *const AXIS_NAMES[3] = {"x", "y", "z"};
+const char *const SIDE_NAMES[6] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
 
 static size_t segments(const seam_tree *axis)
 {

@@ -5,6 +5,7 @@
 #include "seam.h"
 
 extern const char *const AXIS_NAMES[3];
+extern const char *const SIDE_NAMES[6];
 
 /* 0 for NULL. */
 size_t axis_cells(const seam_tree *axis);

@@ -28,6 +28,8 @@ def _plain(library: ctypes.CDLL, node: int) -> Any:
         return {from_c(library.seam_tree_key(child)): _plain(library, child) for child in children}
     if kind == native.NUMBER:
         number = library.seam_tree_number(node, 0)
+        if spelling := library.seam_tree_spelling(node):
+            return number if b"." in spelling else int(spelling)
         return int(number) if number.is_integer() and abs(number) <= LARGEST_COUNT else number
     if kind == native.BYTES:
         size = ctypes.c_size_t()

@@ -68,6 +68,7 @@ SIGNATURES = {  # the result, then the arguments
     "seam_tree_bool": (c_bool, c_void_p, c_bool),
     "seam_tree_number": (c_double, c_void_p, c_double),
     "seam_tree_text": (c_char_p, c_void_p, c_char_p),
+    "seam_tree_spelling": (c_char_p, c_void_p),
     "seam_tree_array": (Doubles, c_void_p, POINTER(c_size_t)),
     "seam_step_done": (c_int, POINTER(CWindow), POINTER(CError)),
     "seam_poll": (c_int, POINTER(CWindow), POINTER(CError)),
