@@ -9,8 +9,8 @@
 
 #include "case/bounds.h"
 #include "case/files/text.h"
+#include "case/grid/stages.h"
 #include "case/paths.h"
-#include "case/stages.h"
 #include "case/yaml/yaml.h"
 #include "core/text.h"
 
@@ -92,6 +92,9 @@ static seam_status read_tree(case_file *self, const case_request *request, seam_
 /* The rules need it, so it is found before they have checked anything. */
 static size_t find_dimension(const seam_tree *root)
 {
+    if (child_in_any_case(child_in_any_case(root, "flow"), "modflow6")) {
+        return 3;
+    }
     const seam_tree *given = child_in_any_case(root, "dimension");
     if (given && given->data) {
         return strtod(given->data, NULL) == 3 ? 3 : 2;
@@ -124,6 +127,27 @@ static seam_status find_folder(case_file *self, seam_tree *root, seam_error *err
     return SEAM_OK;
 }
 
+static seam_status read_boxes(case_file *self, const data_site *sites, const calendar *dates,
+                              seam_error *error)
+{
+    size_t axis_cells = 0;
+    SEAM_TRY(read_subdomains(self, &axis_cells, error));
+    if (self->single) {
+        SEAM_TRY(join_subdomains(self, error));
+    }
+    return load_data(self, sites, dates, &axis_cells, error);
+}
+
+static seam_status read_grid(case_file *self, const data_site *sites, const calendar *dates,
+                             seam_error *error)
+{
+    size_t axis_cells = 0;
+    SEAM_TRY(open_grid(self, error));
+    SEAM_TRY(load_data(self, sites, dates, &axis_cells, error));
+    SEAM_TRY(select_cells(self, error));
+    return read_grid_subdomains(self, error);
+}
+
 static seam_status interpret(case_file *self, seam_tree *root, bool resume, seam_error *error)
 {
     const seam_tree *version = child_in_any_case(root, "version");
@@ -144,17 +168,15 @@ static seam_status interpret(case_file *self, seam_tree *root, bool resume, seam
     detach(child_in_any_case(root, "define"));
     self->written = seam_tree_copy(&self->pool, root);
 
-    size_t axis_cells = 0;
     SEAM_TRY(read_settings(self, error));
+    SEAM_TRY(check_grid_keys(self, error));
     SEAM_TRY(check_physics(self, error));
-    SEAM_TRY(read_subdomains(self, &axis_cells, error));
-    if (self->single) {
-        SEAM_TRY(join_subdomains(self, error));
-    }
+    const bool on_grid = seam_tree_find(root, "flow.modflow6") != NULL;
+    SEAM_TRY((on_grid ? read_grid : read_boxes)(self, sites, &dates, error));
     if (!resume) {
         SEAM_TRY(check_windows(self, error));
     }
-    SEAM_TRY(load_data(self, sites, &dates, &axis_cells, error));
+    SEAM_TRY(read_periods(self, error));
     SEAM_TRY(warn_of_mistakes(self, sites, error));
     return seam_pool_check(&self->pool, error);
 }
@@ -192,6 +214,9 @@ seam_status case_read(const case_request *request, case_file **created, seam_err
 void case_destroy(case_file **self)
 {
     if (*self) {
+        if ((*self)->grid) {
+            flow_model_close(&(*self)->grid->model);
+        }
         seam_pool_release(&(*self)->pool);
         free(*self);
         *self = NULL;
@@ -201,7 +226,7 @@ void case_destroy(case_file **self)
 static bool uses_folder(const seam_tree *node)
 {
     bool uses = seam_tree_get(node, "file") || seam_tree_get(node, "command") ||
-                seam_tree_get(node, "launch");
+                seam_tree_get(node, "launch") || seam_tree_get(node, "modflow6");
     for (size_t i = 0; !uses && i < seam_tree_count(node); i++) {
         uses = uses_folder(seam_tree_at(node, i));
     }

@@ -43,6 +43,8 @@ typedef struct {
     double at[3];
 } case_probe;
 
+typedef struct case_grid case_grid;
+
 typedef struct {
     const char *path;
     const char *folder;  /* absolute; files and commands are found from here */
@@ -55,7 +57,10 @@ typedef struct {
     size_t windows;  /* 0 for auto */
     double accuracy; /* in time, of automatic steps; 0 leaves their error uncontrolled */
     bool single;
-    bool has_flow;
+    bool has_flow;   /* for seam-flow to solve */
+    case_grid *grid; /* with flow.modflow6, or else NULL */
+    size_t periods;  /* over each of which the water, and the entries that hold, stay the same */
+    const double *period_start; /* [period + 1] */
     case_coupling coupling;
     const char *listen;    /* or NULL */
     double timeout;        /* seconds; default 30 */
@@ -92,6 +97,13 @@ void case_destroy(case_file **self);
  * message lists the subdomains that have axes, in order. */
 seam_tree *case_setup(const case_file *self, size_t subdomain, seam_pool *pool);
 seam_tree *case_flow_setup(const case_file *self, seam_pool *pool);
+
+/* The period that a window from `time` lies in. */
+size_t case_period(const case_file *self, double time);
+double case_period_middle(const case_file *self, size_t period);
+/* Gives either of those trees the well rates of a period, and leaves idle the entries that do not
+ * hold in it. */
+void case_bring_to_period(const case_file *self, size_t period, seam_tree *setup, seam_pool *pool);
 
 /* Turns an error's key into "FILE:LINE: KEY: " before its text, and clears the key. A key that is
  * not in the file gets the line of its nearest ancestor, and an error with no key is left alone.

@@ -56,6 +56,32 @@ static seam_status check_material(const seam_tree *material, bool has_flow, seam
     return check_matrix(seam_tree_get(material, "diffusion"), error);
 }
 
+static seam_status check_dispersivity(const seam_tree *list, size_t dimension, seam_error *error)
+{
+    return dimension == 2 && seam_tree_count(list) > 2
+               ? SEAM_REJECT(error, list,
+                             "a 2D case has one direction across the flow; give [longitudinal, "
+                             "transverse], with the vertical one as transverse in a section")
+               : SEAM_OK;
+}
+
+static seam_status check_placed(const seam_tree *entries, seam_error *error)
+{
+    static const char *const PLACES[] = {"at", "cells", "x", "y", "z"};
+    for (size_t i = 0; i < seam_tree_count(entries); i++) {
+        size_t places = 0;
+        for (size_t k = 0; k < sizeof PLACES / sizeof *PLACES; k++) {
+            places += seam_tree_get(entries->children[i], PLACES[k]) != NULL;
+        }
+        if (places == 0) {
+            return SEAM_REJECT(
+                error, entries->children[i], "has no place; add %s, or `cells` with flow.modflow6",
+                strcmp(entries->key, "fixed") == 0 ? "ranges of x, y and z" : "`at`");
+        }
+    }
+    return SEAM_OK;
+}
+
 static seam_status check_sides(const seam_tree *boundary, size_t dimension, seam_error *error)
 {
     for (size_t i = 0; i < seam_tree_count(boundary); i++) {
@@ -74,7 +100,11 @@ seam_status check_physics(const case_file *self, seam_error *error)
     const seam_tree *materials = seam_tree_get(self->tree, "materials");
     for (size_t i = 0; i < seam_tree_count(materials); i++) {
         SEAM_TRY(check_material(seam_tree_at(materials, i), self->has_flow, error));
+        SEAM_TRY(check_dispersivity(seam_tree_get(seam_tree_at(materials, i), "dispersivity"),
+                                    self->dimension, error));
     }
+    SEAM_TRY(check_placed(seam_tree_get(self->tree, "sources"), error));
+    SEAM_TRY(check_placed(seam_tree_get(self->tree, "fixed"), error));
     SEAM_TRY(check_sides(seam_tree_get(self->tree, "boundary"), self->dimension, error));
     return check_sides(seam_tree_find(self->tree, "flow.boundary"), self->dimension, error);
 }

@@ -108,7 +108,8 @@ seam_status read_settings(case_file *self, seam_error *error)
     self->end = number(self, "time.end", 0);
     self->windows = (size_t)number(self, "time.windows", 0);
     self->accuracy = number(self, "time.accuracy", 1e-3);
-    self->has_flow = seam_tree_get(self->tree, "flow") != NULL;
+    self->has_flow =
+        seam_tree_get(self->tree, "flow") && !seam_tree_find(self->tree, "flow.modflow6");
     self->coupling = read_coupling(self);
     self->listen = text(self, "network.listen", NULL);
     self->timeout = number(self, "network.timeout", 30);

@@ -141,6 +141,9 @@ seam_tree *case_setup(const case_file *self, size_t subdomain, seam_pool *pool)
     add_copy(pool, root, self->tree, "initial");
     add_copy(pool, root, self->tree, "source");
     add_copy(pool, root, self->tree, "boundary");
+    add_copy(pool, root, self->tree, "sources");
+    add_copy(pool, root, self->tree, "fixed");
+    add_copy(pool, root, self->tree, "packages");
     if (own->cells[0] && !pool->failed) {
         crop_grids(root, own, pool);
     }

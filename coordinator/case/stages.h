@@ -13,6 +13,9 @@ seam_status check_physics(const case_file *self, seam_error *error);
 
 /* The subdomains, split where they ask for it, and the region. `axis_cells` is axis_edges'. */
 seam_status read_subdomains(case_file *self, size_t *axis_cells, seam_error *error);
+/* One entry, before it is split. */
+seam_status read_subdomain(case_file *self, const seam_tree *entry, size_t *axis_cells,
+                           case_subdomain *whole, seam_error *error);
 /* Replaces the subdomains by one, for --single. */
 seam_status join_subdomains(case_file *self, seam_error *error);
 
@@ -33,6 +36,9 @@ seam_status read_launch(case_file *self, const seam_tree *entry, case_subdomain 
 /* Replaces each site by its form in the `setup` message. */
 seam_status load_data(case_file *self, const data_site *sites, const calendar *dates,
                       size_t *axis_cells, seam_error *error);
+
+/* Once the data is loaded. */
+seam_status read_periods(case_file *self, seam_error *error);
 
 /* The box of one subdomain, as an item of `region`. */
 seam_tree *subdomain_box(const case_subdomain *subdomain, size_t dimension, seam_pool *pool);

@@ -12,9 +12,9 @@ typedef struct timeline timeline;
 seam_status timeline_create(const case_file *source, seam_pool *pool, timeline **created,
                             seam_error *error);
 
-/* The first time after `after`, by more than round-off, at which some data jumps or has a kink; or
- * infinity if there is none before the end. Where an expression is too tangled to search to the
- * end at once, it is the time up to which there is none. */
+/* The first time after `after`, by more than round-off, at which a period starts or some data jumps
+ * or has a kink; or infinity if there is none before the end. Where an expression is too tangled to
+ * search to the end at once, it is the time up to which there is none. */
 double timeline_next_break(timeline *self, double after);
 
 /* For a span with no break inside: the longest equal step at which three Gauss points notice every

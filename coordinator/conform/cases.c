@@ -168,11 +168,11 @@ seam_status test_case_read(test_case *self, const conform_request *request, case
     const team_options options = {.folder = request->config.path ? config->folder : NULL,
                                   .timeout = config->timeout,
                                   .interrupt = request->interrupt};
-    const seam_tree *flows = NULL;
-    SEAM_TRY(simulation_flows(config, options, &self->pool, &flows, error));
+    period_flows flows;
+    SEAM_TRY(simulation_flows(config, 0, options, &self->pool, &flows, error));
     self->recipe = (subject_recipe){.member = {.name = played->name, .command = request->command},
                                     .options = options,
-                                    .setup = simulation_setup(config, flows, index, &self->pool)};
+                                    .setup = simulation_setup(config, &flows, index, &self->pool)};
     return seam_pool_check(&self->pool, error);
 }
 

@@ -4,6 +4,7 @@
 #include <stdint.h>
 
 #include "interface/contact.h"
+#include "interface/identity.h"
 #include "interface/mortar.h"
 
 bounds layout_bounds(const layout *self, size_t face)
@@ -143,7 +144,7 @@ seam_status layout_create(const layout_part *part, size_t subdomains, seam_pool 
                           seam_error *error)
 {
     *self = (layout){.subdomains = subdomains, .part = part};
-    SEAM_TRY(contacts_find(self, pool, error));
+    SEAM_TRY((identities_given(self) ? identities_match : contacts_find)(self, pool, error));
     SEAM_TRY(number_faces(self, pool, error));
     for (size_t f = 0; f < self->faces; f++) {
         SEAM_TRY(check_covered(self, f, error));

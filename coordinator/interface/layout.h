@@ -1,4 +1,4 @@
-/* Which faces touch which, found from geometry alone.
+/* Which faces touch which, found from geometry or from the faces' numbers.
  *
  * Two faces of different subdomains share an *overlap*. Faces joined by overlaps form a *patch*:
  * two faces where meshes match, more where they do not. Mass and water balance patch by patch. All

@@ -5,7 +5,9 @@
 #include <string.h>
 
 #include "core/tree.h"
+#include "results/prisms.h"
 #include "results/text.h"
+#include "results/ucn.h"
 
 enum { LONGEST_STEM = 100 };
 enum { MOST_SYNCED_SINGLY = 200 }; /* files, each of which takes some milliseconds */
@@ -37,6 +39,22 @@ static file_name name_file(const fields *self, size_t subdomain, size_t output)
     return name;
 }
 
+void fields_release(fields *self)
+{
+    seam_pool_release(&self->writer_pool);
+}
+
+static seam_status make_writers(fields *self, seam_error *error)
+{
+    seam_pool_release(&self->writer_pool);
+    self->period = self->info->period;
+    for (size_t i = 0; i < self->info->subdomains; i++) {
+        SEAM_TRY(vtu_create(&self->writer[i], &self->info->subdomain[i].description,
+                            self->shapes ? &self->shapes[i] : NULL, &self->writer_pool, error));
+    }
+    return SEAM_OK;
+}
+
 seam_status fields_create(fields *self, const case_file *config, const simulation_info *info,
                           results_folder *folder, size_t written, seam_pool *pool,
                           seam_error *error)
@@ -45,6 +63,7 @@ seam_status fields_create(fields *self, const case_file *config, const simulatio
                      .info = info,
                      .folder = folder,
                      .writer = SEAM_NEW(pool, vtu_writer, info->subdomains),
+                     .shapes = config->grid ? SEAM_NEW(pool, vtu_shapes, info->subdomains) : NULL,
                      .stem = SEAM_NEW(pool, const char *, info->subdomains),
                      .label = SEAM_NEW(pool, const char *, info->subdomains),
                      .written = written,
@@ -53,9 +72,13 @@ seam_status fields_create(fields *self, const case_file *config, const simulatio
     for (size_t i = 0; i < info->subdomains; i++) {
         self->stem[i] = file_stem(info->subdomain[i].name, i, pool);
         self->label[i] = text_xml(pool, info->subdomain[i].name);
-        SEAM_TRY(seam_pool_check(pool, error));
-        SEAM_TRY(vtu_create(&self->writer[i], &info->subdomain[i].description, pool, error));
+        if (self->shapes) {
+            self->shapes[i] = prisms_encode(config->grid, i, pool);
+        }
     }
+    SEAM_TRY(seam_pool_check(pool, error));
+    SEAM_TRY(make_writers(self, error));
+    SEAM_TRY(config->grid ? ucn_start(config, folder, written, error) : SEAM_OK);
     SEAM_TRY(fields_flush(self, false, error));
     for (size_t i = 0; i < info->subdomains; i++) {
         for (size_t k = written; folder_holds(folder, name_file(self, i, k).text); k++) {
@@ -67,6 +90,9 @@ seam_status fields_create(fields *self, const case_file *config, const simulatio
 
 seam_status fields_add(fields *self, const window_record *record, seam_error *error)
 {
+    if (record->outputs > 0 && self->period != self->info->period) {
+        SEAM_TRY(make_writers(self, error));
+    }
     for (size_t sample = 0; sample < record->outputs; sample++) {
         const size_t output = record->first_output + sample;
         for (size_t i = 0; i < self->info->subdomains; i++) {
@@ -82,6 +108,8 @@ seam_status fields_add(fields *self, const window_record *record, seam_error *er
                                    error));
             }
         }
+        SEAM_TRY(self->config->grid ? ucn_add(self->config, self->folder, record, sample, error)
+                                    : SEAM_OK);
         self->written = output + 1;
     }
     return SEAM_OK;
@@ -142,5 +170,6 @@ seam_status fields_flush(fields *self, bool durable, seam_error *error)
             SEAM_TRY(folder_sync(self->folder, name_file(self, i, self->synced).text, error));
         }
     }
+    SEAM_TRY(self->config->grid ? folder_sync(self->folder, UCN_NAME, error) : SEAM_OK);
     return folder_sync(self->folder, "fields", error);
 }

@@ -189,6 +189,7 @@ void results_destroy(results **self)
         for (table_kind kind = 0; kind < TABLES; kind++) {
             table_close(&(*self)->table[kind]);
         }
+        fields_release(&(*self)->fields);
         seam_pool pool = (*self)->pool;
         seam_pool_release(&pool);
         *self = NULL;

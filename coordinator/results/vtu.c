@@ -76,7 +76,8 @@ static void fill_corners(const seam_description *mesh, size_t cell, int32_t *cor
     }
 }
 
-static void add_cells(vtu_writer *self, seam_pool *scratch, seam_pool *pool)
+static void encode_cells(const vtu_writer *self, vtu_shapes *shapes, seam_pool *scratch,
+                         seam_pool *pool)
 {
     const seam_description *mesh = &self->mesh->subdomain;
     const size_t cells = self->cells, corners = count_corners(mesh);
@@ -98,7 +99,7 @@ static void add_cells(vtu_writer *self, seam_pool *scratch, seam_pool *pool)
         {"Int32", "offsets", 1, {offset, cells * sizeof(int32_t)}, true},
         {"UInt8", "types", 1, {type, cells}, true}};
     for (size_t i = 0; i < 3; i++) {
-        self->part[self->parts++] = vtk_array_encode(array[i], pool);
+        shapes->array[shapes->arrays++] = vtk_array_encode(array[i], pool);
     }
 }
 
@@ -142,21 +143,33 @@ static void add_text(vtu_writer *self, const char *text)
     self->part[self->parts++] = (seam_bytes){text, text ? strlen(text) : 0};
 }
 
-seam_status vtu_create(vtu_writer *self, const seam_description_message *mesh, seam_pool *pool,
-                       seam_error *error)
+static vtu_shapes encode_shapes(const vtu_writer *self, seam_pool *pool)
+{
+    seam_pool scratch = {0};
+    vtu_shapes shapes = {.points = count_points(&self->mesh->subdomain),
+                         .coordinates = encode_points(&self->mesh->subdomain, &scratch, pool)};
+    seam_pool_release(&scratch);
+    encode_cells(self, &shapes, &scratch, pool);
+    seam_pool_release(&scratch);
+    return shapes;
+}
+
+seam_status vtu_create(vtu_writer *self, const seam_description_message *mesh,
+                       const vtu_shapes *shapes, seam_pool *pool, seam_error *error)
 {
     const seam_description *given = &mesh->subdomain;
     *self = (vtu_writer){.mesh = mesh, .cells = vtu_count_cells(mesh)};
-    if (self->cells == 0 || !(given->edges[0] || given->connectivity)) {
+    if (self->cells == 0 || !(shapes || given->edges[0] || given->connectivity)) {
         return SEAM_OK;
     }
     if (given->cells > INT32_MAX / 8) {
         return SEAM_REJECT(error, NULL, "%zu cells are too many for one field file; use `split`",
                            given->cells);
     }
-    enum { PARTS_BESIDE_PROPERTIES = 9 };
+    enum { PARTS_BESIDE_PROPERTIES = 7 + VTU_CELL_ARRAYS };
     self->part = SEAM_NEW(pool, seam_bytes, PARTS_BESIDE_PROPERTIES + given->properties);
     SEAM_TRY(seam_pool_check(pool, error));
+    const vtu_shapes own = shapes ? *shapes : encode_shapes(self, pool);
     add_text(self,
              seam_pool_format(pool,
                               "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
@@ -164,14 +177,15 @@ seam_status vtu_create(vtu_writer *self, const seam_description_message *mesh, s
                               "byte_order=\"LittleEndian\" header_type=\"UInt64\" "
                               "compressor=\"vtkZLibDataCompressor\">\n<UnstructuredGrid>\n"
                               "<Piece NumberOfPoints=\"%zu\" NumberOfCells=\"%zu\">\n<Points>\n",
-                              count_points(given), self->cells));
-    seam_pool scratch = {0};
-    self->part[self->parts++] = encode_points(given, &scratch, pool);
-    seam_pool_release(&scratch);
+                              own.points, self->cells));
+    self->part[self->parts++] = own.coordinates;
     add_text(self, "</Points>\n<Cells>\n");
-    add_cells(self, &scratch, pool);
-    seam_pool_release(&scratch);
+    for (size_t i = 0; i < own.arrays; i++) {
+        self->part[self->parts++] = own.array[i];
+    }
     add_text(self, "</Cells>\n<CellData Scalars=\"concentration\">\n");
+    self->part[self->parts++] = own.numbers;
+    seam_pool scratch = {0};
     for (size_t i = 0; i < given->properties; i++) {
         const seam_property property = given->property[i];
         if (property.components > 0 && strcmp(property.name, "concentration") != 0) {

@@ -12,12 +12,23 @@ typedef struct {
     seam_bytes *part; /* the file's text. The one before the last is the concentration's */
 } vtu_writer;
 
+enum { VTU_CELL_ARRAYS = 5 };
+
+/* Cells that the description does not hold, already encoded. */
+typedef struct {
+    size_t points;
+    seam_bytes coordinates;
+    size_t arrays;
+    seam_bytes array[VTU_CELL_ARRAYS];
+    seam_bytes numbers; /* a property */
+} vtu_shapes;
+
 /* The cells of a description that exist. */
 size_t vtu_count_cells(const seam_description_message *mesh);
 
-/* `mesh` and `pool` must outlive the writer. */
-seam_status vtu_create(vtu_writer *self, const seam_description_message *mesh, seam_pool *pool,
-                       seam_error *error);
+/* `mesh` and `pool` must outlive the writer. `shapes` is NULL for those of the description. */
+seam_status vtu_create(vtu_writer *self, const seam_description_message *mesh,
+                       const vtu_shapes *shapes, seam_pool *pool, seam_error *error);
 
 /* `concentration` is [cell], with the cells that do not exist. */
 seam_status vtu_write(vtu_writer *self, const double *concentration, results_folder *folder,

@@ -56,17 +56,17 @@ static seam_status check_abilities(simulation *self, seam_error *error)
     return SEAM_OK;
 }
 
-static seam_status find_interfaces(simulation *self, seam_error *error)
+seam_status simulation_find_interfaces(simulation *self, seam_pool *pool, seam_error *error)
 {
     const size_t count = self->info.subdomains;
-    layout_part *part = SEAM_NEW(&self->pool, layout_part, count);
-    SEAM_TRY(seam_pool_check(&self->pool, error));
+    layout_part *part = SEAM_NEW(pool, layout_part, count);
+    SEAM_TRY(seam_pool_check(pool, error));
     for (size_t s = 0; s < count; s++) {
         part[s] = (layout_part){self->info.subdomain[s].name, described(self, s)};
     }
-    seam_status status = layout_create(part, count, &self->pool, &self->layout, error);
+    seam_status status = layout_create(part, count, pool, &self->layout, error);
     if (status == SEAM_OK) {
-        status = water_distribute(&self->layout, &self->pool, error);
+        status = water_distribute(&self->layout, pool, error);
     }
     simulation_explain(self, self->layout.culprit, status, error);
     self->info.interfaces = self->layout.interfaces;
@@ -121,6 +121,7 @@ static seam_status place_probes(simulation *self, seam_error *error)
 seam_status simulation_arrange(simulation *self, seam_error *error)
 {
     SEAM_TRY(check_abilities(self, error));
-    SEAM_TRY(find_interfaces(self, error));
+    SEAM_TRY(simulation_check_periods(self, error));
+    SEAM_TRY(simulation_find_interfaces(self, &self->pool, error));
     return place_probes(self, error);
 }

@@ -59,11 +59,18 @@ static seam_status plan_next(simulation *self, seam_error *error)
     return controller_plan(self->controller, &self->plan_pool, &self->plan, error);
 }
 
+void simulation_limit_steps(simulation *self)
+{
+    for (size_t s = 0; self->limits && s < self->info.subdomains; s++) {
+        self->limits[s] = limits_of(self, s);
+    }
+}
+
 seam_status simulation_control(simulation *self, seam_error *error)
 {
     const case_file *config = self->config;
     const size_t count = config->subdomains;
-    step_limits *limits = SEAM_NEW(&self->pool, step_limits, count);
+    step_limits *limits = self->limits = SEAM_NEW(&self->pool, step_limits, count);
     SEAM_TRY(seam_pool_check(&self->pool, error));
     double mass = 0;
     for (size_t s = 0; s < count; s++) {
@@ -117,7 +124,8 @@ static seam_status ask_for_estimates(simulation *self, seam_estimated_message **
 static seam_status scout(simulation *self, bool to_the_end, seam_error *error)
 {
     seam_pool_release(&self->plan_pool);
-    if (!controller_plan_scout(self->controller, to_the_end, &self->plan_pool, &self->plan)) {
+    const double end = self->config->period_start[self->info.period + 1];
+    if (!controller_plan_scout(self->controller, end, to_the_end, &self->plan_pool, &self->plan)) {
         return seam_pool_check(&self->plan_pool, error);
     }
     self->accuracy = SCOUT_ACCURACY;
@@ -129,7 +137,8 @@ static seam_status scout(simulation *self, bool to_the_end, seam_error *error)
     if (outcome.iteration.reason == ITERATION_CONVERGED) {
         seam_estimated_message *estimate = NULL;
         SEAM_TRY(ask_for_estimates(self, &estimate, error));
-        gauge_hear_scout(self->gauge, &self->plan, to_the_end, estimate);
+        gauge_hear_scout(self->gauge, &self->plan, to_the_end && end == self->config->end,
+                         estimate);
     }
     coupler_reject(self->coupler);
     return SEAM_OK;

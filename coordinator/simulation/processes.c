@@ -104,22 +104,24 @@ subdomain_calls simulation_calls(simulation *self)
     return (subdomain_calls){.context = self, .send = send_solve, .receive = receive_solved};
 }
 
-static seam_status ask_for_flows(const case_file *config, team *solver, seam_pool *scratch,
-                                 seam_message *reply, seam_error *error)
+static seam_status ask_for_flows(const case_file *config, size_t period, team *solver,
+                                 seam_pool *scratch, seam_message *reply, seam_error *error)
 {
-    const seam_message request = {.type = SEAM_FLOW, .setup = {case_flow_setup(config, scratch)}};
+    seam_tree *setup = case_flow_setup(config, scratch);
+    case_bring_to_period(config, period, setup, scratch);
+    const seam_message request = {.type = SEAM_FLOW, .setup = {setup}};
     SEAM_TRY(seam_pool_check(scratch, error));
     SEAM_TRY(team_send(solver, 0, &request, error));
     size_t from = 0;
     return team_receive(solver, scratch, &from, reply, error);
 }
 
-seam_status simulation_flows(const case_file *config, team_options options, seam_pool *pool,
-                             const seam_tree **flows, seam_error *error)
+seam_status simulation_flows(const case_file *config, size_t period, team_options options,
+                             seam_pool *pool, period_flows *flows, seam_error *error)
 {
-    *flows = NULL;
+    *flows = (period_flows){.period = period};
     if (!config->has_flow) {
-        return SEAM_OK;
+        return config->grid ? case_grid_water(config, period, pool, &flows->grid, error) : SEAM_OK;
     }
     static const char *const COMMAND[] = {"seam-flow", NULL};
     const team_member member = {.name = "flow", .command = COMMAND, .built_in = true};
@@ -127,12 +129,12 @@ seam_status simulation_flows(const case_file *config, team_options options, seam
     team *solver = NULL;
     SEAM_TRY(team_create(&member, 1, &options, &solver, error));
     seam_message reply = {0};
-    const seam_status status = ask_for_flows(config, solver, pool, &reply, error);
+    const seam_status status = ask_for_flows(config, period, solver, pool, &reply, error);
     team_destroy(&solver);
     if (status == SEAM_BAD_INPUT) {
         case_locate(config, NULL, error);
     }
-    *flows = reply.flows.subdomains;
+    flows->boxes = reply.flows.subdomains;
     return status;
 }
 
@@ -158,16 +160,20 @@ static seam_status start_team(simulation *self, seam_error *error)
     return status;
 }
 
-seam_tree *simulation_setup(const case_file *config, const seam_tree *flows, size_t subdomain,
+seam_tree *simulation_setup(const case_file *config, const period_flows *flows, size_t subdomain,
                             seam_pool *pool)
 {
     seam_tree *setup = case_setup(config, subdomain, pool);
+    case_bring_to_period(config, flows->period, setup, pool);
+    if (config->grid && !pool->failed) {
+        case_grid_setup(config, &flows->grid, subdomain, setup, pool);
+    }
     size_t box = 0;
-    for (size_t s = 0; flows && s < subdomain; s++) {
+    for (size_t s = 0; flows->boxes && s < subdomain; s++) {
         box += config->subdomain[s].cells[0] > 0;
     }
     const seam_tree *water =
-        config->subdomain[subdomain].cells[0] ? seam_tree_at(flows, box) : NULL;
+        config->subdomain[subdomain].cells[0] ? seam_tree_at(flows->boxes, box) : NULL;
     seam_tree *own = (seam_tree *)seam_tree_get(setup, "subdomain");
     for (size_t k = 0; k < seam_tree_count(water); k++) {
         const seam_tree *item = seam_tree_at(water, k);
@@ -176,7 +182,8 @@ seam_tree *simulation_setup(const case_file *config, const seam_tree *flows, siz
     return setup;
 }
 
-static seam_status send_setup(simulation *self, const seam_tree *flows, size_t s, seam_error *error)
+static seam_status send_setup(simulation *self, const period_flows *flows, size_t s,
+                              seam_error *error)
 {
     seam_pool pool = {0};
     const seam_message request = {.type = SEAM_SETUP,
@@ -189,28 +196,39 @@ static seam_status send_setup(simulation *self, const seam_tree *flows, size_t s
     return status;
 }
 
-static seam_status send_setups(simulation *self, seam_pool *scratch, seam_error *error)
+seam_status simulation_solve_flow(simulation *self, seam_pool *pool, period_flows *flows,
+                                  seam_error *error)
 {
-    const seam_tree *flows = NULL;
-    SEAM_TRY(simulation_flows(self->config, options_for(self), scratch, &flows, error));
-    SEAM_TRY(start_team(self, error));
-    for (size_t s = 0; s < self->config->subdomains; s++) {
+    return simulation_flows(self->config, self->info.period, options_for(self), pool, flows, error);
+}
+
+seam_status simulation_set_up(simulation *self, const period_flows *flows, seam_pool *pool,
+                              seam_error *error)
+{
+    for (size_t s = 0; s < self->info.subdomains; s++) {
         SEAM_TRY(send_setup(self, flows, s, error));
     }
+    seam_message *reply = NULL;
+    SEAM_TRY(simulation_gather(self, pool, &reply, error));
+    for (size_t s = 0; s < self->info.subdomains; s++) {
+        self->info.subdomain[s].name = self->config->subdomain[s].name;
+        self->info.subdomain[s].description = reply[s].description;
+    }
     return SEAM_OK;
+}
+
+static seam_status launch(simulation *self, seam_pool *scratch, seam_error *error)
+{
+    period_flows flows;
+    SEAM_TRY(simulation_solve_flow(self, scratch, &flows, error));
+    SEAM_TRY(start_team(self, error));
+    return simulation_set_up(self, &flows, &self->pool, error);
 }
 
 seam_status simulation_launch(simulation *self, seam_error *error)
 {
     seam_pool scratch = {0};
-    const seam_status status = send_setups(self, &scratch, error);
+    const seam_status status = launch(self, &scratch, error);
     seam_pool_release(&scratch);
-    SEAM_TRY(status);
-    seam_message *reply = NULL;
-    SEAM_TRY(simulation_gather(self, &self->pool, &reply, error));
-    for (size_t s = 0; s < self->info.subdomains; s++) {
-        self->info.subdomain[s] = (subdomain_info){.name = self->config->subdomain[s].name,
-                                                   .description = reply[s].description};
-    }
-    return SEAM_OK;
+    return status;
 }

@@ -8,6 +8,7 @@
 
 static const double DEFAULT_STEPS = 100; /* for a code that has no opinion */
 static const double MOST_AUTO_STEPS = 1e9;
+enum { MOST_EXTRA_WINDOWS = 100000 };
 
 /* Says why not, if some steps are automatic and the error cannot be controlled. */
 static bool can_control(simulation *self)
@@ -48,6 +49,31 @@ static seam_status wish_of(const simulation *self, size_t s, step_wish *wish, se
     return SEAM_OK;
 }
 
+static bool windows_fit(const case_file *config, const step_wish *wish, size_t windows)
+{
+    bool fit = simulation_split_period(config, windows) == 0;
+    for (size_t s = 0; fit && s < config->subdomains; s++) {
+        fit = schedule_steps(&wish[s], windows) > 0;
+    }
+    return fit;
+}
+
+/* The count nearest to the one that is best for the steps, with which every period starts a
+ * window; or that one, if there is none. */
+static size_t choose_windows(const case_file *config, const step_wish *wish)
+{
+    const size_t best = schedule_windows(wish, config->subdomains);
+    for (size_t away = 0; config->periods > 1 && away < MOST_EXTRA_WINDOWS; away++) {
+        if (away < best && windows_fit(config, wish, best - away)) {
+            return best - away;
+        }
+        if (windows_fit(config, wish, best + away)) {
+            return best + away;
+        }
+    }
+    return best;
+}
+
 static seam_status plan_equal_windows(simulation *self, seam_error *error)
 {
     const case_file *config = self->config;
@@ -57,8 +83,15 @@ static seam_status plan_equal_windows(simulation *self, seam_error *error)
     for (size_t s = 0; s < config->subdomains; s++) {
         SEAM_TRY(wish_of(self, s, &wish[s], error));
     }
-    const size_t windows =
-        config->windows ? config->windows : schedule_windows(wish, config->subdomains);
+    const size_t windows = config->windows ? config->windows : choose_windows(config, wish);
+    const size_t split = simulation_split_period(config, windows);
+    if (split > 0) {
+        return CASE_REJECT(config, error, config->windows ? "time.windows" : "subdomains",
+                           "the flow, or the entries that hold, change at time %.9g, where none of "
+                           "the equal windows and steps ends; leave out `steps` and `dt`, or give "
+                           "ones that end there",
+                           config->period_start[split]);
+    }
     for (size_t s = 0; s < config->subdomains; s++) {
         steps[s] = schedule_steps(&wish[s], windows);
         if (steps[s] == 0) {

@@ -57,6 +57,8 @@ void simulation_destroy(simulation **self)
         for (size_t s = 0; (*self)->coupled && s < (*self)->info.subdomains; s++) {
             seam_pool_release(&(*self)->coupled[s].pool);
         }
+        seam_pool_release(&(*self)->period_pool);
+        seam_pool_release(&(*self)->stale_pool);
         seam_pool_release(&(*self)->plan_pool);
         seam_pool_release(&(*self)->window_pool);
         seam_pool_release(&(*self)->pool);
@@ -110,6 +112,10 @@ seam_status simulation_restore(simulation *self, size_t window, double time,
                                const seam_bytes *checkpoint, const simulation_state *state,
                                seam_error *error)
 {
+    /* The checkpoint's state goes with the water of the window that it ended. */
+    size_t period = case_period(self->config, time);
+    period -= period > 0 && time <= self->config->period_start[period] * (1 + 1e-9);
+    SEAM_TRY(simulation_enter(self, period, error));
     SEAM_TRY(restore_control(self, state, error));
     coupler_restore(self->coupler, state->traces);
     simulation_reach(self, window, time);

@@ -3,7 +3,7 @@
 #ifndef SEAM_SIMULATION_SIMULATION_H
 #define SEAM_SIMULATION_SIMULATION_H
 
-#include "case/case.h"
+#include "case/grid.h"
 #include "interface/layout.h"
 #include "launch/team.h"
 #include "time/accuracy.h"
@@ -26,6 +26,7 @@ typedef struct {
     size_t window;     /* the next one to solve */
     double time;       /* at which that starts */
     double window_end; /* of the one that is being solved */
+    size_t period;     /* that the descriptions are of */
     bool finished;
     /* The errors of the subdomains whose steps are chosen; NULL unless those are controlled. */
     const error_gauge *gauge;
@@ -59,12 +60,19 @@ seam_status simulation_create(const case_file *config, const simulation_options 
                               simulation **created, seam_error *error);
 void simulation_destroy(simulation **self);
 
-/* Runs seam-flow with `options`, if the case has `flow`. `*flows` lives in `pool`, and has an entry
- * for each subdomain that has axes. */
-seam_status simulation_flows(const case_file *config, team_options options, seam_pool *pool,
-                             const seam_tree **flows, seam_error *error);
+/* The water of a period. */
+typedef struct {
+    size_t period;
+    const seam_tree *boxes; /* from seam-flow: an entry for each subdomain that has axes */
+    grid_water grid;        /* or else from the case's flow model */
+} period_flows;
+
+/* Runs seam-flow with `options`, or reads the flow model, if the case has either. The flows live in
+ * `pool`. */
+seam_status simulation_flows(const case_file *config, size_t period, team_options options,
+                             seam_pool *pool, period_flows *flows, seam_error *error);
 /* The tree that a subdomain's program is sent. Check the pool afterwards. */
-seam_tree *simulation_setup(const case_file *config, const seam_tree *flows, size_t subdomain,
+seam_tree *simulation_setup(const case_file *config, const period_flows *flows, size_t subdomain,
                             seam_pool *pool);
 
 const simulation_info *simulation_describe(const simulation *self);

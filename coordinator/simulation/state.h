@@ -15,7 +15,8 @@ typedef struct {
     double accuracy;
     size_t steps;
     const double *ticks, *alpha;
-    time_grid rows, slots; /* of its traces */
+    time_grid rows, slots;  /* of its traces */
+    double earlier_seconds; /* of solving, in earlier periods */
     seam_pool pool;
 } coupled_subdomain;
 
@@ -31,6 +32,8 @@ struct simulation {
     simulation_options options;
     simulation_info info;
     seam_pool pool;
+    /* The descriptions and the layout of any period but the first, whose names results keep. */
+    seam_pool period_pool, stale_pool;
     team *team;
     bool nonlinear;
 
@@ -39,7 +42,8 @@ struct simulation {
     coupler *coupler;
     timeline *timeline;
     landings landings;
-    controller *controller; /* NULL without error control, as is the next */
+    controller *controller; /* NULL without error control, as are the next two */
+    step_limits *limits;    /* [subdomain] */
     error_gauge *gauge;
 
     window_plan plan; /* of the window that is being solved */
@@ -59,6 +63,22 @@ struct simulation {
 seam_status simulation_launch(simulation *self, seam_error *error);
 /* Checks what the subdomains can do, and finds the interfaces and the probes. */
 seam_status simulation_arrange(simulation *self, seam_error *error);
+
+/* For the info's period: the flow, in `pool`; and the descriptions that answer its setups. */
+seam_status simulation_solve_flow(simulation *self, seam_pool *pool, period_flows *flows,
+                                  seam_error *error);
+seam_status simulation_set_up(simulation *self, const period_flows *flows, seam_pool *pool,
+                              seam_error *error);
+seam_status simulation_find_interfaces(simulation *self, seam_pool *pool, seam_error *error);
+/* Tells the controller what the latest descriptions say of steps. */
+void simulation_limit_steps(simulation *self);
+/* Rejects a program that cannot take the case's grid or its periods. */
+seam_status simulation_check_periods(simulation *self, seam_error *error);
+/* The first period that starts inside one of so many equal windows, or 0. */
+size_t simulation_split_period(const case_file *config, size_t windows);
+/* Between windows: brings the subdomains and the coupler to a period, unless they are in it. */
+seam_status simulation_enter(simulation *self, size_t period, seam_error *error);
+
 /* Tells every subdomain how it is coupled in the planned window, unless it knows, and shapes the
  * coupler for their plans. */
 seam_status simulation_couple(simulation *self, seam_error *error);

@@ -94,6 +94,7 @@ static seam_status solve_next(simulation *self, seam_measure measure, double *re
 {
     window_outcome outcome;
     self->sweeps = 0;
+    SEAM_TRY(simulation_enter(self, case_period(self->config, self->info.time), error));
     SEAM_TRY(self->controller ? simulation_search(self, measure, &outcome, error)
                               : solve_equal_window(self, measure, &outcome, error));
     *residual = outcome.iteration.residual;
@@ -152,7 +153,8 @@ static seam_status take_commits(simulation *self, window_record *record, seam_er
     SEAM_TRY(simulation_gather(self, &self->window_pool, &reply, error));
     for (size_t s = 0; s < count; s++) {
         committed[s] = reply[s].committed;
-        self->info.subdomain[s].seconds = coupler_seconds(self->coupler)[s];
+        self->info.subdomain[s].seconds =
+            self->coupled[s].earlier_seconds + coupler_seconds(self->coupler)[s];
         simulation_warn(self, committed[s].warning);
     }
     record->committed = committed;

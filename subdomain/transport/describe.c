@@ -132,27 +132,32 @@ static const double *turned_velocity(const layered_grid *grid, seam_pool *pool)
 static seam_status describe_cells(const material_map *materials, const medium *coefficients,
                                   seam_description *description, seam_error *error)
 {
+    static const char *const GIVEN[] = {"subdomain.head", "subdomain.grid.saturation"};
     const tensor_mesh *mesh = coefficients->mesh;
     const layered_grid *grid = coefficients->grid;
     seam_pool *pool = &materials->site->pool;
     double *material = SEAM_NEW(pool, double, materials->cells);
-    seam_property *property = SEAM_NEW(pool, seam_property, 5);
+    seam_property *property = SEAM_NEW(pool, seam_property, 6);
     const double *velocity = grid ? turned_velocity(grid, pool) : coefficients->velocity;
     SEAM_TRY(seam_pool_check(pool, error));
     for (size_t cell = 0; cell < materials->cells; cell++) {
         const size_t own = materials->of_cell[cell];
         material[cell] = own != MESH_NONE ? (double)own : 0;
     }
-    size_t heads = 0;
-    const double *head =
-        seam_tree_array(seam_tree_find(materials->site->setup, "subdomain.head"), &heads);
     property[0] = (seam_property){"material", 1, material};
     property[1] = (seam_property){"porosity", 1, coefficients->porosity};
     property[2] = (seam_property){"capacity", 1, coefficients->storage};
     property[3] = (seam_property){"velocity", materials->dimension, velocity};
-    property[4] = (seam_property){"head", 1, head};
     description->property = property;
-    description->properties = heads == materials->cells ? 5 : 4;
+    description->properties = 4;
+    for (size_t i = 0; i < sizeof GIVEN / sizeof *GIVEN; i++) {
+        const seam_tree *node = seam_tree_find(materials->site->setup, GIVEN[i]);
+        size_t count = 0;
+        const double *values = seam_tree_array(node, &count);
+        if (count == materials->cells) {
+            property[description->properties++] = (seam_property){seam_tree_key(node), 1, values};
+        }
+    }
     description->cells = materials->cells;
     description->capacity = coefficients->capacity;
     description->volume = materials->volume;

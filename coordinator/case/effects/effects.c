@@ -88,7 +88,7 @@ static void warn_of_materials(case_file *self)
                       "does nothing, since every material has its own; remove one of them");
         }
     }
-    if (!self->has_flow && materials_with(materials, "dispersivity") > 0 &&
+    if (!seam_tree_get(self->tree, "flow") && materials_with(materials, "dispersivity") > 0 &&
         materials_with(materials, "velocity") == 0) {
         case_warn(
             self, materials,

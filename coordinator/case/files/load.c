@@ -6,6 +6,7 @@
 #include "case/bounds.h"
 #include "case/files/formats.h"
 #include "case/files/number.h"
+#include "case/grid.h"
 #include "case/layout/axis.h"
 #include "case/paths.h"
 #include "case/stages.h"
@@ -26,6 +27,7 @@ typedef struct {
     const double *edges[3]; /* [axis][cells + 1] */
     double *values;         /* [z][y][x] */
     bool reversed[3];       /* the file starts at that axis's high end */
+    bool by_cell;           /* it has no axes, but the cells of the flow model's grid */
 } grid;
 
 /* Only `keys` mean something for this kind of data. */
@@ -261,7 +263,9 @@ static void mark_gaps(loader *self, const seam_tree *site, double *values, size_
 static seam_status put_grid(loader *self, seam_tree *site, const grid *field)
 {
     const size_t count = grid_size(field->shape);
-    mark_gaps(self, site, field->values, count);
+    if (seam_tree_get(site, "file")) {
+        mark_gaps(self, site, field->values, count);
+    }
     SEAM_TRY(scale(site, field->values, count, self->error));
     for (size_t axis = 0; axis < 3; axis++) {
         if (field->reversed[axis]) {
@@ -284,8 +288,9 @@ static seam_status put_grid(loader *self, seam_tree *site, const grid *field)
             seam_tree_new_array(self->pool, field->edges[axis], field->shape.cells[axis] + 1));
     }
     site->children[0] = child_in_any_case(site, "file");
-    site->size = 1;
-    put(self, site, "edges", edges);
+    site->size = site->children[0] != NULL;
+    put(self, site, field->by_cell ? "by_cell" : "edges",
+        field->by_cell ? seam_tree_new_bool(self->pool, true) : edges);
     put(self, site, "values", seam_tree_new_array(self->pool, field->values, count));
     if (missing) {
         put(self, site, "missing", seam_tree_new_array(self->pool, missing, count));
@@ -335,6 +340,76 @@ static seam_status read_table(loader *self, const seam_tree *site, const char *t
     return modflow_read_array(text, options, &field->values, self->error);
 }
 
+/* Gives each active cell the value that `given` has for its node, taken modulo `period` and then
+ * divided by `repeat`. */
+static seam_status put_cells(loader *self, seam_tree *site, const double *given, size_t period,
+                             size_t repeat)
+{
+    const flow_grid *cells = &self->config->grid->model.grid;
+    SEAM_TRY(spend(self, (double)cells->nodes));
+    const grid field = {.shape = {{cells->nodes, 1, 1}},
+                        .values = SEAM_NEW(self->pool, double, cells->nodes),
+                        .by_cell = true};
+    SEAM_TRY(seam_pool_check(self->pool, self->error));
+    for (size_t node = 0; node < cells->nodes; node++) {
+        field.values[node] = cells->active[node] ? given[node % period / repeat] : NAN;
+    }
+    return put_grid(self, site, &field);
+}
+
+static seam_status load_layers(loader *self, seam_tree *site)
+{
+    const seam_tree *list = seam_tree_get(site, "layers");
+    if (!self->config->grid) {
+        return SEAM_REJECT(self->error, list, "is for a case with flow.modflow6; use zones");
+    }
+    const flow_grid *cells = &self->config->grid->model.grid;
+    SEAM_TRY(allow_only(site, "layers scale", "values by layer", self->error));
+    if (list->size != cells->layers) {
+        return SEAM_REJECT(self->error, list, "has %zu values for %zu layers; give one for each",
+                           list->size, cells->layers);
+    }
+    double *values = SEAM_NEW(&self->scratch, double, cells->layers);
+    SEAM_TRY(seam_pool_check(&self->scratch, self->error));
+    for (size_t layer = 0; layer < cells->layers; layer++) {
+        values[layer] = list->children[layer]->number;
+    }
+    return put_cells(self, site, values, cells->nodes, cells->per_layer);
+}
+
+static seam_status read_layers(loader *self, const seam_tree *site, file_bytes bytes,
+                               const char *text, size_t layers, double **values, seam_error *error)
+{
+    const flow_grid *cells = &self->config->grid->model.grid;
+    const table_options options = {{{cells->columns, cells->rows, layers}},
+                                   seam_tree_text(seam_tree_get(site, "block"), NULL),
+                                   {.mark = decimal_mark(site)},
+                                   &self->scratch};
+    *values = NULL;
+    return !text ? npy_read(bytes, options.shape, &self->scratch, values, error)
+           : is_modflow_array(text)
+               ? modflow_read_array(text, options, values, error)
+               : table_read((row_cursor){.rest = text}, options, values, error);
+}
+
+/* A value for each cell of the flow model's grid, or for each of one layer. */
+static seam_status load_cells(loader *self, seam_tree *site, file_bytes bytes, const char *text)
+{
+    const flow_grid *cells = &self->config->grid->model.grid;
+    double *values = NULL;
+    seam_error lesser;
+    SEAM_TRY(allow_only(site, "file scale block decimal no_data", "values by cell", self->error));
+    const seam_status status =
+        read_layers(self, site, bytes, text, cells->layers, &values, self->error);
+    if (status == SEAM_OK) {
+        return put_cells(self, site, values, cells->nodes, 1);
+    }
+    return status == SEAM_BAD_INPUT &&
+                   read_layers(self, site, bytes, text, 1, &values, &lesser) == SEAM_OK
+               ? put_cells(self, site, values, cells->per_layer, 1)
+               : status;
+}
+
 static seam_status load_file(loader *self, const data_site *site, const char *name)
 {
     grid field;
@@ -348,8 +423,10 @@ static seam_status load_file(loader *self, const data_site *site, const char *na
     const char *text = decoded.at;
     if (text && site->kind != RULE_MEASURED && is_esri(text)) {
         SEAM_TRY(read_esri(self, site->node, text, &field));
-    } else if (text && field.axes == 0 && site->kind != RULE_GRID) {
+    } else if (text && field.axes == 0 && site->kind != RULE_GRID && site->kind != RULE_CELLS) {
         return load_series(self, site, text);
+    } else if (field.axes == 0 && self->config->grid && site->kind != RULE_MEASURED) {
+        return load_cells(self, site->node, bytes, text);
     } else if (field.axes == 0) {
         return SEAM_REJECT(self->error, NULL,
                            "it carries no axes; add x: {from: A, to: B, cells: N} beside \"file\", "
@@ -364,14 +441,34 @@ static seam_status load_file(loader *self, const data_site *site, const char *na
     return put_grid(self, site->node, &field);
 }
 
+static seam_status load_site(loader *self, const data_site *site)
+{
+    const seam_tree *file = seam_tree_get(site->node, "file");
+    if (site->kind == RULE_CELLS && file) {
+        SEAM_TRY(allow_only(site->node, "file", "cells that a file marks", self->error));
+    }
+    if (file) {
+        return load_file(self, site, file->data);
+    }
+    if (site->kind == RULE_CELLS) {
+        return SEAM_OK;
+    }
+    if (seam_tree_get(site->node, "layers")) {
+        return load_layers(self, site->node);
+    }
+    if (site->kind == RULE_GRID) {
+        return SEAM_REJECT(self->error, site->node, "\"file\" is missing; add it");
+    }
+    return load_written_series(self, site->node);
+}
+
 seam_status load_data(case_file *self, const data_site *sites, const calendar *dates,
                       size_t *axis_cells, seam_error *error)
 {
     loader state = {self, dates, axis_cells, .pool = &self->pool, .error = error};
     for (const data_site *site = sites; site; site = site->next) {
         const seam_tree *file = seam_tree_get(site->node, "file");
-        const seam_status status =
-            file ? load_file(&state, site, file->data) : load_written_series(&state, site->node);
+        const seam_status status = load_site(&state, site);
         seam_pool_release(&state.scratch);
         if (status != SEAM_OK && !error->key[0]) {
             seam_error_set(error, file ? file : site->node, "%s%s%s", seam_tree_text(file, ""),

@@ -139,6 +139,29 @@ static const seam_tree *join_entries(case_file *self, const seam_tree *finest, s
     return entry;
 }
 
+static seam_status join_meshes(case_file *self, case_subdomain *single, seam_error *error)
+{
+    double cells = 1;
+    for (size_t axis = 0; axis < self->dimension; axis++) {
+        SEAM_TRY(join_axis(self, axis, single, error));
+        cells *= (double)single->cells[axis];
+    }
+    if (cells > MAX_CELLS) {
+        return SEAM_REJECT(error, seam_tree_get(self->tree, "subdomains"),
+                           "--single would have %.3g cells, over the limit of %d; use fewer, or "
+                           "run the case coupled",
+                           cells, MAX_CELLS);
+    }
+    single->masked = !fills_box(self, single, cells);
+    if (!single->masked) {
+        seam_tree *region = seam_tree_new(&self->pool, SEAM_LIST);
+        seam_tree_add(&self->pool, region, NULL,
+                      subdomain_box(single, self->dimension, &self->pool));
+        self->region = region;
+    }
+    return SEAM_OK;
+}
+
 seam_status join_subdomains(case_file *self, seam_error *error)
 {
     static const char *const NO_WORDS[] = {NULL};
@@ -146,7 +169,7 @@ seam_status join_subdomains(case_file *self, seam_error *error)
     bool any_auto = false;
     for (size_t i = 0; i < self->subdomains; i++) {
         const case_subdomain *part = &self->subdomain[i];
-        if (part->cells[0] == 0) {
+        if (part->cells[0] == 0 && !self->grid) {
             return SEAM_REJECT(error, part->entry,
                                "has no axes, so --single has no mesh for it; add them, or run the "
                                "case coupled");
@@ -159,25 +182,8 @@ seam_status join_subdomains(case_file *self, seam_error *error)
                              .steps = any_auto ? 0 : finest->steps,
                              .min_steps = any_auto ? finest->steps : 0,
                              .launch = {.options = NO_WORDS}};
-    double cells = 1;
-    for (size_t axis = 0; axis < self->dimension; axis++) {
-        SEAM_TRY(join_axis(self, axis, &single, error));
-        cells *= (double)single.cells[axis];
-    }
-    if (cells > MAX_CELLS) {
-        return SEAM_REJECT(error, seam_tree_get(self->tree, "subdomains"),
-                           "--single would have %.3g cells, over the limit of %d; use fewer, or "
-                           "run the case coupled",
-                           cells, MAX_CELLS);
-    }
-    single.masked = !fills_box(self, &single, cells);
+    SEAM_TRY(self->grid ? SEAM_OK : join_meshes(self, &single, error));
     single.entry = join_entries(self, finest->entry, single.steps);
-    if (!single.masked) {
-        seam_tree *region = seam_tree_new(&self->pool, SEAM_LIST);
-        seam_tree_add(&self->pool, region, NULL,
-                      subdomain_box(&single, self->dimension, &self->pool));
-        self->region = region;
-    }
     self->subdomain[0] = single;
     self->subdomains = 1;
     return seam_pool_check(&self->pool, error);

@@ -25,6 +25,10 @@ static bool has_axes(const seam_tree *entry)
 static seam_status check_mesh(const seam_tree *entry, size_t dimension, seam_error *error)
 {
     const seam_tree *split = seam_tree_get(entry, "split");
+    if (seam_tree_kind(split) == SEAM_NUMBER) {
+        return SEAM_REJECT(error, split,
+                           "give the number of pieces along each axis, such as [4, 2]");
+    }
     if (!has_axes(entry) && seam_tree_get(entry, "command")) {
         return split
                    ? SEAM_REJECT(error, split, "there are no axes to cut; add them, or remove this")
@@ -79,8 +83,8 @@ static const seam_tree *with_defaults(case_file *self, const seam_tree *entry)
     return copy;
 }
 
-static seam_status read_entry(case_file *self, const seam_tree *entry, size_t *spent,
-                              case_subdomain *whole, seam_error *error)
+seam_status read_subdomain(case_file *self, const seam_tree *entry, size_t *spent,
+                           case_subdomain *whole, seam_error *error)
 {
     whole->name = entry->key;
     whole->key = seam_pool_format(&self->pool, "subdomains.%s", entry->key);
@@ -192,6 +196,11 @@ static seam_status count_processes(const case_file *self, const seam_tree *entri
 seam_status read_subdomains(case_file *self, size_t *axis_cells, seam_error *error)
 {
     const seam_tree *entries = seam_tree_get(self->tree, "subdomains");
+    if (seam_tree_kind(entries) != SEAM_MAP) {
+        return SEAM_REJECT(error, entries ? entries : self->tree,
+                           "\"subdomains\" is missing; add it (the pieces of the domain, with "
+                           "their axes), or take the cells from flow.modflow6");
+    }
     size_t count = 0;
     SEAM_TRY(count_processes(self, entries, &count, error));
     seam_tree *region = seam_tree_new(&self->pool, SEAM_LIST);
@@ -199,7 +208,7 @@ seam_status read_subdomains(case_file *self, size_t *axis_cells, seam_error *err
     self->subdomain = SEAM_NEW(&self->pool, case_subdomain, count);
     for (size_t i = 0; i < entries->size; i++) {
         case_subdomain whole = {0};
-        SEAM_TRY(read_entry(self, entries->children[i], axis_cells, &whole, error));
+        SEAM_TRY(read_subdomain(self, entries->children[i], axis_cells, &whole, error));
         for (size_t k = 0; k < pieces(whole.entry); k++) {
             case_subdomain *piece = &self->subdomain[self->subdomains++];
             *piece = cut_piece(self, &whole, k);

@@ -61,6 +61,8 @@ static const rule AXIS = {OPTIONS(&SEGMENT, RULE(LIST_OF(&SEGMENT), .least = 1))
         KEY("top_first", &FLAG, "The file starts with the top row, or in 3D the top layer"),       \
         KEY("order", KEYWORD("modflow"), "The file starts with the top layer and its highest y",   \
             .excludes = {"top_first"}),                                                            \
+        KEY("layers", &NUMBERS, "With flow.modflow6: a value for each layer",                      \
+            .excludes = {"file"}),                                                                 \
         KEY("block", &TEXT, "The word above the values to read, such as PERMX")
 
 static const rule COLUMN = {
@@ -75,8 +77,7 @@ static const rule COLUMN = {
         KEY("values", &NUMBERS, "The value at each time")
 
 static const rule GRID = {
-    KEYS(KEY("file", &TEXT, "A table of numbers, an ESRI ASCII grid or a NumPy .npy file",
-             .required = true),
+    KEYS(KEY("file", &TEXT, "A table of numbers, an ESRI ASCII grid or a NumPy .npy file"),
          FILE_KEYS, GRID_KEYS),
     .name = "grid", .data = RULE_GRID};
 
@@ -121,6 +122,24 @@ static const rule TENSOR = {OPTIONS(&UNSIGNED_FIELD, RULE(LIST_OF(&TENSOR_ROW), 
                             .expects =
                                 "one value, a list with one for each axis, or a symmetric matrix"};
 
+/* ---- Cells of a flow model's grid ---- */
+
+static const rule CELL = {LIST_OF(COUNT(MAX_CELLS)), .least = 2, .most = 3,
+                          .expects = "[layer, row, column] or [layer, cell]"};
+static const rule INDICES = {LIST_OF(COUNT(MAX_CELLS)), .least = 2, .most = 2,
+                             .expects = "[first, last]"};
+static const rule CELL_RANGES = {
+    KEYS(KEY("layers", &INDICES, "The first layer and the last"),
+         KEY("rows", &INDICES, "The first row and the last"),
+         KEY("columns", &INDICES, "The first column and the last"),
+         AXES(&RANGE, "The range of the cells' centres in"),
+         KEY("file", &TEXT, "A value for each cell, which is chosen unless that is 0 or NaN")),
+    .data = RULE_CELLS};
+static const rule CELLS = {OPTIONS(RULE(LIST_OF(&CELL), .least = 1), &CELL_RANGES), .name = "cells",
+                           .expects = "a list of cells, {layers: [first, last]} or {file: ...}"};
+
+#define CELLS_KEY KEY("cells", &CELLS, "With flow.modflow6: the cells that it holds for")
+
 /* ---- The physical problem ---- */
 
 static const rule TIME = {
@@ -134,15 +153,15 @@ static const rule TIME = {
              "A label for times, and the unit that dates become: s, min, h, d, week or yr")),
     .expects = "{end: T}"};
 
-static const rule DISPERSIVITY = {LIST_OF(&UNSIGNED_FIELD), .least = 2, .most = 2,
-                                  .expects = "[longitudinal, transverse]"};
+static const rule DISPERSIVITY = {LIST_OF(&UNSIGNED_FIELD), .least = 2, .most = 5,
+                                  .expects = "[longitudinal, transverse], and in 3D the vertical"};
 
 static const rule MATERIAL = {
     KEYS(KEY("porosity", &POSITIVE_FIELD, "The volume of water in a volume of ground"),
          KEY("diffusion", &TENSOR, "Effective diffusion: porosity times pore diffusion"),
          KEY("velocity", &VECTOR, "Darcy velocity", .excludes = {"conductivity"}),
          KEY("conductivity", &DIAGONAL, "Hydraulic conductivity, for a case with flow"),
-         KEY("dispersivity", &DISPERSIVITY, "Longitudinal and transverse dispersivity"),
+         KEY("dispersivity", &DISPERSIVITY, "Longitudinal, transverse and vertical dispersivity"),
          KEY("retardation", &POSITIVE_FIELD, "Retardation by linear sorption. Default 1"),
          KEY("decay", &UNSIGNED_FIELD, "First-order decay rate", .excludes = {"half_life"}),
          KEY("half_life", &POSITIVE_FIELD, "ln 2 over the decay rate"),
@@ -152,7 +171,7 @@ static const rule MATERIAL = {
 
 static const rule ZONE = {
     KEYS(KEY("material", &TEXT, "The material that fills the box", .required = true),
-         AXES(&RANGE, "The box's range in")),
+         AXES(&RANGE, "The box's range in"), CELLS_KEY),
     .expects = "{material: NAME, x: [low, high]}"};
 
 #define PLACE_KEYS                                                                                 \
@@ -173,15 +192,51 @@ static const rule FLOW_BOUNDARY = {KEYS(PLACE_KEYS,
 
 static const rule WELL = {
     KEYS(KEY("at", &POINT, "Where it is", .required = true),
-         KEY("rate", &NUMBER, "Water volume per time. Positive injects", .required = true),
+         KEY("rate", RULE(OPTIONS(&NUMBER, &GRID_OR_SERIES), .expects = "a number or a time table"),
+             "Water volume per time. Positive injects", .required = true),
          KEY("concentration", &TIMED_FIELD, "Of the injected water. Default 0")),
     .expects = "{at: [x, y], rate: Q}"};
 
 #define ENTRIES(rule_) RULE(LIST_OF(rule_), .wraps = true, .expects = "a list of entries")
 
+static const rule DURING = {LIST_OF(&MOMENT), .least = 2, .most = 2, .rising = true,
+                            .expects = "[from, to]"};
+
+#define DURING_KEY KEY("during", &DURING, "The time for which it holds. Default: the whole run")
+#define NAME_KEY KEY("name", &TEXT, "Its own column in the budget")
+
+static const rule SOURCE = {
+    KEYS(KEY("at", &POINT, "Where it is", .excludes = {"cells"}), CELLS_KEY,
+         KEY("rate", &TIMED_FIELD, "Mass per time, into each cell", .required = true), DURING_KEY,
+         NAME_KEY),
+    .expects = "{at: [x, y], rate: R}"};
+
+static const rule FIXED = {
+    KEYS(AXES(&RANGE, "The range of the cells' centres in"), CELLS_KEY,
+         KEY("concentration", &TIMED_FIELD, "That the cells are held at", .required = true),
+         DURING_KEY, NAME_KEY),
+    .expects = "{x: [low, high], concentration: C}"};
+
+static const rule PACKAGE = {
+    KEYS(KEY("concentration", &TIMED_FIELD, "Of the water that it brings in. Default 0",
+             .excludes = {"auxiliary"}),
+         KEY("auxiliary", &TEXT, "The package's variable that holds that concentration"),
+         KEY("evaporates", &FLAG, "The water that it takes leaves its solute behind"), CELLS_KEY,
+         DURING_KEY),
+    .expects = "{concentration: C} or {auxiliary: NAME}"};
+
+static const rule MODEL_FILES = {KEYS(KEY("grid", &TEXT, "The binary grid file", .required = true),
+                                      KEY("budget", &TEXT, "The budget file", .required = true),
+                                      KEY("heads", &TEXT, "The head file"))};
+
 static const rule FLOW = {
-    KEYS(KEY("boundary", ENTRIES(&FLOW_BOUNDARY), "Later entries win. Default closed")),
-    .expects = "{boundary: [...]}"};
+    KEYS(KEY("boundary", ENTRIES(&FLOW_BOUNDARY), "Later entries win. Default closed"),
+         KEY("modflow6",
+             RULE(OPTIONS(&TEXT, &MODEL_FILES), .expects = "a folder, or {grid: ..., budget: ...}"),
+             "The folder of a flow model that MODFLOW 6 has run"),
+         KEY("periods", RULE(LIST_OF(RULE(FROM_ZERO)), .least = 1, .expects = "a list of lengths"),
+             "The length of each stress period, in place of the flow model's")),
+    .expects = "{boundary: [...]} or {modflow6: FOLDER}"};
 
 /* ---- How it is solved ---- */
 
@@ -203,11 +258,12 @@ static const rule LAUNCH = {
     OPTIONS(KEYWORD("local", "slurm", "manual"), &LAUNCHER), .name = "launch",
     .expects = "local, slurm, manual, {ssh: HOST}, {slurm: [...]} or {prefix: [...]}"};
 
-static const rule SPLIT = {LIST_OF(COUNT(MAX_SUBDOMAINS)), .per_axis = true,
-                           .expects = "the number of pieces along each axis, such as [4, 2]"};
+static const rule SPLIT = {
+    OPTIONS(COUNT(MAX_SUBDOMAINS), RULE(LIST_OF(COUNT(MAX_SUBDOMAINS)), .per_axis = true)),
+    .expects = "the number of pieces along each axis, such as [4, 2]"};
 
 static const rule SUBDOMAIN = {
-    KEYS(AXES(&AXIS, "Its cells along"),
+    KEYS(AXES(&AXIS, "Its cells along"), CELLS_KEY,
          KEY("steps", OR_AUTO(COUNT(MAX_STEPS), "a count"),
              "Steps over the whole run. Default auto", .excludes = {"dt"}),
          KEY("dt", &POSITIVE, "The step. It must divide time.end"),
@@ -251,10 +307,15 @@ static const rule OUTPUT_TIMES = {LIST_OF(RULE(FROM_ZERO, .dated = true)), .most
 
 #define NAMED(rule_) .kind = RULE_NAMES, .item = (rule_), .expects = "a map from names to entries"
 
+static const rule PROBE = {
+    OPTIONS(&POINT,
+            RULE(KEYS(KEY("cell", &CELL, "With flow.modflow6: its cell", .required = true)))),
+    .expects = "a point, [x, y] or [x, y, z]"};
+
 static const rule OUTPUT = {
     KEYS(KEY("every", &POSITIVE, "The time between field files", .excludes = {"times"}),
          KEY("times", &OUTPUT_TIMES, "The times of the field files"),
-         KEY("probes", RULE(NAMED(&POINT)), "Points whose concentration is recorded"),
+         KEY("probes", RULE(NAMED(&PROBE)), "Points whose concentration is recorded"),
          KEY("observations", RULE(NAMED(&MEASURED)), "Measured values, by probe"),
          KEY("limit", &POSITIVE, "A concentration of concern")),
     .expects = "{every: T, probes: {...}}"};
@@ -281,9 +342,15 @@ const rule CASE_RULE = {
          KEY("initial", &FIELD, "Concentration at time 0, where the material gives none"),
          KEY("source", &TIMED_FIELD, "Mass per volume and time, where the material gives none"),
          KEY("boundary", ENTRIES(&BOUNDARY), "Conditions on the outer faces. Later entries win"),
-         KEY("flow", &FLOW, "Has the steady Darcy flow computed from the conductivities"),
+         KEY("flow", &FLOW,
+             "Has the Darcy flow computed from the conductivities, or read from MODFLOW 6"),
          KEY("wells", ENTRIES(&WELL), "Points that inject or extract water"),
-         KEY("subdomains", &SUBDOMAINS, "The pieces of the domain", .required = true),
+         KEY("sources", ENTRIES(&SOURCE), "Points that give mass, with no water"),
+         KEY("fixed", ENTRIES(&FIXED), "Cells that are held at a concentration. Later entries win"),
+         KEY("packages", RULE(NAMED(ENTRIES(&PACKAGE))),
+             "For the boundary packages of a flow model"),
+         KEY("subdomains", OR_AUTO(&SUBDOMAINS, "a map from names to entries"),
+             "The pieces of the domain. With flow.modflow6, default auto"),
          KEY("scheme", &SCHEME, "The discretisation"),
          KEY("linear_solver", &LINEAR_SOLVER, "For the diffusion step. Default auto"),
          KEY("launch", &LAUNCH, "Where subdomains run. Default local"),

@@ -19,7 +19,7 @@ typedef enum {
     RULE_CHOICE /* among rules that take different shapes of value */
 } rule_kind;
 
-typedef enum { RULE_NO_DATA, RULE_GRID, RULE_GRID_OR_SERIES, RULE_MEASURED } rule_data;
+typedef enum { RULE_NO_DATA, RULE_GRID, RULE_GRID_OR_SERIES, RULE_MEASURED, RULE_CELLS } rule_data;
 
 typedef struct rule rule;
 

@@ -73,27 +73,36 @@ static seam_status add_series(timeline *self, const seam_tree *node, bool advect
     return seam_pool_check(self->pool, error);
 }
 
+static seam_status add_each(timeline *self, const seam_tree *entries, const char *key,
+                            bool advected, seam_error *error)
+{
+    for (size_t i = 0; i < seam_tree_count(entries); i++) {
+        SEAM_TRY(add_series(self, seam_tree_get(seam_tree_at(entries, i), key), advected, error));
+    }
+    return SEAM_OK;
+}
+
 seam_status timeline_create(const case_file *source, seam_pool *pool, timeline **created,
                             seam_error *error)
 {
     static const struct {
         const char *section, *key;
         bool advected;
-    } PLACES[] = {{"materials", "source", false},
-                  {"boundary", "value", false},
-                  {"boundary", "flux", false},
-                  {"boundary", "inflow", true},
-                  {"wells", "concentration", true}};
+    } PLACES[] = {{"materials", "source", false},   {"boundary", "value", false},
+                  {"boundary", "flux", false},      {"boundary", "inflow", true},
+                  {"wells", "concentration", true}, {"sources", "rate", false},
+                  {"fixed", "concentration", false}};
     timeline *self = *created = SEAM_NEW(pool, timeline, 1);
     SEAM_TRY(seam_pool_check(pool, error));
     *self = (timeline){.source = source, .last = &self->first, .pool = pool};
     SEAM_TRY(add_series(self, seam_tree_get(source->tree, "source"), false, error));
     for (size_t k = 0; k < sizeof PLACES / sizeof *PLACES; k++) {
-        const seam_tree *entries = seam_tree_get(source->tree, PLACES[k].section);
-        for (size_t i = 0; i < seam_tree_count(entries); i++) {
-            SEAM_TRY(add_series(self, seam_tree_get(seam_tree_at(entries, i), PLACES[k].key),
-                                PLACES[k].advected, error));
-        }
+        SEAM_TRY(add_each(self, seam_tree_get(source->tree, PLACES[k].section), PLACES[k].key,
+                          PLACES[k].advected, error));
+    }
+    const seam_tree *packages = seam_tree_get(source->tree, "packages");
+    for (size_t i = 0; i < seam_tree_count(packages); i++) {
+        SEAM_TRY(add_each(self, seam_tree_at(packages, i), "concentration", true, error));
     }
     return SEAM_OK;
 }
@@ -114,7 +123,7 @@ static double table_next_break(const series *table, double after)
 
 double timeline_next_break(timeline *self, double after)
 {
-    double next = self->source->end;
+    double next = self->source->period_start[case_period(self->source, after) + 1];
     for (series *data = self->first; data; data = data->next) {
         next = fmin(next, data->formula ? features_next_break(data->formula, after, next)
                                         : table_next_break(data, after));

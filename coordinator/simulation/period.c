@@ -1,0 +1,79 @@
+/* Going from one period of a case to another: new setups, and a coupler for the new water. */
+#include <math.h>
+
+#include "core/pool.h"
+#include "simulation/state.h"
+
+seam_status simulation_check_periods(simulation *self, seam_error *error)
+{
+    const case_file *config = self->config;
+    for (size_t s = 0; s < config->subdomains; s++) {
+        const seam_description *given = &self->info.subdomain[s].description.subdomain;
+        if (config->grid && given->cells != case_grid_cells(config->grid, s)) {
+            return CASE_REJECT(config, error, config->subdomain[s].key,
+                               "its program describes %zu cells, and its part of the flow model's "
+                               "grid has %zu; use one that reads subdomain.grid in its setup",
+                               given->cells, case_grid_cells(config->grid, s));
+        }
+        if (config->periods > 1 && !(given->abilities & SEAM_CAN_CHANGE_FLOW)) {
+            return CASE_REJECT(config, error, config->subdomain[s].key,
+                               "the flow, or the entries that hold, change at time %.9g, and its "
+                               "program lacks the ability \"change_flow\"; use the built-in solver "
+                               "there, or end the run by then",
+                               config->period_start[1]);
+        }
+    }
+    return SEAM_OK;
+}
+
+size_t simulation_split_period(const case_file *config, size_t windows)
+{
+    for (size_t period = 1; period < config->periods; period++) {
+        const double before = config->period_start[period] / config->end * (double)windows;
+        if (case_period(config, round(before) / (double)windows * config->end) != period ||
+            fabs(before - round(before)) > 1e-6 * before) {
+            return period;
+        }
+    }
+    return 0;
+}
+
+static seam_status change(simulation *self, size_t period, seam_pool *scratch, seam_error *error)
+{
+    seam_array traces = coupler_save(self->coupler);
+    traces.at = seam_pool_copy(scratch, traces.at, traces.count * sizeof *traces.at);
+    SEAM_TRY(seam_pool_check(scratch, error));
+    for (size_t s = 0; s < self->info.subdomains; s++) {
+        self->coupled[s].length = 0;
+        self->coupled[s].earlier_seconds += coupler_seconds(self->coupler)[s];
+    }
+    coupler_destroy(&self->coupler);
+    self->info.period = period;
+    period_flows flows;
+    SEAM_TRY(simulation_solve_flow(self, scratch, &flows, error));
+    SEAM_TRY(simulation_set_up(self, &flows, &self->period_pool, error));
+    SEAM_TRY(simulation_find_interfaces(self, &self->period_pool, error));
+    simulation_limit_steps(self);
+    SEAM_TRY(coupler_create(&self->layout, &self->config->coupling, simulation_calls(self),
+                            &self->coupler, error));
+    coupler_restore(self->coupler, traces);
+    return simulation_couple(self, error);
+}
+
+seam_status simulation_enter(simulation *self, size_t period, seam_error *error)
+{
+    if (period == self->info.period) {
+        return SEAM_OK;
+    }
+    seam_pool scratch = {0};
+    seam_pool last = self->period_pool;
+    self->period_pool = (seam_pool){0};
+    const seam_status status = change(self, period, &scratch, error);
+    seam_pool_release(&scratch);
+    /* After a failure, the info still points into the last one. */
+    self->stale_pool = last;
+    if (status == SEAM_OK) {
+        seam_pool_release(&self->stale_pool);
+    }
+    return status;
+}
