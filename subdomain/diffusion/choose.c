@@ -2,9 +2,10 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "diffusion/estimate.h"
 #include "diffusion/separable/nominal.h"
 #include "diffusion/separable/separable.h"
-#include "diffusion/sparse/order.h"
+#include "linear/linear.h"
 
 /* Coefficients that differ by less than this are one constant: averaging over a cell, or working
  * out dispersion from flows, leaves that much round-off. */
@@ -13,6 +14,9 @@ static const double SAME = 1e-12;
 static const double STIFFEST = 1e7;
 /* A correction needs a solve for each odd face, and a dense matrix on them. */
 static const size_t MOST_ODD_FACES = 4000;
+
+/* A factor of more bytes than this must be twice as fast as the iterative solver to be chosen. */
+static const double LARGE_FACTOR = 1e8;
 
 static bool differ(double value, double first)
 {
@@ -62,19 +66,47 @@ static double stiffness(const diffusion_problem *problem)
     return rate * problem->dt * mesh->volume[0] / problem->capacity[0];
 }
 
-static void plan_sparse(const tensor_mesh *mesh, diffusion_method method, const char *why,
+static double steps_of(const diffusion_problem *problem)
+{
+    return problem->steps > 0 ? problem->steps : NOMINAL_STEPS;
+}
+
+static double cost_of(const diffusion_problem *problem, hybrid_estimate estimate)
+{
+    return estimate.step + estimate.setup / steps_of(problem);
+}
+
+static void plan_hybrid(hybrid_estimate estimate, const char *why, const char *more,
                         diffusion_plan *plan)
 {
-    const bool umfpack = method == DIFFUSION_UMFPACK;
-    const double fill = order_fill(mesh);
-    const double cells = (double)mesh->cells;
-    const double dimension = (double)mesh->dimension;
-    /* The peak is while factoring: the matrix, and the factor twice or as L and U. */
-    *plan =
-        (diffusion_plan){.method = method,
-                         .memory = (umfpack ? 28 : 20) * fill + 170 * dimension * dimension * cells,
-                         .cost = (umfpack ? 1.5 : 0.17) * fill + dimension * cells};
-    snprintf(plan->reason, sizeof plan->reason, "%s: %s", umfpack ? "umfpack" : "cholmod", why);
+    static const char *const NAMES[] = {[DIFFUSION_UMFPACK] = "umfpack",
+                                        [DIFFUSION_CHOLMOD] = "cholmod",
+                                        [DIFFUSION_ITERATIVE] = "iterative, by multigrid",
+                                        [DIFFUSION_LINES] = "iterative, by lines",
+                                        [DIFFUSION_DIRECT] = "direct"};
+    *plan = (diffusion_plan){
+        .method = estimate.method, .memory = estimate.memory, .cost = estimate.step};
+    snprintf(plan->reason, sizeof plan->reason, "%s: %s%s", NAMES[estimate.method], why, more);
+}
+
+/* `why` the separable solver is not used. Returns the cost of a step with its share of set-up. */
+static double plan_best_hybrid(const diffusion_problem *problem, const char *why,
+                               diffusion_plan *plan)
+{
+    const hybrid_estimate cholmod = estimate_hybrid(problem, DIFFUSION_CHOLMOD);
+    const hybrid_estimate direct = estimate_hybrid(problem, DIFFUSION_DIRECT);
+    const hybrid_estimate iterative = estimate_hybrid(problem, DIFFUSION_ITERATIVE);
+    hybrid_estimate best = cost_of(problem, direct) < cost_of(problem, cholmod) ? direct : cholmod;
+    const char *more = "";
+    if (best.memory > LARGE_FACTOR && best.memory > linear_memory_at_hand()) {
+        more = ", and a factor would need too much memory";
+    } else if ((best.memory > LARGE_FACTOR ? 2 : 1) * cost_of(problem, best) >
+               cost_of(problem, iterative)) {
+        more = ", and a factor would not repay its cost";
+    }
+    best = more[0] ? iterative : best;
+    plan_hybrid(best, why, more, plan);
+    return cost_of(problem, best);
 }
 
 static void plan_separable(const separable_estimate *estimate, diffusion_plan *plan)
@@ -91,25 +123,25 @@ static void plan_separable(const separable_estimate *estimate, diffusion_plan *p
 
 static seam_status refuse(const char *why, seam_error *error)
 {
-    return SEAM_FAIL(error, SEAM_BAD_INPUT,
-                     "\"separable\" does not apply, because %s; use auto, cholmod or umfpack", why);
+    return SEAM_FAIL(
+        error, SEAM_BAD_INPUT,
+        "\"separable\" does not apply, because %s; use auto, cholmod, iterative or umfpack", why);
 }
 
 seam_status diffusion_choose(const diffusion_problem *problem, diffusion_plan *plan,
                              seam_error *error)
 {
-    const tensor_mesh *mesh = problem->mesh;
-    if (problem->method == DIFFUSION_UMFPACK || problem->method == DIFFUSION_CHOLMOD) {
-        plan_sparse(mesh, problem->method, "as the case asks", plan);
+    const bool forced = problem->method == DIFFUSION_SEPARABLE;
+    if (!forced && problem->method != DIFFUSION_AUTO) {
+        plan_hybrid(estimate_hybrid(problem, problem->method), "as the case asks", "", plan);
         return SEAM_OK;
     }
-    const bool forced = problem->method == DIFFUSION_SEPARABLE;
     const char *why = obstacle(problem);
     if (!why && stiffness(problem) > STIFFEST) {
         why = "the step is too long against the narrowest cell for eigenvectors to be accurate";
     }
     if (why) {
-        plan_sparse(mesh, DIFFUSION_CHOLMOD, why, plan);
+        plan_best_hybrid(problem, why, plan);
         return forced ? refuse(why, error) : SEAM_OK;
     }
 
@@ -119,12 +151,13 @@ seam_status diffusion_choose(const diffusion_problem *problem, diffusion_plan *p
              "%zu faces have a condition or Robin parameter unlike the rest of their side, too "
              "many to correct the separable solver for",
              estimate.odd_faces);
-    plan_sparse(mesh, DIFFUSION_CHOLMOD, odd, plan);
+    const double hybrid_cost =
+        estimate.odd_faces > 0 ? plan_best_hybrid(problem, odd, plan) : INFINITY;
     if (estimate.odd_faces > MOST_ODD_FACES) {
         return forced ? refuse(odd, error) : SEAM_OK;
     }
-    const double setup_share = (double)estimate.odd_faces / 2 / NOMINAL_STEPS;
-    if (forced || estimate.odd_faces == 0 || estimate.cost * (1 + setup_share) < plan->cost) {
+    const double setup_share = (double)estimate.odd_faces / 2 / steps_of(problem);
+    if (forced || estimate.cost * (1 + setup_share) < hybrid_cost) {
         plan_separable(&estimate, plan);
     }
     return SEAM_OK;

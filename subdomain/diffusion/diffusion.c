@@ -12,25 +12,28 @@ struct diffusion_solver {
     seam_pool pool;
 };
 
-/* With a margin of about a hundred over the worst loss in the tests. Eigenvectors spread the
- * round-off of the largest value over the whole mesh. */
-static const solve_precision SPARSE_PRECISION = {1e-13, 0};
-static const solve_precision SEPARABLE_PRECISION = {1e-13, 1e-13};
+/* Round-off has a margin of about a hundred over the worst loss in the tests. Eigenvectors spread
+ * that of the largest value over the whole mesh. */
+static solve_precision precision_of(const diffusion_problem *problem, diffusion_method method)
+{
+    static const double ROUND_OFF = 1e-13;
+    if (method == DIFFUSION_ITERATIVE || method == DIFFUSION_LINES) {
+        return (solve_precision){ROUND_OFF, linear_tolerance_for(problem->tolerance).peak};
+    }
+    return (solve_precision){ROUND_OFF, method == DIFFUSION_SEPARABLE ? ROUND_OFF : 0};
+}
 
 static seam_status build(diffusion_solver *solver, const diffusion_problem *problem,
                          seam_error *error)
 {
     diffusion_plan plan;
     SEAM_TRY(diffusion_choose(problem, &plan, error));
-    const bool separable = plan.method == DIFFUSION_SEPARABLE;
-    SEAM_TRY(balance_create(problem, separable ? SEPARABLE_PRECISION : SPARSE_PRECISION,
-                            &solver->pool, &solver->balance, error));
-    if (separable) {
+    SEAM_TRY(balance_create(problem, precision_of(problem, plan.method), &solver->pool,
+                            &solver->balance, error));
+    if (plan.method == DIFFUSION_SEPARABLE) {
         return separable_create(problem, &solver->pool, &solver->separable, error);
     }
-    factor_method *factorise =
-        plan.method == DIFFUSION_UMFPACK ? factor_by_umfpack : factor_by_cholmod;
-    SEAM_TRY(system_build(problem, factorise, &solver->pool, &solver->system, error));
+    SEAM_TRY(system_build(problem, plan.method, &solver->pool, &solver->system, error));
     return hybrid_create(problem, &solver->system, &solver->pool, &solver->hybrid, error);
 }
 
@@ -60,17 +63,22 @@ void diffusion_destroy(diffusion_solver **solver)
     }
 }
 
-seam_status diffusion_step(diffusion_solver *solver, const diffusion_fields *fields,
-                           seam_error *error)
+static seam_status step(diffusion_solver *solver, const diffusion_fields *fields, seam_error *error)
 {
-    const uint64_t mode = simd_flush_subnormals();
     const mass_total mass = solver->balance.open(&solver->balance, fields);
     if (solver->separable) {
         separable_step(solver->separable, fields);
     } else {
-        hybrid_step(solver->hybrid, fields);
+        SEAM_TRY(hybrid_step(solver->hybrid, fields, error));
     }
-    const seam_status status = solver->balance.close(&solver->balance, fields, mass, error);
+    return solver->balance.close(&solver->balance, fields, mass, error);
+}
+
+seam_status diffusion_step(diffusion_solver *solver, const diffusion_fields *fields,
+                           seam_error *error)
+{
+    const uint64_t mode = simd_flush_subnormals();
+    const seam_status status = step(solver, fields, error);
     simd_restore(mode);
     return status;
 }

@@ -12,8 +12,20 @@ typedef enum {
     DIFFUSION_AUTO,
     DIFFUSION_UMFPACK,
     DIFFUSION_CHOLMOD,
-    DIFFUSION_SEPARABLE
+    DIFFUSION_SEPARABLE,
+    DIFFUSION_ITERATIVE, /* as a plan's method, by multigrid */
+    DIFFUSION_LINES, /* only a plan's: the iterative method for a 3D step that is not very stiff */
+    DIFFUSION_DIRECT /* quicker to factor than CHOLMOD, and slower to solve with */
 } diffusion_method;
+
+/* Keeps the work that solvers on one mesh can share, whatever their steps and conditions. It starts
+ * zeroed. Clear it after its solvers are destroyed. */
+typedef struct face_pattern face_pattern;
+typedef struct {
+    face_pattern *patterns;
+} diffusion_cache;
+
+void diffusion_cache_clear(diffusion_cache *cache);
 
 /* The mesh must outlive a solver. The arrays need not. Values in inactive cells are ignored. */
 typedef struct {
@@ -30,6 +42,9 @@ typedef struct {
     const double *alpha;             /* [boundary face] above 0 where Robin; else may be NULL */
 
     diffusion_method method;
+    double steps;           /* roughly how many the solver will take; 0 for thousands */
+    double tolerance;       /* as in linear_problem */
+    diffusion_cache *cache; /* NULL for none */
 } diffusion_problem;
 
 typedef struct {
@@ -68,8 +83,8 @@ seam_status diffusion_step(diffusion_solver *solver, const diffusion_fields *fie
 
 /* The steady problem, which is Darcy flow when c is the head and D the conductivity. `dt` and
  * `capacity` are ignored, D must be positive definite, no face may be Robin, and every connected
- * part of the mesh needs a Dirichlet face. The automatic method is UMFPACK, or multigrid on a large
- * mesh.
+ * part of the mesh needs a Dirichlet face. The automatic method is direct on a small mesh, and
+ * multigrid on a large one.
  *
  * `flows` is [axis][face] out: area times r, positive along the axis, 0 between inactive cells.
  * They are refined until each cell balances to round-off; if they cannot be, SEAM_DIVERGED. */

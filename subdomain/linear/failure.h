@@ -1,4 +1,4 @@
-/* The words for a factorisation that failed. */
+/* The words for a linear solver that failed. */
 #ifndef SEAM_LINEAR_FAILURE_H
 #define SEAM_LINEAR_FAILURE_H
 
@@ -20,7 +20,11 @@ static inline seam_status linear_singular(const char *who, seam_error *error)
                      who);
 }
 
-/* `status` is any but UMFPACK_OK. */
-seam_status linear_umfpack_failed(long status, size_t unknowns, seam_error *error);
+static inline seam_status linear_not_converged(seam_error *error)
+{
+    return SEAM_FAIL(error, SEAM_DIVERGED,
+                     "the iterative solver did not converge; use linear_solver: cholmod, or take "
+                     "shorter steps");
+}
 
 #endif

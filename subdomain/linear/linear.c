@@ -1,10 +1,12 @@
 /* Chooses a linear solver, and owns its memory and its factors'. */
 #include "linear/linear.h"
 
+#include <math.h>
 #include <stdio.h>
 
 #include "linear/method.h"
 #include "simd/simd.h"
+#include "support/memory.h"
 
 struct linear_solver {
     const linear_operations *operations;
@@ -19,22 +21,86 @@ struct linear_factor {
     seam_pool pool;
 };
 
-seam_status linear_create(const linear_problem *problem, linear_solver **solver, seam_error *error)
+static const linear_operations *const OPERATIONS[] = {[LINEAR_DIRECT] = &LINEAR_BY_FRONTS,
+                                                      [LINEAR_ITERATIVE] = &LINEAR_BY_ITERATION,
+                                                      [LINEAR_UMFPACK] = &LINEAR_BY_UMFPACK};
+
+/* By default a value at 1e-9 of the peak keeps five digits, and one at 1e-12 keeps two. Round-off
+ * sets the least tolerance. */
+linear_tolerance linear_tolerance_for(double tolerance)
+{
+    const double peak = tolerance > 0 ? fmax(fmin(tolerance, 1e-7), 1e-13) : 1e-9;
+    return (linear_tolerance){.peak = peak, .local = 1e4 * peak, .faintest = 1e-9};
+}
+
+double linear_memory_at_hand(void)
+{
+    return fmin(memory_of_machine().bytes / 4, memory_of_process().bytes / 2);
+}
+
+static seam_status create_by(const linear_problem *problem, linear_method method,
+                             linear_solver **solver, seam_error *error)
 {
     seam_pool pool = {0};
     linear_solver *made = *solver = SEAM_NEW(&pool, linear_solver, 1);
     SEAM_TRY(seam_pool_check(&pool, error));
-    const bool umfpack = problem->method == LINEAR_UMFPACK;
-    *made = (linear_solver){umfpack ? &LINEAR_BY_UMFPACK : &LINEAR_BY_FRONTS,
-                            .plan.method = umfpack ? LINEAR_UMFPACK : LINEAR_DIRECT, .pool = pool};
+    *made = (linear_solver){OPERATIONS[method], .plan.method = method, .pool = pool};
     const seam_status status =
         made->operations->analyse(problem, &made->pool, &made->analysis, &made->plan, error);
     made->plan.memory += (double)problem->factors * made->plan.factor_memory;
-    snprintf(made->plan.reason, sizeof made->plan.reason, "%s", made->operations->name);
     if (status != SEAM_OK) {
         linear_destroy(solver);
     }
     return status;
+}
+
+static void give_reason(linear_solver *solver, const char *why)
+{
+    snprintf(solver->plan.reason, sizeof solver->plan.reason, "%s: %s", solver->operations->name,
+             why);
+}
+
+static double cost_of(const linear_solver *solver, const linear_problem *problem)
+{
+    return solver->plan.factor_cost + fmax(1, problem->solves) * solver->plan.solve_cost;
+}
+
+/* A direct solver whose analysis fails has run out of memory. */
+static seam_status create_best(const linear_problem *problem, linear_solver **solver,
+                               seam_error *error)
+{
+    const double memory = problem->memory > 0 ? problem->memory : linear_memory_at_hand();
+    linear_solver *direct = NULL;
+    SEAM_TRY(create_by(problem, LINEAR_ITERATIVE, solver, error));
+    if (create_by(problem, LINEAR_DIRECT, &direct, &(seam_error){0}) != SEAM_OK ||
+        direct->plan.memory > fmax(memory, (*solver)->plan.memory)) {
+        give_reason(*solver, "a direct solver would need too much memory");
+    } else if (cost_of(*solver, problem) < cost_of(direct, problem)) {
+        give_reason(*solver, "it costs less than a direct solver");
+    } else {
+        give_reason(direct, "it costs less than the iterative solver");
+        linear_destroy(solver);
+        *solver = direct;
+        return SEAM_OK;
+    }
+    linear_destroy(&direct);
+    return SEAM_OK;
+}
+
+seam_status linear_create(const linear_problem *problem, linear_solver **solver, seam_error *error)
+{
+    *solver = NULL;
+    if (problem->pattern.start[problem->pattern.size] >= UINT32_MAX) {
+        return SEAM_FAIL(error, SEAM_BAD_INPUT,
+                         "%zu unknowns are too many for one sparse matrix; use more subdomains",
+                         problem->pattern.size);
+    }
+    if (problem->method == LINEAR_AUTO) {
+        return create_best(problem, solver, error);
+    }
+    SEAM_TRY(create_by(problem, problem->method, solver, error));
+    give_reason(*solver, "as the case asks");
+    return SEAM_OK;
 }
 
 void linear_destroy(linear_solver **solver)

@@ -13,6 +13,20 @@
 
 typedef enum { LINEAR_AUTO, LINEAR_DIRECT, LINEAR_ITERATIVE, LINEAR_UMFPACK } linear_method;
 
+/* An iterative solve's error at an unknown is at most about `peak` times the largest value that
+ * counts. It is also at most `local` times the values around it, with `faintest` times that largest
+ * value added. */
+typedef struct {
+    double peak;
+    double local;
+    double faintest;
+} linear_tolerance;
+
+#define LINEAR_LEAST_IMPORTANCE 1e-9
+
+/* For a problem's `tolerance`. */
+linear_tolerance linear_tolerance_for(double tolerance);
+
 /* Compressed rows. Each row has its diagonal, its columns ascend, and (j, i) is present whenever
  * (i, j) is, if only with the value 0. */
 typedef struct {
@@ -29,9 +43,10 @@ typedef struct {
     const double *position;
 
     linear_method method;
-    double solves;  /* roughly how many a factor will serve */
-    size_t factors; /* roughly how many will be alive at once */
-    double memory;  /* bytes that the solver and its factors may take; 0 for the machine's */
+    double solves;    /* roughly how many a factor will serve */
+    size_t factors;   /* roughly how many will be alive at once */
+    double memory;    /* bytes that the solver and its factors may take; 0 for what is at hand */
+    double tolerance; /* of an iterative solve, against the largest value; 0 for 1e-9 */
 } linear_problem;
 
 /* Costs are in nominal nanoseconds, only to compare methods and problems by. */
@@ -44,17 +59,25 @@ typedef struct {
     double solve_cost;
 } linear_plan;
 
-/* Neither array need outlive a factor. */
+/* No array need outlive a factor. */
 typedef struct {
     const double *entry; /* [entry] */
     /* [unknown] the sum of each column, formed without cancellation, or NULL. When the rows are
      * balances of mass, it is storage, decay and what leaves through the boundary. A stiff matrix's
      * diagonal has lost those digits to round-off, and a solver that is given them keeps them. */
     const double *column_sum;
+    /* [unknown] the share of each value that counts towards the largest, or NULL for all of it. A
+     * face that a given flux crosses with next to no diffusion has a huge value that means little.
+     */
+    const double *importance;
 } linear_values;
 
 typedef struct linear_solver linear_solver;
 typedef struct linear_factor linear_factor;
+
+/* Bytes that one solver may take. Several subdomains may share the machine, so it is a quarter of
+ * that, and at most half of the process's own limit. */
+double linear_memory_at_hand(void);
 
 /* The method that linear_create would use, without factoring anything. */
 seam_status linear_choose(const linear_problem *problem, linear_plan *plan, seam_error *error);

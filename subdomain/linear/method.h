@@ -20,6 +20,7 @@ typedef struct {
 } linear_operations;
 
 extern const linear_operations LINEAR_BY_FRONTS;
+extern const linear_operations LINEAR_BY_ITERATION;
 extern const linear_operations LINEAR_BY_UMFPACK;
 
 #endif

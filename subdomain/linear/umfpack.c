@@ -1,24 +1,20 @@
-/* UMFPACK (Davis, ACM TOMS 30, 2004), with its own ordering: the reference for the other solvers.
- */
+/* UMFPACK (Davis, ACM TOMS 30, 2004): the reference for the other solvers. */
 #include <umfpack.h>
 
 #include "linear/failure.h"
 #include "linear/method.h"
-
-typedef SuiteSparse_long index_type;
+#include "linear/suitesparse.h"
 
 /* UMFPACK reads the rows as columns, and so factors the transpose. */
 typedef struct {
-    index_type size;
-    index_type *start;
-    index_type *column;
+    cholmod_sparse matrix;
     void *symbolic;
     double control[UMFPACK_CONTROL];
-    double *work;           /* [size] */
-    index_type *index_work; /* [size] */
+    double *work;             /* [size] */
+    sparse_index *index_work; /* [size] */
 } umfpack_analysis;
 
-seam_status linear_umfpack_failed(long status, size_t unknowns, seam_error *error)
+static seam_status failure(long status, size_t unknowns, seam_error *error)
 {
     if (status == UMFPACK_WARNING_singular_matrix) {
         return linear_singular("UMFPACK", error);
@@ -33,31 +29,25 @@ seam_status linear_umfpack_failed(long status, size_t unknowns, seam_error *erro
 static seam_status analyse(const linear_problem *problem, seam_pool *pool, void **analysis,
                            linear_plan *plan, seam_error *error)
 {
-    const linear_pattern *pattern = &problem->pattern;
-    const size_t entries = pattern->start[pattern->size];
+    const size_t size = problem->pattern.size;
     umfpack_analysis *self = *analysis = SEAM_NEW(pool, umfpack_analysis, 1);
     SEAM_TRY(seam_pool_check(pool, error));
-    *self = (umfpack_analysis){.size = (index_type)pattern->size,
-                               .start = SEAM_NEW(pool, index_type, pattern->size + 1),
-                               .column = SEAM_NEW(pool, index_type, entries),
-                               .work = SEAM_NEW(pool, double, pattern->size),
-                               .index_work = SEAM_NEW(pool, index_type, pattern->size)};
-    SEAM_TRY(seam_pool_check(pool, error));
-    for (size_t row = 0; row <= pattern->size; row++) {
-        self->start[row] = (index_type)pattern->start[row];
-    }
-    for (size_t entry = 0; entry < entries; entry++) {
-        self->column[entry] = pattern->column[entry];
-    }
+    self->work = SEAM_NEW(pool, double, size);
+    self->index_work = SEAM_NEW(pool, sparse_index, size);
+    sparse_index *order = NULL;
+    SEAM_TRY(suitesparse_order(problem, pool, &order, error));
+    SEAM_TRY(suitesparse_pattern(&problem->pattern, pool, &self->matrix, error));
     umfpack_dl_defaults(self->control);
     self->control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
     self->control[UMFPACK_SYM_PIVOT_TOLERANCE] = 0;
     self->control[UMFPACK_IRSTEP] = 0;
+    self->control[UMFPACK_SINGLETONS] = 0;
     double info[UMFPACK_INFO];
-    const index_type status = umfpack_dl_symbolic(self->size, self->size, self->start, self->column,
-                                                  NULL, &self->symbolic, self->control, info);
+    const sparse_index status =
+        umfpack_dl_qsymbolic((sparse_index)size, (sparse_index)size, self->matrix.p, self->matrix.i,
+                             NULL, order, &self->symbolic, self->control, info);
     if (status != UMFPACK_OK) {
-        return linear_umfpack_failed(status, (size_t)self->size, error);
+        return failure(status, size, error);
     }
     const double fill = info[UMFPACK_SYMMETRIC_LUNZ];
     plan->factor_memory = 12 * fill;
@@ -78,10 +68,9 @@ static seam_status factorise(void *analysis, const linear_values *values, seam_p
     (void)pool;
     const umfpack_analysis *self = analysis;
     umfpack_dl_free_numeric(factor);
-    const index_type status = umfpack_dl_numeric(self->start, self->column, values->entry,
-                                                 self->symbolic, factor, self->control, NULL);
-    return status == UMFPACK_OK ? SEAM_OK
-                                : linear_umfpack_failed(status, (size_t)self->size, error);
+    const sparse_index status = umfpack_dl_numeric(self->matrix.p, self->matrix.i, values->entry,
+                                                   self->symbolic, factor, self->control, NULL);
+    return status == UMFPACK_OK ? SEAM_OK : failure(status, self->matrix.nrow, error);
 }
 
 static seam_status solve(void *analysis, void *factor, const double *right, double *x,
@@ -89,10 +78,10 @@ static seam_status solve(void *analysis, void *factor, const double *right, doub
 {
     const umfpack_analysis *self = analysis;
     /* Without refinement UMFPACK does not read the matrix. */
-    const index_type status = umfpack_dl_wsolve(UMFPACK_At, NULL, NULL, NULL, x, right, factor,
-                                                self->control, NULL, self->index_work, self->work);
-    return status == UMFPACK_OK ? SEAM_OK
-                                : linear_umfpack_failed(status, (size_t)self->size, error);
+    const sparse_index status =
+        umfpack_dl_wsolve(UMFPACK_At, NULL, NULL, NULL, x, right, factor, self->control, NULL,
+                          self->index_work, self->work);
+    return status == UMFPACK_OK ? SEAM_OK : failure(status, self->matrix.nrow, error);
 }
 
 static void release_analysis(void *analysis)

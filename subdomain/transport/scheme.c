@@ -16,6 +16,9 @@ static const double MOST_SUBSTEPS = 1e7;
 /* Computed flows and map coordinates put noise of up to this size into a Courant number. */
 static const double NOISE = 1e-9;
 
+/* An iterative solver's error must not show in the estimated error of a faint value. */
+static const double TOLERANCE_UNDER_CONTROL = 1e-9;
+
 static bool says(const seam_tree *entry, const char *path, const char *word)
 {
     return strcmp(seam_tree_text(seam_tree_find(entry, path), ""), word) == 0;
@@ -24,9 +27,11 @@ static bool says(const seam_tree *entry, const char *path, const char *word)
 scheme scheme_read(const seam_tree *setup)
 {
     const seam_tree *entry = seam_tree_get(setup, "subdomain");
+    const bool automatic = seam_tree_find(setup, "time.accuracy") != NULL;
+    const double coupling = seam_tree_number(seam_tree_find(setup, "coupling.tolerance"), 1e-6);
     return (scheme){
         .entry = entry,
-        .automatic = seam_tree_find(setup, "time.accuracy") != NULL,
+        .automatic = automatic,
         .lumped = says(entry, "scheme.diffusion", "lumped"),
         .advection = says(entry, "scheme.advection", "tvd") ? ADVECTION_TVD : ADVECTION_UPWIND,
         .carrying = says(entry, "scheme.advection", "tvd")             ? CARRY_TVD
@@ -35,8 +40,11 @@ scheme scheme_read(const seam_tree *setup)
                                                                        : CARRY_UPWIND,
         .method = says(entry, "linear_solver", "umfpack")     ? DIFFUSION_UMFPACK
                   : says(entry, "linear_solver", "cholmod")   ? DIFFUSION_CHOLMOD
+                  : says(entry, "linear_solver", "iterative") ? DIFFUSION_ITERATIVE
                   : says(entry, "linear_solver", "separable") ? DIFFUSION_SEPARABLE
                                                               : DIFFUSION_AUTO,
+        .tolerance = fmin(automatic ? TOLERANCE_UNDER_CONTROL : 1, coupling / 10),
+        .end = seam_tree_number(seam_tree_find(setup, "time.end"), 1),
         .substeps = 1,
         .slots = 1,
         .pieces = 1,

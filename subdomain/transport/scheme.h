@@ -14,6 +14,8 @@ typedef struct {
     advection_scheme advection;
     carrier_rule carrying; /* in place of `advection`, under error control */
     diffusion_method method;
+    double tolerance; /* of an iterative solve */
+    double end;       /* of the run */
 
     /* Set by scheme_fit. */
     double dt;

@@ -5,6 +5,9 @@
 #include "model/water.h"
 #include "transport/decay.h"
 
+/* Of a window, for the choice of solver. */
+static const double USUAL_SWEEPS = 4;
+
 typedef struct {
     size_t count;
     size_t *item;
@@ -149,6 +152,8 @@ static diffusion_problem diffusion_with(stepper *self, seam_condition condition)
         .condition = self->condition,
         .alpha = self->alpha,
         .method = timing->method,
+        .steps = timing->end / timing->dt * (self->problem.coupled > 0 ? USUAL_SWEEPS : 1),
+        .tolerance = timing->tolerance,
     };
 }
 

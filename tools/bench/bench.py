@@ -36,6 +36,11 @@ def kernels() -> None:
     subprocess.run([BUILD / "bin" / "seam-bench-kernels"], check=True)
 
 
+def solvers() -> None:
+    """Linear solvers of the unsplit step, in microseconds"""
+    subprocess.run([BUILD / "bin" / "seam-bench-solvers"], check=True)
+
+
 def overhead() -> None:
     """What surrounds UMFPACK: 400 cells a side, a quarter of the time, only full sweeps"""
     run = Run(TWO_DOMAIN, square(400, "linear_solver=umfpack", "coupling.solver=anderson",
@@ -142,8 +147,8 @@ def many_subdomains() -> None:
     show("growth from 4 subdomains", max(sweeps) / sweeps[0], "times", most=1.5)
 
 
-PARTS: list[Callable[[], None]] = [kernels, overhead, two_domain, near_field, surface_storage,
-                                   growth, many_subdomains]
+PARTS: list[Callable[[], None]] = [kernels, solvers, overhead, two_domain, near_field,
+                                   surface_storage, growth, many_subdomains]
 
 
 def main() -> None:

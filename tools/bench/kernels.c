@@ -3,19 +3,22 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 
 #include "advection/advection.h"
 #include "diffusion/diffusion.h"
 #include "diffusion/hybrid/system.h"
+#include "stopwatch.h"
 
 enum { ROUNDS = 40 };
 static const double ROUND_SECONDS = 0.001;
+static const double MOST_SECONDS = 0.5; /* of the rounds together */
 
 typedef enum {
     BARE_UMFPACK,
     UMFPACK,
     CHOLMOD,
+    DIRECT,
+    ITERATIVE,
     SEPARABLE,
     UPWIND,
     UPWIND_MANY,
@@ -23,9 +26,15 @@ typedef enum {
     KERNELS
 } kernel;
 
-static const char *const NAMES[KERNELS] = {
-    "umfpack bare solve",      "umfpack step", "cholmod step", "separable step", "upwind step",
-    "upwind sub-step of many", "tvd step"};
+static const char *const NAMES[KERNELS] = {"umfpack bare solve",
+                                           "umfpack step",
+                                           "cholmod step",
+                                           "direct step",
+                                           "iterative step",
+                                           "separable step",
+                                           "upwind step",
+                                           "upwind sub-step of many",
+                                           "tvd step"};
 enum { MANY = 385 };
 
 /* The coefficients are those of the left half of two-domain.yaml, with its interface on xmax. */
@@ -46,8 +55,8 @@ static const workload WORKLOADS[] = {
     {{150, 96, 1}, 1, 1U << CHOLMOD},
     {{150, 40, 1}, 1, 1U << UPWIND_MANY},
     {{21, 96, 1}, 1, 1U << UPWIND_MANY},
-    {{160, 80, 4}, 1, 1U << UPWIND_MANY},
-    {{40, 40, 40}, 1, 1U << SEPARABLE | 1U << UPWIND},
+    {{160, 80, 4}, 1, 1U << CHOLMOD | 1U << DIRECT | 1U << ITERATIVE | 1U << UPWIND_MANY},
+    {{40, 40, 40}, 1, 1U << CHOLMOD | 1U << ITERATIVE | 1U << SEPARABLE | 1U << UPWIND},
     {{100, 100, 50}, 1, 1U << SEPARABLE | 1U << UPWIND},
 };
 
@@ -62,13 +71,6 @@ typedef struct {
     diffusion_solver *diffuser;
     advection_solver *advector;
 } bench;
-
-static double now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
 
 static seam_status make_mesh(bench *b, const workload *load, seam_error *error)
 {
@@ -127,15 +129,16 @@ static seam_status prepare(bench *b, kernel which, seam_error *error)
 {
     static const diffusion_method methods[] = {[UMFPACK] = DIFFUSION_UMFPACK,
                                                [CHOLMOD] = DIFFUSION_CHOLMOD,
+                                               [DIRECT] = DIFFUSION_DIRECT,
+                                               [ITERATIVE] = DIFFUSION_ITERATIVE,
                                                [SEPARABLE] = DIFFUSION_SEPARABLE};
     if (which == BARE_UMFPACK) {
-        SEAM_TRY(system_build(&b->diffusion, factor_by_umfpack, &b->pool, &b->system, error));
+        SEAM_TRY(system_build(&b->diffusion, DIFFUSION_UMFPACK, &b->pool, &b->system, error));
         /* UMFPACK skips zeros, so the right side that is repeated must have none. */
         for (size_t i = 0; i < b->mesh->dimension * b->system.layout.places; i++) {
             b->system.faces[i] = 1;
         }
-        system_solve(&b->system, b->diffusion_fields.data);
-        return SEAM_OK;
+        return system_solve(&b->system, b->diffusion_fields.data, error);
     }
     if (which <= SEPARABLE) {
         b->diffusion.method = methods[which];
@@ -149,17 +152,17 @@ static seam_status prepare(bench *b, kernel which, seam_error *error)
 
 static seam_status time_steps(bench *b, size_t steps, double *seconds, seam_error *error)
 {
-    const double start = now();
+    const double start = stopwatch();
     for (size_t step = 0; step < steps; step++) {
         if (b->diffuser) {
             SEAM_TRY(diffusion_step(b->diffuser, &b->diffusion_fields, error));
         } else if (b->advector) {
             advection_step(b->advector, &b->advection_fields);
         } else {
-            factor_repeat_umfpack(&b->system.factor);
+            SEAM_TRY(linear_solve(b->system.factor, b->system.right, b->system.x, error));
         }
     }
-    *seconds = (now() - start) / (double)steps;
+    *seconds = (stopwatch() - start) / (double)steps;
     return SEAM_OK;
 }
 
@@ -173,14 +176,14 @@ static seam_status measure(bench *b, const workload *load, kernel which, timing 
 {
     SEAM_TRY(make_mesh(b, load, error));
     SEAM_TRY(make_problems(b, error));
-    const double start = now();
+    const double start = stopwatch();
     SEAM_TRY(prepare(b, which, error));
-    result->setup_seconds = now() - start;
+    result->setup_seconds = stopwatch() - start;
     double seconds = 0;
     SEAM_TRY(time_steps(b, 2, &seconds, error));
     const size_t steps = 1 + (size_t)(ROUND_SECONDS / seconds);
     double best = INFINITY;
-    for (size_t round = 0; round < ROUNDS; round++) {
+    for (size_t round = 0; round < ROUNDS && (double)round * seconds < MOST_SECONDS; round++) {
         SEAM_TRY(time_steps(b, steps, &seconds, error));
         best = fmin(best, seconds);
     }

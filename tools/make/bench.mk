@@ -3,5 +3,5 @@
 .PHONY: bench
 bench:
 	@tools/packages build bench
-	@$(MAKE) -j$(JOBS) all $(BUILD)/bin/seam-bench-kernels
+	@$(MAKE) -j$(JOBS) all $(BUILD)/bin/seam-bench-kernels $(BUILD)/bin/seam-bench-solvers
 	@SEAM_BUILD=$(abspath $(BUILD)) OPENBLAS_NUM_THREADS=1 $(PYTHON) -B tools/bench/bench.py $(PARTS)

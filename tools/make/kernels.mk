@@ -1,5 +1,5 @@
 # Each subdomain/**/*_simd.c is compiled again for every wider instruction set, and the program
-# picks one at run time (subdomain/simd/simd.h). Also the kernel benchmark.
+# picks one at run time (subdomain/simd/simd.h). Also the benchmarks of kernels and solvers.
 
 SIMD_SOURCES := $(filter %_simd.c,$(call sources,subdomain))
 SIMD_LEVELS := $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
@@ -16,6 +16,7 @@ $(BUILD)/obj/subdomain.a: $(patsubst %.c,$(BUILD)/obj/%.$(1).o,$(SIMD_SOURCES))
 endef
 $(foreach level,$(SIMD_LEVELS),$(eval $(call simd_level,$(level))))
 
-$(BUILD)/obj/tools/bench/kernels.o $(BUILD)/lint/tools/bench/kernels.ok: PART_FLAGS += -Isubdomain
-$(BUILD)/bin/seam-bench-kernels: $(call objects,tools/bench/kernels.c) $(WITH_SUBDOMAIN)
+$(BUILD)/obj/tools/bench/%.o: PART_FLAGS += -Isubdomain -Itests
+$(BUILD)/lint/tools/bench/%.ok: PART_FLAGS += -Isubdomain -Itests
+$(BUILD)/bin/seam-bench-%: $(BUILD)/obj/tools/bench/%.o $(WITH_SUBDOMAIN)
 	$(call link,$(SUBDOMAIN_LIBS))

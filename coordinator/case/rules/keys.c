@@ -246,8 +246,8 @@ static const rule SCHEME = {
              "Default auto, which is upwind with given steps")),
     .name = "scheme", .expects = "{diffusion: rt0 or lumped, advection: auto, upwind or tvd}"};
 
-static const rule LINEAR_SOLVER = {.kind = RULE_KEYWORD,
-                                   .words = WORDS("auto", "umfpack", "cholmod", "separable")};
+static const rule LINEAR_SOLVER = {
+    .kind = RULE_KEYWORD, .words = WORDS("auto", "umfpack", "cholmod", "separable", "iterative")};
 
 static const rule LAUNCHER = {
     KEYS(KEY("ssh", &TEXT, "The host to run on", .excludes = {"slurm", "prefix"}),

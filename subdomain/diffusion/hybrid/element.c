@@ -21,19 +21,29 @@ static double independence(double with_first, double with_second, double between
     return rest > LEAST_RANK ? first_alone - partial * partial / rest : first_alone;
 }
 
+static double storage_of(const diffusion_problem *problem, size_t cell)
+{
+    return problem->capacity ? problem->capacity[cell] / problem->dt : 0;
+}
+
+double element_conductance(const diffusion_problem *problem, size_t cell, size_t axis)
+{
+    const tensor_mesh *mesh = problem->mesh;
+    const double width = mesh_width(mesh, cell, axis);
+    const double conductance =
+        problem->diagonal[cell * mesh->dimension + axis] * mesh->volume[cell] / (width * width);
+    return conductance > LEAST_DIFFUSION * storage_of(problem, cell) ? conductance : 0;
+}
+
 rt0_element element_of(const diffusion_problem *problem, size_t cell)
 {
     const tensor_mesh *mesh = problem->mesh;
     const size_t dimension = mesh->dimension;
-    rt0_element element = {.dimension = dimension,
-                           .storage =
-                               problem->capacity ? problem->capacity[cell] / problem->dt : 0};
+    rt0_element element = {.dimension = dimension, .storage = storage_of(problem, cell)};
     double width[3] = {1, 1, 1};
     for (size_t a = 0; a < dimension; a++) {
         width[a] = mesh_width(mesh, cell, a);
-        element.mean[a][a] =
-            problem->diagonal[cell * dimension + a] * mesh->volume[cell] / (width[a] * width[a]);
-        element.mean[a][a] *= element.mean[a][a] > LEAST_DIFFUSION * element.storage;
+        element.mean[a][a] = element_conductance(problem, cell, a);
     }
     double correlation[3][3] = {{0}};
     const double *cross = problem->cross ? problem->cross + cell * (2 * dimension - 3) : NULL;
@@ -58,6 +68,12 @@ rt0_element element_of(const diffusion_problem *problem, size_t cell)
     }
     element.inverse = 1 / total;
     return element;
+}
+
+double element_importance(const rt0_element *element, size_t axis)
+{
+    const double pull = 100 * element->slope[axis];
+    return pull < element->storage ? pull / element->storage : 1;
 }
 
 double element_coupling(const rt0_element *element, size_t face, size_t other)

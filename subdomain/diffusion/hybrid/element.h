@@ -20,7 +20,14 @@ typedef struct {
     double inverse; /* the c that a unit source gives when the faces are at 0 */
 } rt0_element;
 
+/* The diagonal of `mean`, before a singular tensor is pinned. It is 0 just when the slope is. */
+double element_conductance(const diffusion_problem *problem, size_t cell, size_t axis);
+
 rt0_element element_of(const diffusion_problem *problem, size_t cell);
+
+/* As in linear_values, of the faces normal to an axis: all, down to a diffusion number of about a
+ * hundredth. */
+double element_importance(const rt0_element *element, size_t axis);
 
 /* The flow out of `face` for a unit value on `other`, with c at 0. */
 double element_coupling(const rt0_element *element, size_t face, size_t other);

@@ -154,7 +154,8 @@ static void find_mean_flux(const hybrid_solver *solver, double *mean_flux)
     }
 }
 
-void hybrid_step(const hybrid_solver *solver, const diffusion_fields *fields)
+seam_status hybrid_step(const hybrid_solver *solver, const diffusion_fields *fields,
+                        seam_error *error)
 {
     for (size_t index = 0; solver->feeds_cells && index < solver->cells.mesh->boundary_faces;
          index++) {
@@ -164,10 +165,11 @@ void hybrid_step(const hybrid_solver *solver, const diffusion_fields *fields)
         }
     }
     solver->to_faces(&solver->cells, fields->c, solver->system->faces);
-    system_solve(solver->system, fields->data);
+    SEAM_TRY(system_solve(solver->system, fields->data, error));
     solver->from_faces(&solver->cells, fields->c, solver->system->faces);
     find_boundary(solver, fields);
     if (fields->mean_flux) {
         find_mean_flux(solver, fields->mean_flux);
     }
+    return SEAM_OK;
 }

@@ -11,6 +11,7 @@ seam_status hybrid_create(const diffusion_problem *problem, const hybrid_system 
                           seam_pool *pool, hybrid_solver **solver, seam_error *error);
 
 /* As diffusion_step, but with no source. */
-void hybrid_step(const hybrid_solver *solver, const diffusion_fields *fields);
+seam_status hybrid_step(const hybrid_solver *solver, const diffusion_fields *fields,
+                        seam_error *error);
 
 #endif

@@ -3,8 +3,9 @@
 #ifndef SEAM_DIFFUSION_HYBRID_SYSTEM_H
 #define SEAM_DIFFUSION_HYBRID_SYSTEM_H
 
-#include "diffusion/diffusion.h"
-#include "diffusion/sparse/factor.h"
+#include "diffusion/hybrid/pattern.h"
+#include "diffusion/lines/lines.h"
+#include "diffusion/sparse/packed.h"
 
 /* A boundary face's data, times `weight`, goes to a position. */
 typedef struct {
@@ -15,22 +16,32 @@ typedef struct {
 
 typedef struct {
     face_layout layout;
-    double *faces; /* [position] */
+    const face_pattern *pattern;
+    diffusion_cache own_cache; /* for a problem that has none */
+    double *faces;             /* [position] */
     size_t loads;
     boundary_term *load; /* added to the right side */
     size_t givens;
     boundary_term *given; /* face values that are not unknowns */
-    sparse_factor factor;
+
+    line_solver *lines;
+    /* With CHOLMOD. */
+    packed_factor packed;
+    packed_kernel *solve_packed;
+    /* With the others. The arrays are [unknown]. */
+    linear_factor *factor;
+    double *right;
+    double *x;
+    double *to_mean; /* turns what its cells send to a face into the mean of their old values */
 } hybrid_system;
 
-/* The system starts zeroed. Release it before `pool`, even after a failure. A face with no
- * diffusion across it has no unknown. */
-seam_status system_build(const diffusion_problem *problem, factor_method *factorise,
-                         seam_pool *pool, hybrid_system *system, seam_error *error);
+/* The system starts zeroed. Release it before `pool`, even after a failure. */
+seam_status system_build(const diffusion_problem *problem, diffusion_method method, seam_pool *pool,
+                         hybrid_system *system, seam_error *error);
 void system_release(hybrid_system *system);
 
 /* `system->faces` holds the flow that the cells would send to each face if all faces were at 0.
  * This replaces it by the faces' values. `data` is [boundary face]. */
-void system_solve(const hybrid_system *system, const double *data);
+seam_status system_solve(const hybrid_system *system, const double *data, seam_error *error);
 
 #endif

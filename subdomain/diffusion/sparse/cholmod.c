@@ -1,9 +1,7 @@
-/* CHOLMOD factors the matrix. The solves are ours, as a rule on a packed copy of its factor. */
-#include <cholmod.h>
-#include <string.h>
+#include "diffusion/sparse/cholmod.h"
 
-#include "diffusion/sparse/factor.h"
-#include "diffusion/sparse/packed.h"
+#include "linear/failure.h"
+#include "linear/suitesparse.h"
 
 /* Present when CHOLMOD was built with OpenMP. */
 __attribute__((weak)) int omp_get_max_active_levels(void);
@@ -25,13 +23,11 @@ static void factor_alone(cholmod_sparse *matrix, cholmod_factor *factor, cholmod
 }
 
 typedef struct {
+    face_order order;
     cholmod_common common;
     cholmod_factor *cholesky;
-    size_t size;
-    factor_column *columns; /* [size], pointing into `cholesky` */
-    uint32_t *position;     /* [size] */
-    double *x;              /* [size] */
-} plain_factor;
+    seam_pool scratch;
+} factoring;
 
 /* A supernode is a dense block, stored by columns, whose first rows are its own columns. */
 static void list_columns(const cholmod_factor *factor, factor_column *columns)
@@ -50,105 +46,60 @@ static void list_columns(const cholmod_factor *factor, factor_column *columns)
     }
 }
 
-/* Unlike CHOLMOD's own, this solve allocates nothing and so cannot fail. */
-static void solve(void *self, double *faces)
+static seam_status factorise(factoring *self, const face_pattern *pattern, double *entry,
+                             seam_error *error)
 {
-    const plain_factor *plain = self;
-    double *x = plain->x;
-    for (size_t j = 0; j < plain->size; j++) {
-        x[j] = faces[plain->position[j]];
+    const size_t size = pattern->matrix.size;
+    cholmod_sparse matrix;
+    sparse_index *order = SEAM_NEW(&self->scratch, sparse_index, size);
+    SEAM_TRY(suitesparse_pattern(&pattern->matrix, &self->scratch, &matrix, error));
+    matrix.xtype = CHOLMOD_REAL;
+    matrix.x = entry;
+    for (size_t i = 0; i < size; i++) {
+        order[i] = pattern->number[self->order.position[i]];
     }
-    for (size_t j = 0; j < plain->size; j++) {
-        const factor_column column = plain->columns[j];
-        const double known = x[j] /= column.value[0];
-        for (size_t k = 1; k < column.count; k++) {
-            x[column.row[k]] -= column.value[k] * known;
-        }
-    }
-    for (size_t j = plain->size; j-- > 0;) {
-        const factor_column column = plain->columns[j];
-        double sum = x[j];
-#pragma omp simd reduction(+ : sum)
-        for (size_t k = 1; k < column.count; k++) {
-            sum -= column.value[k] * x[column.row[k]];
-        }
-        faces[plain->position[j]] = x[j] = sum / column.value[0];
-    }
-}
-
-static void release(void *self)
-{
-    plain_factor *plain = self;
-    cholmod_l_free_factor(&plain->cholesky, &plain->common);
-    cholmod_l_finish(&plain->common);
-}
-
-seam_status factor_by_cholmod_unpacked(const sparse_matrix *matrix, const face_order *order,
-                                       seam_pool *pool, sparse_factor *factor, seam_error *error)
-{
-    const size_t size = order->unknowns;
-    plain_factor *plain = SEAM_NEW(pool, plain_factor, 1);
-    SEAM_TRY(seam_pool_check(pool, error));
-    *plain = (plain_factor){.size = size,
-                            .columns = SEAM_NEW(pool, factor_column, size),
-                            .position = SEAM_NEW(pool, uint32_t, size),
-                            .x = SEAM_NEW(pool, double, size)};
-    SEAM_TRY(seam_pool_check(pool, error));
-    memcpy(plain->position, order->position, size * sizeof *plain->position);
-
-    cholmod_common *common = &plain->common;
-    cholmod_l_start(common);
-    *factor = (sparse_factor){plain, solve, release};
+    cholmod_common *common = &self->common;
     common->print = 0;
     common->nmethods = 1;
-    common->method[0].ordering = CHOLMOD_NATURAL;
+    common->method[0].ordering = CHOLMOD_GIVEN;
     common->postorder = false;
     common->supernodal = CHOLMOD_SUPERNODAL;
-    cholmod_sparse upper = {.nrow = size,
-                            .ncol = size,
-                            .nzmax = (size_t)matrix->start[size],
-                            .p = matrix->start,
-                            .i = matrix->row,
-                            .x = matrix->value,
-                            .stype = 1,
-                            .itype = CHOLMOD_LONG,
-                            .xtype = CHOLMOD_REAL,
-                            .dtype = CHOLMOD_DOUBLE,
-                            .sorted = true,
-                            .packed = true};
-    plain->cholesky = cholmod_l_analyze(&upper, common);
-    if (plain->cholesky) {
-        factor_alone(&upper, plain->cholesky, common);
+    self->cholesky = cholmod_l_analyze_p(&matrix, order, NULL, 0, common);
+    if (self->cholesky) {
+        factor_alone(&matrix, self->cholesky, common);
     }
-    if (!plain->cholesky || common->status != CHOLMOD_OK) {
-        return factor_failed("CHOLMOD", common->status, common->status < 0, matrix, error);
+    if (!self->cholesky || common->status < CHOLMOD_OK) {
+        return linear_out_of_memory("CHOLMOD", size, error);
+    }
+    if (common->status != CHOLMOD_OK) {
+        return linear_singular("CHOLMOD", error);
     }
     cholmod_l_free_work(common);
-    list_columns(plain->cholesky, plain->columns);
     return SEAM_OK;
 }
 
-static seam_status pack(const plain_factor *plain, const face_order *order, seam_pool *pool,
-                        seam_pool *scratch, sparse_factor *factor, seam_error *error)
+static seam_status pack(factoring *self, seam_pool *pool, packed_factor *packed, seam_error *error)
 {
-    packed_factor *packed = SEAM_NEW(pool, packed_factor, 1);
-    SEAM_TRY(seam_pool_check(pool, error));
-    *factor = (sparse_factor){packed, SIMD_PICK(packed_solve), NULL};
-    return packed_build(plain->columns, order, pool, scratch, packed, error);
+    factor_column *columns = SEAM_NEW(&self->scratch, factor_column, self->order.unknowns);
+    SEAM_TRY(seam_pool_check(&self->scratch, error));
+    list_columns(self->cholesky, columns);
+    return packed_build(columns, &self->order, pool, &self->scratch, packed, error);
 }
 
-seam_status factor_by_cholmod(const sparse_matrix *matrix, const face_order *order, seam_pool *pool,
-                              sparse_factor *factor, seam_error *error)
+seam_status factor_by_cholmod(const tensor_mesh *mesh, const face_pattern *pattern, double *entry,
+                              seam_pool *pool, packed_factor *packed, seam_error *error)
 {
-    seam_pool scratch = {0};
-    sparse_factor plain = {0};
-    seam_status status = factor_by_cholmod_unpacked(matrix, order, &scratch, &plain, error);
+    factoring self = {0};
+    cholmod_l_start(&self.common);
+    seam_status status = order_faces(mesh, pattern->unknown, &self.scratch, &self.order, error);
     if (status == SEAM_OK) {
-        status = pack(plain.self, order, pool, &scratch, factor, error);
+        status = factorise(&self, pattern, entry, error);
     }
-    if (plain.self) {
-        release(plain.self);
+    if (status == SEAM_OK) {
+        status = pack(&self, pool, packed, error);
     }
-    seam_pool_release(&scratch);
+    cholmod_l_free_factor(&self.cholesky, &self.common);
+    cholmod_l_finish(&self.common);
+    seam_pool_release(&self.scratch);
     return status;
 }

@@ -178,11 +178,6 @@ seam_status order_faces(const tensor_mesh *mesh, const bool *unknown, seam_pool 
 {
     dissection d = {.mesh = mesh, .layout = layout_faces(mesh), .unknown = unknown, .order = order};
     const size_t positions = mesh->dimension * d.layout.places;
-    if (positions > UINT32_MAX / 4) {
-        return SEAM_FAIL(error, SEAM_BAD_INPUT,
-                         "%zu cells are too many for one sparse factor; use more subdomains",
-                         mesh->cells);
-    }
     *order = (face_order){.position = SEAM_NEW(pool, uint32_t, positions),
                           .slot = SEAM_NEW(pool, uint32_t, positions),
                           .cut = SEAM_NEW(pool, uint32_t, positions)};
@@ -215,11 +210,12 @@ seam_status order_faces(const tensor_mesh *mesh, const bool *unknown, seam_pool 
 
 /* A cut is dense in itself and against the cuts that bound its box. `bounds` is the mean number of
  * those along each axis, over the boxes of one level. */
-double order_fill(const tensor_mesh *mesh)
+factor_size order_size(const tensor_mesh *mesh)
 {
     double size[3] = {(double)mesh->count[0], (double)mesh->count[1], (double)mesh->count[2]};
     double bounds[3] = {0, 0, 0};
     double boxes = 1;
+    double flops = 0;
     double fill = 2 * (double)(mesh->dimension * mesh->boundary_faces);
     while (fmax(size[0], fmax(size[1], size[2])) > 1.4) {
         const size_t wider = size[1] > size[0];
@@ -229,7 +225,9 @@ double order_fill(const tensor_mesh *mesh)
         for (size_t axis = 0; axis < 3; axis++) {
             around += bounds[axis] * cells / size[axis];
         }
-        fill += boxes * cells / size[cut] * ((cells / size[cut] + 1) / 2 + around);
+        const double own = cells / size[cut];
+        fill += boxes * own * ((own + 1) / 2 + around);
+        flops += boxes * own * (own * own / 3 + own * around + around * around);
         bounds[cut] = 1 + bounds[cut] / 2;
         size[cut] /= 2;
         boxes *= 2;
@@ -238,5 +236,6 @@ double order_fill(const tensor_mesh *mesh)
     for (size_t cell = 0; cell < mesh->cells; cell++) {
         active += mesh_is_active(mesh, cell);
     }
-    return fill * (double)active / (double)mesh->cells;
+    const double share = (double)active / (double)mesh->cells;
+    return (factor_size){fill * share, flops * share};
 }

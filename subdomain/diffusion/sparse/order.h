@@ -44,7 +44,12 @@ typedef struct {
 seam_status order_faces(const tensor_mesh *mesh, const bool *unknown, seam_pool *pool,
                         face_order *order, seam_error *error);
 
-/* An estimate of the entries in the Cholesky factor under that order. */
-double order_fill(const tensor_mesh *mesh);
+/* Of the Cholesky factor under that order, estimated. */
+typedef struct {
+    double entries;
+    double flops;
+} factor_size;
+
+factor_size order_size(const tensor_mesh *mesh);
 
 #endif

@@ -53,8 +53,8 @@ typedef struct {
 seam_status packed_build(const factor_column *columns, const face_order *order, seam_pool *pool,
                          seam_pool *scratch, packed_factor *packed, seam_error *error);
 
-/* A sparse_factor's `solve`, with a packed_factor as `self`. */
-typedef void packed_kernel(void *self, double *faces);
+/* `faces` is [position], with 0 at position 0: the right side in, the solution out. */
+typedef void packed_kernel(const packed_factor *p, double *faces);
 SIMD_DECLARE(packed_kernel, packed_solve);
 
 #endif

@@ -204,9 +204,8 @@ static void scatter(double *to, const double *from, const uint32_t *index, size_
     }
 }
 
-void SIMD(packed_solve)(void *self, double *faces)
+void SIMD(packed_solve)(const packed_factor *p, double *faces)
 {
-    const packed_factor *p = self;
     const size_t inside = p->columns * SIMD_LANES;
     const size_t around = p->rim * SIMD_LANES;
     const size_t shared = p->block_columns * SIMD_LANES;

@@ -27,15 +27,15 @@ typedef struct {
     double *data;         /* [boundary face] of the next correction */
 } direct_correction;
 
-seam_status direct_prepare(direct_correction *self, factor_method *factorise, seam_pool *pool,
+seam_status direct_prepare(direct_correction *self, diffusion_method method, seam_pool *pool,
                            seam_error *error);
-void direct_correct(const direct_correction *self);
+seam_status direct_correct(const direct_correction *self, seam_error *error);
 
 /* By conjugate gradients and multigrid, in memory proportional to the mesh. D must be diagonal. */
 typedef struct iterative_correction iterative_correction;
 
 seam_status iterative_create(steady_state *state, seam_pool *pool, iterative_correction **self,
                              seam_error *error);
-void iterative_correct(const iterative_correction *self);
+void iterative_correct(iterative_correction *self);
 
 #endif

@@ -3,14 +3,14 @@
 #include "diffusion/hybrid/element.h"
 #include "diffusion/steady/correction.h"
 
-seam_status direct_prepare(direct_correction *self, factor_method *factorise, seam_pool *pool,
+seam_status direct_prepare(direct_correction *self, diffusion_method method, seam_pool *pool,
                            seam_error *error)
 {
     const tensor_mesh *mesh = self->state->problem.mesh;
     self->data = SEAM_NEW(pool, double, mesh->boundary_faces);
     self->outflow = SEAM_NEW(pool, double, 2 * mesh->dimension * mesh->cells);
     SEAM_TRY(seam_pool_check(pool, error));
-    return system_build(&self->state->problem, factorise, pool, &self->system, error);
+    return system_build(&self->state->problem, method, pool, &self->system, error);
 }
 
 static double missing_source(const direct_correction *self, size_t cell, size_t sides)
@@ -83,7 +83,7 @@ static void for_each_cell(const direct_correction *self,
     }
 }
 
-void direct_correct(const direct_correction *self)
+seam_status direct_correct(const direct_correction *self, seam_error *error)
 {
     const steady_state *state = self->state;
     const tensor_mesh *mesh = state->problem.mesh;
@@ -93,8 +93,9 @@ void direct_correct(const direct_correction *self)
     }
     memset(self->system.faces, 0, mesh->dimension * self->system.layout.places * sizeof(double));
     for_each_cell(self, load_cell);
-    system_solve(&self->system, self->data);
+    SEAM_TRY(system_solve(&self->system, self->data, error));
     for_each_cell(self, correct_cell);
     for_each_cell(self, publish_cell);
     steady_impose(state, state->flows);
+    return SEAM_OK;
 }

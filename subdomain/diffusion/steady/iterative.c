@@ -6,10 +6,11 @@
 #include <string.h>
 
 #include "diffusion/steady/correction.h"
-#include "diffusion/steady/multigrid.h"
+#include "linear/iterative/krylov.h"
+#include "linear/iterative/multigrid.h"
 
-/* Of the error's energy in one correction. */
-static const double REDUCTION = 1e-12;
+/* Of the error in one correction's heads. */
+static const double REDUCTION = 1e-6;
 enum { MOST_STEPS = 60 };
 
 struct iterative_correction {
@@ -23,6 +24,8 @@ struct iterative_correction {
     multigrid *grid;
     double *right; /* [cell] */
     double *head;
+    double *correction;
+    double *work; /* [CONJUGATE_GRADIENT_VECTORS][cell] */
 };
 
 /* From the cell's lower face to its upper. */
@@ -72,15 +75,15 @@ static seam_status link_cells(const iterative_correction *self, seam_pool *pool,
 {
     const diffusion_problem *problem = &self->state->problem;
     const tensor_mesh *mesh = self->mesh;
-    SEAM_TRY(network_allocate(mesh->cells, 2 * mesh->dimension * mesh->cells, pool, links, error));
-    size_t count = 0;
+    SEAM_TRY(
+        network_allocate(mesh->cells, mesh->dimension * mesh->cells, true, pool, links, error));
+    uint32_t count = 0;
     for (size_t cell = 0; cell < mesh->cells; cell++) {
-        for (size_t side = 0; mesh_is_active(mesh, cell) && side < 2 * mesh->dimension; side++) {
-            const size_t axis = side / 2;
-            const size_t other = mesh_neighbour(mesh, cell, axis, side % 2 ? 1 : -1);
+        for (size_t axis = mesh->dimension; mesh_is_active(mesh, cell) && axis-- > 0;) {
+            const size_t other = mesh_neighbour(mesh, cell, axis, -1);
             if (other != MESH_NONE) {
                 links->other[count] = (uint32_t)other;
-                links->weight[count++] =
+                links->later[count++] =
                     2 / (resistance(problem, cell, axis) + resistance(problem, other, axis));
             }
         }
@@ -101,10 +104,13 @@ seam_status iterative_create(steady_state *state, seam_pool *pool, iterative_cor
     const tensor_mesh *mesh = state->problem.mesh;
     iterative_correction *made = *self = SEAM_NEW(pool, iterative_correction, 1);
     SEAM_TRY(seam_pool_check(pool, error));
-    *made = (iterative_correction){.state = state,
-                                   .mesh = mesh,
-                                   .right = SEAM_NEW(pool, double, mesh->cells),
-                                   .head = SEAM_NEW(pool, double, mesh->cells)};
+    *made = (iterative_correction){
+        .state = state,
+        .mesh = mesh,
+        .right = SEAM_NEW(pool, double, mesh->cells),
+        .head = SEAM_NEW(pool, double, mesh->cells),
+        .correction = SEAM_NEW(pool, double, mesh->cells),
+        .work = SEAM_NEW(pool, double, mesh->cells *CONJUGATE_GRADIENT_VECTORS)};
     for (size_t axis = 0; axis < mesh->dimension; axis++) {
         made->pivot[axis] = SEAM_NEW(pool, double, mesh->faces[axis]);
         made->ratio[axis] = SEAM_NEW(pool, double, mesh->faces[axis]);
@@ -184,7 +190,7 @@ static void find_flows(const iterative_correction *self, const double *head, boo
     }
 }
 
-static void apply(const void *context, const double *head, double *outflow)
+static void apply(void *context, const double *head, double *outflow)
 {
     const iterative_correction *self = context;
     const tensor_mesh *mesh = self->mesh;
@@ -202,7 +208,18 @@ static void apply(const void *context, const double *head, double *outflow)
     }
 }
 
-void iterative_correct(const iterative_correction *self)
+static void precondition(void *context, const double *residual, double *correction)
+{
+    multigrid_cycle(((const iterative_correction *)context)->grid, residual, correction);
+}
+
+static bool converged(void *context, const double *head, const double *correction)
+{
+    const size_t cells = ((const iterative_correction *)context)->mesh->cells;
+    return krylov_largest(correction, cells) <= REDUCTION * krylov_largest(head, cells);
+}
+
+void iterative_correct(iterative_correction *self)
 {
     const steady_state *state = self->state;
     const tensor_mesh *mesh = self->mesh;
@@ -216,8 +233,10 @@ void iterative_correct(const iterative_correction *self)
         const double net = mesh_is_active(mesh, cell) ? steady_residual(state, cell, &gross) : 0;
         self->right[cell] = fabs(net) > 2 * DBL_EPSILON * gross ? net : 0;
     }
-    multigrid_solve(self->grid, (linear_operator){apply, self}, self->right, self->head, REDUCTION,
-                    MOST_STEPS);
+    const krylov_problem problem = {mesh->cells, self, apply, precondition, converged, self->work};
+    memset(self->head, 0, mesh->cells * sizeof *self->head);
+    precondition(self, self->right, self->correction);
+    conjugate_gradients(&problem, self->head, self->right, self->correction, MOST_STEPS);
     for (size_t cell = 0; cell < mesh->cells; cell++) {
         state->c[cell] += self->head[cell];
     }

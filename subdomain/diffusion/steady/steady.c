@@ -10,8 +10,8 @@
 #include "diffusion/steady/correction.h"
 
 enum { MOST_CORRECTIONS = 20 };
-/* Factor entries above which UMFPACK's time and memory are no longer small. */
-static const double LARGE_FILL = 1e7;
+/* Of a Cholesky factor. Above this multigrid is the faster. */
+static const double MOST_FLOPS_A_CELL = 1e4;
 
 /* A cell may fail to balance by `share` of its flows. Stagnant water has only round-off for flows,
  * so `floor` times the largest flow of the first solve is added to them. */
@@ -75,7 +75,7 @@ static double largest_flow(const steady_state *state)
 
 /* By whichever of the two is not NULL. */
 static seam_status refine(steady_state *state, const direct_correction *direct,
-                          const iterative_correction *iterative, seam_error *error)
+                          iterative_correction *iterative, seam_error *error)
 {
     const tensor_mesh *mesh = state->problem.mesh;
     memset(state->c, 0, mesh->cells * sizeof(double));
@@ -86,7 +86,7 @@ static seam_status refine(steady_state *state, const direct_correction *direct,
     state->corrections = 0;
     do {
         if (direct) {
-            direct_correct(direct);
+            SEAM_TRY(direct_correct(direct, error));
         } else {
             iterative_correct(iterative);
         }
@@ -103,11 +103,11 @@ static seam_status refine(steady_state *state, const direct_correction *direct,
     return SEAM_OK;
 }
 
-static seam_status solve_directly(steady_state *state, factor_method *factorise, seam_error *error)
+static seam_status solve_directly(steady_state *state, diffusion_method method, seam_error *error)
 {
     seam_pool pool = {0};
     direct_correction direct = {.state = state};
-    seam_status status = direct_prepare(&direct, factorise, &pool, error);
+    seam_status status = direct_prepare(&direct, method, &pool, error);
     if (status == SEAM_OK) {
         status = refine(state, &direct, NULL, error);
     }
@@ -142,16 +142,13 @@ static bool is_diagonal(const diffusion_problem *problem)
 static seam_status solve(steady_state *state, seam_error *error)
 {
     const diffusion_problem *problem = &state->problem;
-    if (problem->method == DIFFUSION_CHOLMOD) {
-        return solve_directly(state, factor_by_cholmod_unpacked, error);
-    }
-    if (problem->method == DIFFUSION_UMFPACK || order_fill(problem->mesh) <= LARGE_FILL) {
-        return solve_directly(state, factor_by_umfpack, error);
-    }
-    if (is_diagonal(problem) && solve_iteratively(state, error) == SEAM_OK) {
+    const bool automatic = problem->method == DIFFUSION_AUTO;
+    if (automatic &&
+        order_size(problem->mesh).flops > MOST_FLOPS_A_CELL * (double)problem->mesh->cells &&
+        is_diagonal(problem) && solve_iteratively(state, error) == SEAM_OK) {
         return SEAM_OK;
     }
-    return solve_directly(state, factor_by_cholmod_unpacked, error);
+    return solve_directly(state, automatic ? DIFFUSION_DIRECT : problem->method, error);
 }
 
 static double middle_head(const diffusion_problem *problem, const double *data)

@@ -2,12 +2,11 @@
 #include "linear/direct/kernels.h"
 #include "linear/failure.h"
 #include "linear/method.h"
+#include "linear/nominal.h"
 
-/* Nominal nanoseconds, fitted to the timings of seam-bench-solvers. */
-static const double PER_FLOP = 0.04;
-static const double PER_FRONT_ENTRY = 1;
-static const double PER_FACTOR_ENTRY = 0.2;
-static const double PER_ROW = 1;
+/* Nominal nanoseconds to assemble an entry of a front, and to gather and scatter a row. */
+static const double PER_FRONT_ENTRY = 1.3;
+static const double PER_ROW = 1.2;
 
 typedef struct {
     frontal_solver frontal;
@@ -33,8 +32,8 @@ static seam_status analyse(const linear_problem *problem, seam_pool *pool, void 
     self->substitute = SIMD_PICK(frontal_substitute);
     plan->memory = (double)pool->bytes;
     plan->factor_memory = (double)(tree->entries * sizeof(double));
-    plan->factor_cost = PER_FLOP * tree->flops + PER_FRONT_ENTRY * (double)tree->areas;
-    plan->solve_cost = PER_FACTOR_ENTRY * (double)tree->entries + PER_ROW * (double)tree->rows;
+    plan->factor_cost = NOMINAL_FRONT_FLOP * tree->flops + PER_FRONT_ENTRY * (double)tree->areas;
+    plan->solve_cost = nominal_reading((double)tree->entries) + PER_ROW * (double)tree->rows;
     return seam_pool_check(pool, error);
 }
 

@@ -1,12 +1,8 @@
 /* CHOLMOD finds the fronts: they are the supernodes of a Cholesky factor with the same pattern. */
 #include "linear/direct/fronts.h"
 
-#include <cholmod.h>
-
-#include "linear/direct/dissection.h"
 #include "linear/failure.h"
-
-typedef SuiteSparse_long index_type;
+#include "linear/suitesparse.h"
 
 typedef struct {
     const linear_problem *problem;
@@ -21,35 +17,14 @@ typedef struct {
 
 static seam_status find_supernodes(analyser *a, seam_error *error)
 {
-    const linear_pattern *pattern = &a->problem->pattern;
-    const size_t size = pattern->size;
-    const size_t entries = pattern->start[size];
-    index_type *start = SEAM_NEW(&a->scratch, index_type, size + 1);
-    index_type *row = SEAM_NEW(&a->scratch, index_type, entries);
-    index_type *given = SEAM_NEW(&a->scratch, index_type, size);
-    SEAM_TRY(seam_pool_check(&a->scratch, error));
-    if (a->problem->position) {
-        SEAM_TRY(dissection_order(a->problem, &a->scratch, a->tree->order, error));
+    cholmod_sparse matrix;
+    sparse_index *order = NULL;
+    SEAM_TRY(suitesparse_order(a->problem, &a->scratch, &order, error));
+    SEAM_TRY(suitesparse_pattern(&a->problem->pattern, &a->scratch, &matrix, error));
+    if (order) {
         a->common.nmethods = 1;
         a->common.method[0].ordering = CHOLMOD_GIVEN;
     }
-    for (size_t i = 0; i < size; i++) {
-        start[i + 1] = (index_type)pattern->start[i + 1];
-        given[i] = a->tree->order[i];
-    }
-    for (size_t entry = 0; entry < entries; entry++) {
-        row[entry] = pattern->column[entry];
-    }
-    cholmod_sparse upper = {.nrow = size,
-                            .ncol = size,
-                            .nzmax = entries,
-                            .p = start,
-                            .i = row,
-                            .stype = 1,
-                            .itype = CHOLMOD_LONG,
-                            .xtype = CHOLMOD_PATTERN,
-                            .sorted = true,
-                            .packed = true};
     a->common.print = 0;
     a->common.supernodal = CHOLMOD_SUPERNODAL;
     /* Fronts merge if that makes at most 8 pivots with 80% zeros, 16 with 10%, or more with 2%. On
@@ -57,16 +32,15 @@ static seam_status find_supernodes(analyser *a, seam_error *error)
     a->common.nrelax[1] = 8;
     a->common.nrelax[2] = 16;
     a->common.zrelax[2] = 0.02;
-    a->symbolic =
-        cholmod_l_analyze_p(&upper, a->problem->position ? given : NULL, NULL, 0, &a->common);
-    return a->symbolic ? SEAM_OK : linear_out_of_memory("CHOLMOD", size, error);
+    a->symbolic = cholmod_l_analyze_p(&matrix, order, NULL, 0, &a->common);
+    return a->symbolic ? SEAM_OK : linear_out_of_memory("CHOLMOD", matrix.nrow, error);
 }
 
 static seam_status copy_supernodes(analyser *a, seam_error *error)
 {
     front_tree *tree = a->tree;
-    const index_type *first_pivot = a->symbolic->super;
-    const index_type *first_row = a->symbolic->pi;
+    const sparse_index *first_pivot = a->symbolic->super;
+    const sparse_index *first_row = a->symbolic->pi;
     const size_t count = tree->count = a->symbolic->nsuper;
     const size_t rows = (size_t)first_row[count];
     uint32_t *row = SEAM_NEW(a->pool, uint32_t, rows);
@@ -74,10 +48,10 @@ static seam_status copy_supernodes(analyser *a, seam_error *error)
     tree->fronts = SEAM_NEW(a->pool, front, count + 1);
     SEAM_TRY(seam_pool_check(a->pool, error));
     for (size_t i = 0; i < rows; i++) {
-        row[i] = (uint32_t)((const index_type *)a->symbolic->s)[i];
+        row[i] = (uint32_t)((const sparse_index *)a->symbolic->s)[i];
     }
     for (uint32_t i = 0; i < tree->unknowns; i++) {
-        tree->order[i] = (uint32_t)((const index_type *)a->symbolic->Perm)[i];
+        tree->order[i] = (uint32_t)((const sparse_index *)a->symbolic->Perm)[i];
         a->number[tree->order[i]] = i;
     }
     for (uint32_t k = 0; k < count; k++) {

@@ -8,6 +8,7 @@ typedef struct {
     const medium *medium;
     const scheme *scheme;
     double *capacity; /* [cell] scratch */
+    diffusion_cache cache;
 } box_stage;
 
 typedef struct {
@@ -18,7 +19,7 @@ typedef struct {
 
 /* Valid until the next call. Steps may grow beyond what the separable solver can take, so where the
  * case asks for that it is only the first choice. */
-static diffusion_problem diffusion_of(const box_stage *self, const stage_problem *stage)
+static diffusion_problem diffusion_of(box_stage *self, const stage_problem *stage)
 {
     const medium *coefficients = self->medium;
     const diffusion_method method = self->scheme->method;
@@ -36,6 +37,9 @@ static diffusion_problem diffusion_of(const box_stage *self, const stage_problem
         .condition = stage->condition,
         .alpha = stage->alpha,
         .method = method == DIFFUSION_SEPARABLE ? DIFFUSION_AUTO : method,
+        .steps = STAGE_SOLVES_A_FACTOR,
+        .tolerance = self->scheme->tolerance,
+        .cache = &self->cache,
     };
 }
 
@@ -61,7 +65,7 @@ static void discard(void **held)
     }
 }
 
-static seam_status fill(const box_stage *self, const stage_problem *stage, box_factor *factor,
+static seam_status fill(box_stage *self, const stage_problem *stage, box_factor *factor,
                         seam_error *error)
 {
     const double *decay = self->medium->decay;
@@ -109,15 +113,23 @@ static seam_status solve(void *context, void *held, const stage_fields *stage, s
     return diffusion_step(factor->solver, &stage->fields, error);
 }
 
+static void release(void *context)
+{
+    diffusion_cache_clear(&((box_stage *)context)->cache);
+}
+
 seam_status box_stage_create(const medium *coefficients, const scheme *choices, seam_pool *pool,
                              stage_method *method, seam_error *error)
 {
-    static const stage_operations OPERATIONS = {
-        .plan = plan, .factorise = factorise, .solve = solve, .discard = discard};
+    static const stage_operations OPERATIONS = {.plan = plan,
+                                                .factorise = factorise,
+                                                .solve = solve,
+                                                .discard = discard,
+                                                .release = release};
     box_stage *self = SEAM_NEW(pool, box_stage, 1);
     double *capacity = SEAM_NEW(pool, double, coefficients->mesh->cells);
     SEAM_TRY(seam_pool_check(pool, error));
-    *self = (box_stage){coefficients, choices, capacity};
+    *self = (box_stage){coefficients, choices, capacity, {0}};
     *method = (stage_method){&OPERATIONS, self};
     return SEAM_OK;
 }

@@ -4,9 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
-/* For the choice of solver: about 2 stages in each of 8 steps and 10 sweeps, and a factor for the
- * steps of a window, for those of its error estimate, and for a second condition. */
-static const double SOLVES_A_FACTOR = 160;
+/* For the choice of solver: a factor for the steps of a window, one for those of its error
+ * estimate, and one for a second condition. */
 enum { FACTORS_ALIVE = 3 };
 
 /* Of the mass that a stage's equations hold and move, term by term. Round-off and the iterative
@@ -22,6 +21,7 @@ typedef struct {
 
     double *entry;      /* [entry] scratch */
     double *column_sum; /* [unknown] scratch */
+    double *importance; /* [unknown] 1 for a cell */
     double *right;      /* [unknown] */
     double *x;          /* [unknown] */
     double *doubt;      /* [boundary face] in proportion to the round-off of its flux */
@@ -50,6 +50,7 @@ static seam_status prepare(graph_stage *self, seam_error *error)
     self->open = SEAM_NEW(self->pool, uint32_t, faces);
     self->entry = SEAM_NEW(self->pool, double, matrix->pattern.start[size]);
     self->column_sum = SEAM_NEW(self->pool, double, size);
+    self->importance = SEAM_NEW(self->pool, double, size);
     self->right = SEAM_NEW(self->pool, double, size);
     self->x = SEAM_NEW(self->pool, double, size);
     self->doubt = SEAM_NEW(self->pool, double, faces);
@@ -59,11 +60,15 @@ static seam_status prepare(graph_stage *self, seam_error *error)
             self->open[self->opens++] = f;
         }
     }
+    for (size_t cell = 0; cell < problem->graph->cells; cell++) {
+        self->importance[cell] = 1;
+    }
     return linear_create(&(linear_problem){.pattern = matrix->pattern,
                                            .position = matrix->position,
                                            .method = problem->method,
-                                           .solves = SOLVES_A_FACTOR,
-                                           .factors = FACTORS_ALIVE},
+                                           .solves = STAGE_SOLVES_A_FACTOR,
+                                           .factors = FACTORS_ALIVE,
+                                           .tolerance = problem->tolerance},
                          &self->solver, error);
 }
 
@@ -155,7 +160,8 @@ static seam_status refit(graph_stage *self, const stage_problem *stage, graph_fa
     memcpy(factor->alpha, stage->alpha, faces * sizeof *factor->alpha);
     SEAM_TRY(prepare(self, error));
     fill_matrix(self, stage);
-    return linear_factorise(self->solver, &(linear_values){self->entry, self->column_sum},
+    return linear_factorise(self->solver,
+                            &(linear_values){self->entry, self->column_sum, self->importance},
                             &factor->linear, error);
 }
 

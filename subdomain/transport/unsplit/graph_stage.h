@@ -11,6 +11,7 @@ typedef struct {
     const carrier *water;
     const bool *open;
     linear_method method;
+    double tolerance; /* as in linear_problem */
 } graph_stage_problem;
 
 /* Assembles nothing until it is first used. */

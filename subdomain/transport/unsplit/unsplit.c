@@ -142,9 +142,10 @@ const cell_graph *unsplit_graph(const unsplit *self)
 
 static linear_method linear_method_of(const scheme *choices)
 {
-    return choices->method == DIFFUSION_AUTO      ? LINEAR_AUTO
-           : choices->method == DIFFUSION_UMFPACK ? LINEAR_UMFPACK
-                                                  : LINEAR_DIRECT;
+    return choices->method == DIFFUSION_AUTO        ? LINEAR_AUTO
+           : choices->method == DIFFUSION_ITERATIVE ? LINEAR_ITERATIVE
+           : choices->method == DIFFUSION_UMFPACK   ? LINEAR_UMFPACK
+                                                    : LINEAR_DIRECT;
 }
 
 static seam_status fix_boundary(unsplit *self, seam_error *error)
@@ -161,7 +162,8 @@ static seam_status fix_boundary(unsplit *self, seam_error *error)
     }
     self->factors.faces = faces;
     carrier_bound(&self->water, whole->is_coupled);
-    graph_stage_problem matrix = {&self->graph, NULL, open, linear_method_of(&whole->scheme)};
+    graph_stage_problem matrix = {&self->graph, NULL, open, linear_method_of(&whole->scheme),
+                                  whole->scheme.tolerance};
     SEAM_TRY(whole->mesh && self->graph.fixed == 0
                  ? box_stage_create(&whole->medium, &whole->scheme, &self->pool,
                                     &self->without_water, error)

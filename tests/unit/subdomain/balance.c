@@ -73,8 +73,11 @@ static void returned_mass_leaves_faint_cells_faint(void **state)
 static void no_sound_step_fails(void **state)
 {
     (void)state;
+    static const diffusion_method METHODS[] = {DIFFUSION_AUTO, DIFFUSION_CHOLMOD,
+                                               DIFFUSION_ITERATIVE};
     uint64_t seed = 3;
-    for (size_t turn = 0; turn < 200; turn++) {
+    for (size_t turn = 0; turn < 150; turn++) {
+        const diffusion_method method = METHODS[turn % 3];
         const bool constant = turn % 2;
         trial t = trial_begin(sample_mesh(1 + pick(&seed, 70), 1 + pick(&seed, 12),
                                           turn % 5 ? 0 : 3, pow(10, between(&seed, 0, 3)), false),
@@ -82,7 +85,7 @@ static void no_sound_step_fails(void **state)
         const size_t dimension = t.mesh->dimension;
         const double scale = pick(&seed, 4) ? 1 : pow(10, between(&seed, -310, -280));
         const bool spike = pick(&seed, 2);
-        t.problem.dt = pow(10, between(&seed, -8, 4));
+        t.problem.dt = pow(10, between(&seed, -8, method == DIFFUSION_ITERATIVE ? -3 : 4));
         t.source = NULL;
         for (size_t cell = 0; cell < t.mesh->cells; cell++) {
             t.start[cell] = scale * (spike ? cell == 0 : t.start[cell] - 0.5);
@@ -96,11 +99,11 @@ static void no_sound_step_fails(void **state)
                                between(&seed, -1, 1);
         }
         for (size_t face = 0; face < t.mesh->boundary_faces; face++) {
-            t.data[face] *= turn % 3 ? 0 : scale;
+            t.data[face] *= turn % 7 > 1 ? 0 : scale;
             t.condition[face] =
                 pick(&seed, 30) ? t.condition[face] : (seam_condition)pick(&seed, 3);
         }
-        assert_true(isfinite(largest(trial_run(&t, DIFFUSION_AUTO, 3).c, t.mesh->cells)));
+        assert_true(isfinite(largest(trial_run(&t, method, 3).c, t.mesh->cells)));
         trial_end(&t);
     }
 }

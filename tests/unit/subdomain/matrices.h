@@ -163,12 +163,12 @@ static inline sample_matrix make_matrix(sample_site site)
 
 static inline linear_problem problem_of(const sample_matrix *m, linear_method method)
 {
-    return (linear_problem){{m->size, m->start, m->column}, m->position, method, 100, 1, 0};
+    return (linear_problem){{m->size, m->start, m->column}, m->position, method, 100, 1, 0, 0};
 }
 
 static inline linear_values values_of(const sample_matrix *m)
 {
-    return (linear_values){m->entry, m->column_sum};
+    return (linear_values){m->entry, m->column_sum, NULL};
 }
 
 #endif

@@ -1,8 +1,11 @@
-/* One suite for every linear solver: each must give UMFPACK's answer and keep the mass. */
+/* One suite for every solver of a diffusion step: each must give UMFPACK's answer and keep the
+ * mass. */
 #include "unit/subdomain/trial.h"
 
-static const diffusion_method METHODS[] = {DIFFUSION_UMFPACK, DIFFUSION_CHOLMOD,
-                                           DIFFUSION_SEPARABLE};
+static const diffusion_method METHODS[] = {DIFFUSION_UMFPACK, DIFFUSION_CHOLMOD, DIFFUSION_DIRECT,
+                                           DIFFUSION_ITERATIVE, DIFFUSION_SEPARABLE};
+/* The last needs constant coefficients. */
+enum { METHOD_COUNT = sizeof METHODS / sizeof *METHODS };
 
 /* Single cells, sizes on either side of a vector's, and ones that are cut into strips. */
 static const size_t SHAPES[][3] = {{1, 1, 0}, {1, 9, 0},   {13, 1, 0},  {2, 3, 0},  {24, 17, 0},
@@ -24,10 +27,11 @@ static void compare_solvers(edit *change, bool separable)
         if (change) {
             change(&t, &seed);
         }
+        t.problem.tolerance = 1e-13;
         const diffusion_fields expected = trial_run(&t, DIFFUSION_UMFPACK, 2);
-        assert_fields_agree(t.mesh, trial_run(&t, DIFFUSION_CHOLMOD, 2), expected);
-        assert_fields_agree(
-            t.mesh, trial_run(&t, separable ? DIFFUSION_SEPARABLE : DIFFUSION_AUTO, 2), expected);
+        for (size_t m = 1; m + !separable < METHOD_COUNT; m++) {
+            assert_fields_agree(t.mesh, trial_run(&t, METHODS[m], 2), expected);
+        }
         trial_end(&t);
     }
     use_instruction_set(0);
@@ -116,7 +120,7 @@ static void sparse_solvers_agree_on_any_coefficients_and_masks(void **state)
 static void with_no_diffusion_nothing_moves(void **state)
 {
     (void)state;
-    for (size_t m = 0; m < 3; m++) {
+    for (size_t m = 0; m < METHOD_COUNT; m++) {
         uint64_t seed = 2;
         trial t = trial_begin(sample_mesh(70, 4, 0, 2, false), &seed);
         memset(t.diagonal, 0, 2 * t.mesh->cells * sizeof *t.diagonal);
@@ -132,7 +136,7 @@ static void with_no_diffusion_nothing_moves(void **state)
 static void diffusion_that_fades_to_underflow_stays_finite(void **state)
 {
     (void)state;
-    for (size_t m = 0; m < 2; m++) {
+    for (size_t m = 0; m + 1 < METHOD_COUNT; m++) {
         uint64_t seed = 6;
         trial t = trial_begin(sample_mesh(330, 3, 0, 1, false), &seed);
         for (size_t i = 0; i < 2 * t.mesh->cells; i++) {
@@ -152,7 +156,7 @@ static void mass_balances_over_many_stiff_steps(void **state)
 {
     (void)state;
     seam_error error;
-    for (size_t m = 0; m < 3; m++) {
+    for (size_t m = 0; m < METHOD_COUNT; m++) {
         uint64_t seed = 3;
         trial t = trial_begin(sample_mesh(5, 4, 0, 30, false), &seed);
         trial_set_all_faces(&t, SEAM_NEUMANN, 0);
@@ -211,13 +215,76 @@ static void auto_says_which_solver_and_why(void **state)
     assert_choice(&t, DIFFUSION_SEPARABLE, "separable: the coefficients are constant");
     t.condition[0] = t.condition[7] = SEAM_DIRICHLET;
     assert_choice(&t, DIFFUSION_SEPARABLE, "a correction for 2 faces");
+    t.problem.dt = 1e-4;
     t.alpha = noise(&t.pool, &seed, t.mesh->boundary_faces);
     t.problem.alpha = t.alpha;
-    assert_choice(&t, DIFFUSION_CHOLMOD, "too many to correct");
+    assert_choice(&t, DIFFUSION_LINES, "too many to correct");
     t.problem.dt = 1e9;
     assert_choice(&t, DIFFUSION_CHOLMOD, "the step is too long");
     t.cross[5] = 0.01;
     assert_choice(&t, DIFFUSION_CHOLMOD, "not diagonal");
+    t.problem.steps = 2;
+    assert_choice(&t, DIFFUSION_ITERATIVE, "would not repay its cost");
+    trial_end(&t);
+
+    t = trial_begin(sample_mesh(50, 50, 0, 1, true), &seed);
+    assert_choice(&t, DIFFUSION_CHOLMOD, "not a box");
+    t.problem.steps = 30;
+    assert_choice(&t, DIFFUSION_DIRECT, "not a box");
+    trial_end(&t);
+}
+
+/* A spike on a lognormal field with a full tensor, in cells 5 and 500 times as wide as thick. */
+static void an_iterative_step_keeps_faint_values(void **state)
+{
+    (void)state;
+    uint64_t seed = 8;
+    for (size_t turn = 0; turn < 4; turn++) {
+        trial t = trial_begin(sample_mesh(40, 7, turn < 3 ? 6 : 0, 1, false), &seed);
+        const size_t dimension = t.mesh->dimension;
+        trial_set_all_faces(&t, SEAM_NEUMANN, 0);
+        t.source = NULL;
+        t.problem.dt = 1e-4;
+        t.problem.lumped = turn == 0;
+        for (size_t cell = 0; cell < t.mesh->cells; cell++) {
+            double *d = t.diagonal + cell * dimension;
+            d[0] = exp(between(&seed, -1, 1));
+            d[1] = 10 * d[0];
+            d[dimension - 1] = (turn == 2 ? 1e7 : 1e3) * d[0];
+            t.cross[cell * (2 * dimension - 3)] = d[0] * between(&seed, -2, 2);
+            t.start[cell] = cell == 0;
+        }
+        const double *expected = trial_run(&t, DIFFUSION_DIRECT, 3).c;
+        const double *actual = trial_run(&t, DIFFUSION_ITERATIVE, 3).c;
+        const double peak = largest(expected, t.mesh->cells);
+        assert_true(fabs(expected[39]) < 1e-12 * peak);
+        for (size_t cell = 0; cell < t.mesh->cells; cell++) {
+            const double allowed = fmin(1e-9 * peak, 1e-4 * fabs(expected[cell]) + 1e-13 * peak);
+            assert_near(actual[cell], expected[cell], allowed);
+        }
+        assert_memory_equal(trial_run(&t, DIFFUSION_ITERATIVE, 3).c, actual,
+                            t.mesh->cells * sizeof *actual);
+        trial_end(&t);
+    }
+}
+
+static void solvers_that_share_a_cache_give_what_they_give_alone(void **state)
+{
+    (void)state;
+    uint64_t seed = 9;
+    trial t = trial_begin(sample_mesh(9, 7, 0, 3, true), &seed);
+    diffusion_cache cache = {0};
+    for (size_t turn = 0; turn < 24; turn++) {
+        const diffusion_method method = METHODS[turn % (METHOD_COUNT - 1)];
+        t.problem.dt = pow(10, between(&seed, -3, 0));
+        t.alpha[0] = between(&seed, 1, 9);
+        t.condition[0] = (seam_condition)(turn % 3);
+        t.problem.cache = NULL;
+        const double *alone = trial_run(&t, method, 1).c;
+        t.problem.cache = &cache;
+        assert_memory_equal(trial_run(&t, method, 1).c, alone, t.mesh->cells * sizeof *alone);
+    }
+    diffusion_cache_clear(&cache);
     trial_end(&t);
 }
 
@@ -249,6 +316,8 @@ int main(void)
         cmocka_unit_test(mass_balances_over_many_stiff_steps),
         cmocka_unit_test(a_source_adds_exactly_its_mass),
         cmocka_unit_test(auto_says_which_solver_and_why),
+        cmocka_unit_test(an_iterative_step_keeps_faint_values),
+        cmocka_unit_test(solvers_that_share_a_cache_give_what_they_give_alone),
         cmocka_unit_test(a_forced_solver_that_does_not_apply_gives_the_reason),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,235 @@
+/* The iterative method: conjugate gradients or BiCGStab with multigrid, in memory proportional to
+ * the unknowns. */
+#include <math.h>
+#include <string.h>
+
+#include "linear/failure.h"
+#include "linear/iterative/krylov.h"
+#include "linear/iterative/multigrid.h"
+#include "linear/method.h"
+#include "linear/nominal.h"
+
+/* A guess is dropped if its image exceeds the right side by this much. */
+static const double WILDEST_GUESS = 1e16;
+/* Applications of the matrix: between fresh residuals, and in all. */
+enum { RESTART = 200, MOST_STEPS = 2000 };
+
+/* Every array is [unknown]. */
+typedef struct {
+    linear_pattern pattern;
+    linear_tolerance tolerance;
+    network links; /* without weights */
+    uint32_t *next_entry;
+    double *right; /* scaled, so that no product underflows */
+    double *residual;
+    double *correction;
+    double *size; /* of the values around each unknown */
+    double *work; /* [BICGSTAB_VECTORS][unknown] */
+} iterative_solver;
+
+typedef struct {
+    const iterative_solver *solver;
+    network matrix;
+    double *importance; /* [unknown] */
+    multigrid *grid;
+    seam_pool pool;
+} preconditioned;
+
+static seam_status analyse(const linear_problem *problem, seam_pool *pool, void **analysis,
+                           linear_plan *plan, seam_error *error)
+{
+    const linear_pattern *pattern = &problem->pattern;
+    const size_t size = pattern->size;
+    const size_t links = (pattern->start[size] - size) / 2;
+    iterative_solver *self = *analysis = SEAM_NEW(pool, iterative_solver, 1);
+    SEAM_TRY(seam_pool_check(pool, error));
+    *self = (iterative_solver){.pattern = *pattern,
+                               .tolerance = linear_tolerance_for(problem->tolerance),
+                               .links = {.nodes = size,
+                                         .start = SEAM_NEW(pool, uint32_t, size + 1),
+                                         .other = SEAM_NEW(pool, uint32_t, links)},
+                               .next_entry = SEAM_NEW(pool, uint32_t, size),
+                               .right = SEAM_NEW(pool, double, size),
+                               .residual = SEAM_NEW(pool, double, size),
+                               .correction = SEAM_NEW(pool, double, size),
+                               .size = SEAM_NEW(pool, double, size),
+                               .work = SEAM_NEW(pool, double, size *BICGSTAB_VECTORS)};
+    SEAM_TRY(seam_pool_check(pool, error));
+    uint32_t link = 0;
+    for (size_t row = 0; row < size; row++) {
+        for (size_t entry = pattern->start[row]; pattern->column[entry] < row; entry++) {
+            self->links.other[link++] = pattern->column[entry];
+        }
+        self->links.start[row + 1] = link;
+    }
+    plan->memory = (double)pool->bytes;
+    plan->factor_memory = NOMINAL_LINK_BYTES * (double)(links + size);
+    plan->factor_cost = NOMINAL_LINK_SETUP * (double)links;
+    plan->solve_cost = NOMINAL_LINK_SOLVE * (double)links;
+    return SEAM_OK;
+}
+
+/* Calls `visit` for each link, with its two entries. The rows' entries right of the diagonal come
+ * up in their own order, so one cursor for each row finds them. */
+typedef bool link_visitor(const network *net, size_t row, size_t link, double below, double above);
+
+static inline bool visit_links(const iterative_solver *self, const double *entry,
+                               const network *net, link_visitor *visit)
+{
+    for (size_t row = 0; row < net->nodes; row++) {
+        size_t at = self->pattern.start[row];
+        for (size_t link = net->start[row]; link < net->start[row + 1]; link++, at++) {
+            if (!visit(net, row, link, entry[at], entry[self->next_entry[net->other[link]]++])) {
+                return false;
+            }
+        }
+        self->next_entry[row] = (uint32_t)at + 1;
+    }
+    return true;
+}
+
+static bool is_symmetric(const network *net, size_t row, size_t link, double below, double above)
+{
+    (void)net, (void)row, (void)link;
+    return below == above;
+}
+
+/* Also turns the columns' sums into the rows'. */
+static bool set_link(const network *net, size_t row, size_t link, double below, double above)
+{
+    net->later[link] = -below;
+    net->earlier[link] = -above;
+    net->ground[row] += below - above;
+    net->ground[net->other[link]] -= below - above;
+    return true;
+}
+
+static void release_factor(void *factor)
+{
+    seam_pool_release(&((preconditioned *)factor)->pool);
+}
+
+static seam_status factorise(void *analysis, const linear_values *values, seam_pool *pool,
+                             void **factor, seam_error *error)
+{
+    const iterative_solver *self = analysis;
+    const linear_pattern *pattern = &self->pattern;
+    preconditioned *made = *factor = *factor ? *factor : SEAM_NEW(pool, preconditioned, 1);
+    SEAM_TRY(seam_pool_check(pool, error));
+    release_factor(made);
+    *made = (preconditioned){.solver = self, .matrix = self->links};
+    network *matrix = &made->matrix;
+    made->importance = SEAM_NEW(&made->pool, double, pattern->size);
+    SEAM_TRY(network_add_weights(matrix, matrix->start[matrix->nodes],
+                                 visit_links(self, values->entry, matrix, is_symmetric),
+                                 &made->pool, error));
+    visit_links(self, values->entry, matrix, set_link);
+    for (size_t row = 0; row < pattern->size; row++) {
+        for (size_t at = pattern->start[row]; !values->column_sum && at < pattern->start[row + 1];
+             at++) {
+            matrix->ground[pattern->column[at]] += values->entry[at];
+        }
+        matrix->ground[row] += values->column_sum ? values->column_sum[row] : 0;
+        made->importance[row] =
+            values->importance ? fmax(values->importance[row], LINEAR_LEAST_IMPORTANCE) : 1;
+    }
+    return multigrid_create(matrix, &made->pool, &made->grid, error);
+}
+
+static void apply(void *context, const double *x, double *y)
+{
+    network_apply(&((const preconditioned *)context)->matrix, x, y);
+}
+
+static void precondition(void *context, const double *residual, double *correction)
+{
+    multigrid_cycle(((const preconditioned *)context)->grid, residual, correction);
+}
+
+static void raise_to(double *size, double least)
+{
+    *size = least > *size ? least : *size;
+}
+
+/* A value that is passing through 0 is measured against its neighbours. */
+static bool converged(void *context, const double *x, const double *correction)
+{
+    const preconditioned *factor = context;
+    const network net = factor->matrix;
+    double *size = factor->solver->size;
+    const linear_tolerance allowed = factor->solver->tolerance;
+    if (krylov_largest(correction, net.nodes) > allowed.peak * krylov_largest(x, net.nodes)) {
+        return false;
+    }
+    double peak = 0;
+    for (size_t node = 0; node < net.nodes; node++) {
+        size[node] = fabs(x[node]);
+        raise_to(&peak, factor->importance[node] * size[node]);
+        for (size_t link = net.start[node]; link < net.start[node + 1]; link++) {
+            raise_to(&size[node], fabs(x[net.other[link]]));
+            raise_to(&size[net.other[link]], fabs(x[node]));
+        }
+    }
+    for (size_t node = 0; node < net.nodes; node++) {
+        const double error = fabs(correction[node]);
+        if (!(error <= allowed.local * (size[node] + allowed.faintest * peak)) ||
+            (error > allowed.peak * peak && error > allowed.peak * size[node])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Each round starts from a fresh residual, so the test that ends the solve holds no round-off of
+ * the recurrences. It also ends when that residual is round-off, and has stopped falling. */
+static bool iterate(preconditioned *factor, double *x)
+{
+    const iterative_solver *self = factor->solver;
+    const size_t size = self->pattern.size;
+    const krylov_problem problem = {size, factor, apply, precondition, converged, self->work};
+    krylov_method *method = network_is_symmetric(&factor->matrix) ? conjugate_gradients : bicgstab;
+    double error = INFINITY;
+    for (size_t steps = 0; steps < MOST_STEPS; steps++) {
+        apply(factor, x, self->residual);
+        if (steps == 0 && !(krylov_largest(self->residual, size) < WILDEST_GUESS)) {
+            memset(x, 0, size * sizeof *x);
+            continue;
+        }
+        for (size_t i = 0; i < size; i++) {
+            self->residual[i] = self->right[i] - self->residual[i];
+        }
+        precondition(factor, self->residual, self->correction);
+        const double previous = error;
+        error = krylov_largest(self->correction, size);
+        if (converged(factor, x, self->correction) ||
+            (error > previous / 2 && krylov_is_round_off(error, x, size))) {
+            return true;
+        }
+        steps += method(&problem, x, self->residual, self->correction, RESTART);
+    }
+    return false;
+}
+
+static seam_status solve(void *analysis, void *factor, const double *right, double *x,
+                         seam_error *error)
+{
+    const iterative_solver *self = analysis;
+    const size_t size = self->pattern.size;
+    const double unit = krylov_unit(right, size);
+    if (unit == 0) {
+        memset(x, 0, size * sizeof *x);
+        return SEAM_OK;
+    }
+    for (size_t i = 0; i < size; i++) {
+        self->right[i] = right[i] * (1 / unit);
+        x[i] *= 1 / unit;
+    }
+    const bool done = iterate(factor, x);
+    for (size_t i = 0; i < size; i++) {
+        x[i] *= unit;
+    }
+    return done ? SEAM_OK : linear_not_converged(error);
+}
+
+const linear_operations LINEAR_BY_ITERATION = {"iterative", analyse,        factorise,
+                                               solve,       release_factor, NULL};

@@ -1,0 +1,142 @@
+#include "linear/iterative/krylov.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+/* Sleijpen and van der Vorst's bound on the cosine in BiCGStab's minimising step, which keeps it
+ * from stalling under strong advection (Numer. Algorithms 10, 1995). */
+static const double LEAST_COSINE = 0.7;
+
+static double dot(const double *a, const double *b, size_t size)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(8)
+    for (size_t i = 0; i < size; i++) {
+        sum += a[i] * b[i];
+    }
+    return sum;
+}
+
+double krylov_largest(const double *x, size_t size)
+{
+    double most = 0;
+#pragma omp simd reduction(max : most)
+    for (size_t i = 0; i < size; i++) {
+        most = fabs(x[i]) > most ? fabs(x[i]) : most;
+    }
+    return most;
+}
+
+bool krylov_is_round_off(double correction, const double *x, size_t size)
+{
+    return correction <= 16 * DBL_EPSILON * krylov_largest(x, size);
+}
+
+double krylov_unit(const double *right, size_t size)
+{
+    const double largest = krylov_largest(right, size);
+    return largest < DBL_MIN ? 0 : ldexp(1, ilogb(largest));
+}
+
+/* `direction` may be `residual`. */
+static void advance(double length, const double *direction, const double *image, double *x,
+                    double *residual, size_t size)
+{
+#pragma omp simd
+    for (size_t i = 0; i < size; i++) {
+        x[i] += length * direction[i];
+        residual[i] -= length * image[i];
+    }
+}
+
+size_t conjugate_gradients(const krylov_problem *problem, double *x, double *residual,
+                           double *correction, size_t most)
+{
+    const size_t size = problem->size;
+    double *direction = memcpy(problem->work, correction, size * sizeof *x);
+    double *image = problem->work + size;
+    double energy = dot(residual, correction, size);
+    for (size_t step = 1; step <= most; step++) {
+        problem->apply(problem->context, direction, image);
+        const double length = energy / dot(direction, image, size);
+        if (!(length > 0 && isfinite(length))) {
+            return step;
+        }
+        advance(length, direction, image, x, residual, size);
+        problem->precondition(problem->context, residual, correction);
+        if (problem->converged(problem->context, x, correction)) {
+            return step;
+        }
+        const double previous = energy;
+        energy = dot(residual, correction, size);
+        for (size_t i = 0; i < size; i++) {
+            direction[i] = correction[i] + energy / previous * direction[i];
+        }
+    }
+    return most;
+}
+
+static void apply_both(const krylov_problem *problem, const double *x, double *between, double *y)
+{
+    problem->apply(problem->context, x, between);
+    problem->precondition(problem->context, between, y);
+}
+
+/* A first residual may be zero nearly everywhere, which makes a poor shadow. */
+static void fill_with_noise(double *x, size_t size)
+{
+    uint32_t state = 1;
+    for (size_t i = 0; i < size; i++) {
+        state = state * 1664525 + 1013904223;
+        x[i] = state * 0x1p-32;
+    }
+}
+
+static double minimising_length(const double *image, const double *residual, size_t size)
+{
+    const double along = dot(image, residual, size);
+    const double square = dot(image, image, size);
+    const double least = LEAST_COSINE * sqrt(square) * sqrt(dot(residual, residual, size));
+    return copysign(fmax(fabs(along), least), along) / square;
+}
+
+size_t bicgstab(const krylov_problem *problem, double *x, double *residual, double *correction,
+                size_t most)
+{
+    const size_t size = problem->size;
+    double *direction = memcpy(problem->work, correction, size * sizeof *x);
+    double *image = problem->work + size;
+    double *second_image = problem->work + 2 * size;
+    double *shadow = problem->work + 3 * size;
+    fill_with_noise(shadow, size);
+    double rho = dot(shadow, correction, size);
+    for (size_t step = 1; step < most; step += 2) {
+        apply_both(problem, direction, residual, image);
+        const double alpha = rho / dot(shadow, image, size);
+        if (!isfinite(alpha)) {
+            return step;
+        }
+        advance(alpha, direction, image, x, correction, size);
+        if (problem->converged(problem->context, x, correction)) {
+            return step;
+        }
+        apply_both(problem, correction, residual, second_image);
+        const double omega = minimising_length(second_image, correction, size);
+        if (!isfinite(omega)) {
+            return step + 1;
+        }
+        advance(omega, correction, second_image, x, correction, size);
+        if (problem->converged(problem->context, x, correction)) {
+            return step + 1;
+        }
+        const double previous = rho;
+        rho = dot(shadow, correction, size);
+        const double beta = rho / previous * (alpha / omega);
+        for (size_t i = 0; i < size; i++) {
+            direction[i] = correction[i] + beta * (direction[i] - omega * image[i]);
+        }
+    }
+    return most;
+}

@@ -1,0 +1,155 @@
+#include "linear/iterative/multigrid.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "linear/iterative/aggregate.h"
+#include "linear/iterative/incomplete.h"
+
+/* These were chosen by the work that they take on the tests' matrices, and none is critical. */
+/* A level needs no coarser one if its factors remove this share of a constant error everywhere. */
+static const double ENOUGH_ON_FINEST = 0.01;
+static const double ENOUGH_ON_COARSER = 0.2;
+/* Of the factors of a level that stands alone. A smoother does better with none. */
+static const double RELAXATION = 0.95;
+/* Constant values on aggregates make a coarse level too stiff (Braess, Computing 55, 1995). */
+static const double OVERCORRECTION = 1.5;
+
+/* One level. Every array is [node]. */
+struct multigrid {
+    network net;
+    double *inverse;
+    multigrid *coarser; /* NULL on the last level, which needs none of the rest */
+    bool twice;         /* a cycle visits the coarser level twice */
+    uint32_t *parent;
+    double *residual;
+    double *coarse[3]; /* [coarser node] the right side, and what each visit adds */
+};
+
+/* The least share of a constant error that the level's incomplete factors remove. */
+static double least_removed(const multigrid *level)
+{
+    incomplete_solve(&level->net, level->inverse, level->net.ground, level->residual);
+    double least = 1;
+    for (size_t node = 0; node < level->net.nodes; node++) {
+        least = level->inverse[node] > 0 ? fmin(least, level->residual[node]) : least;
+    }
+    return least;
+}
+
+/* Discrete upwinding (Kuzmin and Turek, J. Comput. Phys. 175, 2002) adds the least diffusion that
+ * leaves no weight negative. That makes an M-matrix, whose incomplete factors are stable and whose
+ * coarse levels are M-matrices too. */
+static double upwinding(const network *net, size_t link)
+{
+    const double least =
+        net->later[link] < net->earlier[link] ? net->later[link] : net->earlier[link];
+    return least < 0 ? -least : 0;
+}
+
+static seam_status upwind(network *net, seam_pool *pool, seam_error *error)
+{
+    const network old = *net;
+    const size_t links = old.start[old.nodes];
+    size_t link = 0;
+    while (link < links && upwinding(&old, link) == 0) {
+        link++;
+    }
+    if (link == links) {
+        return SEAM_OK;
+    }
+    SEAM_TRY(network_add_weights(net, links, network_is_symmetric(&old), pool, error));
+    net->ground = old.ground;
+    for (link = 0; link < links; link++) {
+        net->later[link] = old.later[link] + upwinding(&old, link);
+        net->earlier[link] = old.earlier[link] + upwinding(&old, link);
+    }
+    return SEAM_OK;
+}
+
+static seam_status make_level(const network *net, bool finest, seam_pool *pool, multigrid **made,
+                              seam_error *error)
+{
+    multigrid *level = *made = SEAM_NEW(pool, multigrid, 1);
+    SEAM_TRY(seam_pool_check(pool, error));
+    *level = (multigrid){.net = *net,
+                         .inverse = SEAM_NEW(pool, double, net->nodes),
+                         .parent = SEAM_NEW(pool, uint32_t, net->nodes),
+                         .residual = SEAM_NEW(pool, double, net->nodes)};
+    SEAM_TRY(seam_pool_check(pool, error));
+    incomplete_factor(net, 0, level->inverse, level->residual);
+    if (least_removed(level) >= (finest ? ENOUGH_ON_FINEST : ENOUGH_ON_COARSER)) {
+        if (finest) {
+            incomplete_factor(net, RELAXATION, level->inverse, level->residual);
+        }
+        return SEAM_OK;
+    }
+    network coarse;
+    SEAM_TRY(aggregate_network(net, pool, level->parent, &coarse, error));
+    if (coarse.nodes == 0 || coarse.nodes == net->nodes) {
+        return SEAM_OK;
+    }
+    /* Two visits to a level that is hardly smaller would make the work grow with depth. */
+    level->twice = 3 * coarse.nodes <= net->nodes;
+    for (size_t i = 0; i < 3; i++) {
+        level->coarse[i] = SEAM_NEW(pool, double, coarse.nodes);
+    }
+    return make_level(&coarse, false, pool, &level->coarser, error);
+}
+
+seam_status multigrid_create(const network *fine, seam_pool *pool, multigrid **grid,
+                             seam_error *error)
+{
+    network upwinded = *fine;
+    SEAM_TRY(upwind(&upwinded, pool, error));
+    return make_level(&upwinded, true, pool, grid, error);
+}
+
+/* Leaves right - A x in the level's `residual`. */
+static void find_residual(const multigrid *level, const double *right, const double *x)
+{
+    network_apply(&level->net, x, level->residual);
+    for (size_t node = 0; node < level->net.nodes; node++) {
+        level->residual[node] = right[node] - level->residual[node];
+    }
+}
+
+static void correct(const multigrid *level, double *x)
+{
+    const multigrid *coarser = level->coarser;
+    const size_t bytes = coarser->net.nodes * sizeof *x;
+    double *const *coarse = level->coarse;
+    memset(coarse[0], 0, bytes);
+    for (size_t node = 0; node < level->net.nodes; node++) {
+        if (level->parent[node] != AGGREGATE_NONE) {
+            coarse[0][level->parent[node]] += level->residual[node];
+        }
+    }
+    multigrid_cycle(coarser, coarse[0], coarse[1]);
+    if (level->twice) {
+        find_residual(coarser, coarse[0], coarse[1]);
+        memcpy(coarse[0], coarser->residual, bytes);
+        multigrid_cycle(coarser, coarse[0], coarse[2]);
+    }
+    for (size_t node = 0; node < level->net.nodes; node++) {
+        const uint32_t parent = level->parent[node];
+        if (parent != AGGREGATE_NONE) {
+            x[node] +=
+                (level->twice ? OVERCORRECTION : 1) * (coarse[1][parent] + coarse[2][parent]);
+        }
+    }
+}
+
+void multigrid_cycle(const multigrid *grid, const double *right, double *x)
+{
+    incomplete_solve(&grid->net, grid->inverse, right, x);
+    if (grid->coarser) {
+        find_residual(grid, right, x);
+        correct(grid, x);
+        find_residual(grid, right, x);
+        incomplete_solve(&grid->net, grid->inverse, grid->residual, grid->residual);
+        for (size_t node = 0; node < grid->net.nodes; node++) {
+            x[node] += grid->residual[node];
+        }
+    }
+}
