@@ -46,7 +46,8 @@ static seam_status set_options(seam_link *self, double timeout, seam_error *erro
         {ZMQ_HEARTBEAT_IVL, milliseconds(0.1 * timeout)},
         {ZMQ_HEARTBEAT_TIMEOUT, milliseconds(0.9 * timeout)},
         {ZMQ_HANDSHAKE_IVL, milliseconds(timeout)},
-        {ZMQ_TCP_MAXRT, milliseconds(timeout)},
+        /* The kernel would count a long spell of repairing losses, while bytes still move. */
+        {ZMQ_TCP_MAXRT, milliseconds(100 * timeout)},
     };
     for (size_t i = 0; i < sizeof options / sizeof *options; i++) {
         SEAM_TRY(seam_link_set(self, options[i][0], &options[i][1], sizeof(int), error));

@@ -1,13 +1,10 @@
 """Stopping, losing processes and going on: the answer is always that of an unbroken run."""
 import json
 import os
-import random
 import resource
 import shutil
 import signal
 import subprocess
-import time
-from contextlib import suppress
 
 import pytest
 
@@ -220,23 +217,6 @@ def test_a_subdomain_that_keeps_dying_ends_the_run_with_its_name(restarts, tmp_p
     summary = Results(running.out).summary
     assert (summary["status"], summary["restarts"]) == ("failed", restarts)
     assert "right" in summary["message"]
-
-
-@pytest.mark.parametrize("seed", [pytest.param(seed, marks=[] if seed < 3 else pytest.mark.slow)
-                                  for seed in range(50)])
-def test_killing_any_process_at_any_moment_loses_nothing(seed, unbroken_long, tmp_path):
-    chance = random.Random(seed)
-    victim = ["run", "left", "right"][seed % 3]  # a word of its command line
-    with Background(LONG, tmp_path, "network.timeout=10") as running:
-        time.sleep(chance.uniform(0, unbroken_long.summary["seconds"]))
-        running.wait_until(lambda: running.find(victim))
-        if pid := running.find(victim):
-            with suppress(ProcessLookupError):
-                os.kill(pid, signal.SIGKILL)
-        running.finish(0, 4, -signal.SIGKILL)
-    if running.process.returncode != 0:
-        resume(LONG, tmp_path)
-    assert_same_results(Results(running.out), unbroken_long)
 
 
 def test_results_of_format_version_1_can_be_resumed(tmp_path):

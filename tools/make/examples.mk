@@ -51,5 +51,8 @@ $(BUILD)/tests/codes/features: $(FORTRAN_BINDING) tests/process/codes/features.f
 $(BUILD)/tests/codes/first-release: tests/fixtures/first-release/minimal.c $(BUILD)/lib/libseam.so
 	@mkdir -p $(@D)
 	@$(CC) $(CFLAGS) $(LDFLAGS) -I$(<D) $^ -Wl,-rpath,$(abspath $(BUILD))/lib -lm -o $@
+$(BUILD)/tests/codes/scarce.so: tests/process/codes/scarce.c
+	@mkdir -p $(@D)
+	@$(CC) $(PART_FLAGS) -O2 -shared -fPIC $< -o $@
 
-test-programs: examples $(addprefix $(BUILD)/tests/codes/,faulty features first-release)
+test-programs: examples $(addprefix $(BUILD)/tests/codes/,faulty features first-release scarce.so)
