@@ -99,8 +99,8 @@ static const struct {
     [KNOWN_ANSWER] = {"known answer", check_known_answer, 1 << SIGNS | 1 << COMMIT | 1 << OUTPUT,
                       0},
     [PHYSICS] = {"other physics", check_other_physics, 1 << KNOWN_ANSWER, 0},
-    [ORDER] = {"order in time", check_order, 1 << COMMIT | 1 << NEW_ALPHA, SEAM_CAN_VARY_STEPS},
-    [UNEQUAL_STEPS] = {"unequal steps", check_unequal_steps, 1 << ORDER, SEAM_CAN_VARY_STEPS},
+    [ORDER] = {"order in time", check_order, 1 << COMMIT | 1 << NEW_ALPHA, 0},
+    [UNEQUAL_STEPS] = {"unequal steps", check_unequal_steps, 1 << ORDER, 0},
     [STOP] = {"shutdown", check_stop, 0, 0},
     [ABANDONED] = {"lost coordinator", check_abandoned, 0, 0},
 };

@@ -44,7 +44,8 @@ static seam_status solve_with(subject *program, size_t steps, const double *tick
         program, subject_prepare(program, subject_condition(program), OUTSIDE), entry, error);
 }
 
-/* Runs `check` on a new process under error control. */
+/* Runs `check` on a new process under error control. A program may declare the ability only when
+ * its steps are automatic, or may reject those. */
 static seam_status under_control(examination *self,
                                  seam_status (*check)(examination *, subject *, seam_error *),
                                  seam_error *error)
@@ -57,12 +58,13 @@ static seam_status under_control(examination *self,
     if (status == SEAM_OK) {
         status = subject_open(&program, &variant.recipe, error);
     }
-    if (status == SEAM_OK) {
+    if (status == SEAM_BAD_INPUT ||
+        (status == SEAM_OK && !subject_can(&program, SEAM_CAN_VARY_STEPS))) {
+        status = CHECK_SKIP(self, "not among its abilities");
+    } else if (status == SEAM_OK) {
         status = subject_choose_faces(&program, variant.config->end, error);
     }
-    if (status == SEAM_OK && !subject_can(&program, SEAM_CAN_VARY_STEPS)) {
-        status = CHECK_SKIP(self, "it drops the ability when its steps are left to Seam");
-    } else if (status == SEAM_OK) {
+    if (status == SEAM_OK && !self->skipped) {
         program.coupling.windows = 0;
         program.coupling.accuracy = variant.config->accuracy;
         program.coupling.length = window_length(&program, variant.config->end);

@@ -150,6 +150,8 @@ static seam_status read_reply(team *self, const roster_letter *letter, seam_erro
     seam_status status = letter->status;
     if (status == SEAM_OK && reply->type == SEAM_HELLO) {
         status = SEAM_FAIL(error, SEAM_FAILED, "it said hello twice");
+    } else if (status == SEAM_OK && reply->type == SEAM_ERROR && !*reply->run) {
+        /* It could not read its first request, as when it is out of memory. */
     } else if (status == SEAM_OK && strcmp(reply->run, self->run) != 0) {
         status = SEAM_FAIL(error, SEAM_FAILED, "\"run\" is \"%.60s\", but this run is \"%s\"",
                            reply->run, self->run);

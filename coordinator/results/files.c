@@ -115,10 +115,13 @@ seam_status folder_write(results_folder *self, folder_file file, const seam_byte
 seam_status folder_write_json(results_folder *self, const char *name, json_t *value,
                               seam_error *error)
 {
+    errno = 0; /* jansson can also lose a key's text for want of memory, and not say so */
     char *text = json_dumps(value, JSON_INDENT(1));
+    const bool whole = text && errno != ENOMEM;
     json_decref(value);
-    if (!text) {
-        return SEAM_FAIL(error, SEAM_FAILED, "cannot put %s/%s together", self->path, name);
+    if (!whole) {
+        free(text);
+        return SEAM_FAIL(error, SEAM_FAILED, "out of memory for %s/%s", self->path, name);
     }
     const seam_bytes part[] = {{text, strlen(text)}, {"\n", 1}};
     const seam_status status = folder_write(self, (folder_file){.name = name}, part, 2, error);

@@ -35,6 +35,14 @@ static seam_status refuse_foreign(const results_folder *self, const char *name, 
     return SEAM_OK;
 }
 
+/* Takes over `value`. */
+static seam_status note(json_t *names, const char *name, json_t *value, seam_error *error)
+{
+    return json_object_set_new_nocheck(names, name, value) == 0
+               ? SEAM_OK
+               : SEAM_FAIL(error, SEAM_FAILED, "out of memory");
+}
+
 seam_status folder_own(results_folder *self, const char *name, seam_error *error)
 {
     if (json_object_get(self->owned, name)) {
@@ -44,8 +52,7 @@ seam_status folder_own(results_folder *self, const char *name, seam_error *error
     char line[PATH_MAX];
     snprintf(line, sizeof line, "%s\n", name);
     SEAM_TRY(folder_append(self, FOLDER_LIST, self->list, (seam_bytes){line, strlen(line)}, error));
-    json_object_set_new_nocheck(self->owned, name, json_true());
-    return SEAM_OK;
+    return note(self->owned, name, json_true(), error);
 }
 
 static seam_status make_path(results_folder *self, seam_error *error)
@@ -114,7 +121,7 @@ static seam_status read_list(results_folder *self, seam_error *error)
     for (char *name = strtok_r((char *)content.at, "\n", &rest); name;
          name = strtok_r(NULL, "\n", &rest)) {
         if (is_inside(name)) {
-            json_object_set_new_nocheck(self->owned, name, json_true());
+            SEAM_TRY(note(self->owned, name, json_true(), error));
         }
     }
     for (const char *const *name = usual; *name; name++) {
@@ -190,8 +197,7 @@ static seam_status open_log(results_folder *self, const char *member, bool appen
             return folder_failure(self, "move", name, error);
         }
     }
-    json_object_set_new_nocheck(self->log, name, json_boolean(!exists(self, name)));
-    return SEAM_OK;
+    return note(self->log, name, json_boolean(!exists(self, name)), error);
 }
 
 seam_status folder_open_logs(results_folder *self, const case_file *config, bool append,
@@ -223,12 +229,12 @@ seam_status folder_clear(results_folder *self, seam_error *error)
     unlinkat(self->directory, "fields", AT_REMOVEDIR);
 
     json_object_clear(self->owned);
-    json_object_update(self->owned, self->log);
     if (ftruncate(self->list, 0) != 0) {
         return folder_failure(self, "write", FOLDER_LIST, error);
     }
     json_object_foreach(self->log, name, value)
     {
+        SEAM_TRY(note(self->owned, name, json_true(), error));
         if (dprintf(self->list, "%s\n", name) < 0) {
             return folder_failure(self, "write", FOLDER_LIST, error);
         }

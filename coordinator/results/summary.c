@@ -1,5 +1,6 @@
 #include "results/summary.h"
 
+#include <errno.h>
 #include <math.h>
 #include <string.h>
 #include <time.h>
@@ -261,6 +262,7 @@ seam_status summary_write(const summary *self, results_folder *folder, seam_erro
 {
     seam_pool pool = {0};
     const results_mark *mark = self->mark ? self->mark : &(results_mark){0};
+    errno = 0; /* jansson leaves out what it has no memory for, and only this tells of it */
     json_t *root = json_object();
     json_object_set_new(root, "version", json_integer(1));
     json_object_set_new(root, "seam", json_string(SEAM_VERSION));
@@ -286,6 +288,10 @@ seam_status summary_write(const summary *self, results_folder *folder, seam_erro
         json_array_append_new(sweeps, count((size_t)mark->sweeps.at[i]));
     }
     json_object_set_new(root, "sweeps", sweeps);
+    if (errno == ENOMEM) {
+        json_decref(root);
+        root = NULL;
+    }
     seam_pool_release(&pool);
     return folder_write_json(folder, "summary.json", root, error);
 }

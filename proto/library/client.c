@@ -220,13 +220,15 @@ static seam_status take_request(seam_client *self, seam_pool *pool, seam_message
     if (status == SEAM_OK && (request->type == SEAM_PING || request->type == SEAM_STOP)) {
         return SEAM_OK;
     }
-    self->sequence = request->sequence;
+    self->sequence = pool->failed ? self->conversation.sequence + 1 : request->sequence;
     self->owes_reply = true;
     if (status == SEAM_OK) {
         status = accept_request(self, request, error);
     }
     if (status != SEAM_OK) {
-        seam_error_set(error, NULL, "the coordinator broke the protocol: %s", error->text);
+        if (seam_pool_check(pool, error) == SEAM_OK) {
+            seam_error_set(error, NULL, "the coordinator broke the protocol: %s", error->text);
+        }
         return seam_client_refuse(self, SEAM_FAILED, error);
     }
     return SEAM_OK;

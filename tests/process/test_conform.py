@@ -33,7 +33,7 @@ def with_verdict(outcome, wanted):
                  marks=pytest.mark.slow)])
 def test_every_shipped_program_conforms(program, skipped):
     outcome = conform([program], status=0)
-    assert with_verdict(outcome, "skipped") in (skipped, skipped + STEP_CHECKS)
+    assert with_verdict(outcome, "skipped") == skipped
     assert outcome["signs"] == ("ok", "against a known solution")
 
 
