@@ -16,6 +16,11 @@ RESOLVED = 0.9  # of an outlet's peak, which the means beside it must reach for 
 STILL_RISING = "still rising at the end"
 
 
+def rounded(value: float) -> str:
+    """Four figures, as 20000 and not as 2e+04."""
+    return f"{float(f'{value:.4g}'):g}"
+
+
 def is_rising(time: Array, curve: Array) -> bool:
     gain = curve[-1] - np.interp(0.9 * time[-1], time, curve)
     return bool(curve[-1] >= curve.max() and gain > LEVEL * abs(curve[-1]))
@@ -27,11 +32,11 @@ def find_peak(time: Array, curve: Array, unresolved: float) -> tuple[str, Cell]:
     if np.abs(curve).max() <= unresolved:
         return f"below {unresolved:.2g}" if unresolved else "0", None
     if is_rising(time, curve):
-        return f"at least {top:.4g}", STILL_RISING
+        return f"at least {rounded(top)}", STILL_RISING
     near = curve >= top - LEVEL * abs(top)
     if near[time >= 0.9 * time[-1]].all():
-        return f"{top:.4g}", f"level from {time[near.argmax()]:.4g}"
-    return f"{top:.4g}", f"{time[curve.argmax()]:.4g}"
+        return rounded(top), f"level from {rounded(time[near.argmax()])}"
+    return rounded(top), rounded(time[curve.argmax()])
 
 
 def first_above(time: Array, curve: Array, limit: float) -> str:
@@ -39,7 +44,7 @@ def first_above(time: Array, curve: Array, limit: float) -> str:
     if curve[row] <= limit:
         return "not in this run"
     pair = slice(max(row - 1, 0), row + 1)
-    return f"{np.interp(limit, curve[pair], time[pair]):.4g}"
+    return rounded(np.interp(limit, curve[pair], time[pair]))
 
 
 def error_text(error: Optional[float]) -> str:
@@ -60,7 +65,7 @@ def add_probe_peaks(page: Page, run: Run) -> None:
         rows.append([name, ", ".join(f"{x:.12g}" for x in run.summary["probe_points"][name]),
                      *find_peak(time, curve, accuracy["least_peak"]),
                      *([first_above(time, curve, run.limit)] if run.limit else []),
-                     f"{curve[-1]:.4g}", error_text(accuracy["probes"].get(name))])
+                     rounded(curve[-1]), error_text(accuracy["probes"].get(name))])
     if rows:
         page.table(["Probe", run.named("At", "length"), run.named("Peak", "concentration"),
                     run.named("Time of the peak", "time"),
@@ -68,14 +73,18 @@ def add_probe_peaks(page: Page, run: Run) -> None:
                     "Estimated error"], rows)
 
 
+def span_text(time: Array, row: int) -> str:
+    return f"{rounded(time[row])} to {rounded(time[row + 1])}"
+
+
 def outlet_row(run: Run, budget: Budget, name: str) -> list[Cell]:
     """The budget gives only the mean rate between two of its rows."""
     time, rate = budget.time, -budget.rate(name)
     best, water = rate.argmax(), run.water_out(name)
     beside = rate[max(best - 1, 0):best + 2]
-    when, bound = f"{time[best]:.4g} to {time[best + 1]:.4g}", "at least "
+    when, bound = span_text(time, best), "at least "
     error = (run.summary.get("accuracy") or {}).get("error")
-    if len(rate) > 1 and is_rising(time[1:], rate):
+    if time[-2] >= 0.75 * time[-1] and is_rising(time[1:], rate):
         when = STILL_RISING
     elif len(beside) > 1 and beside.min() >= RESOLVED * rate[best]:
         bound = ""
@@ -85,9 +94,10 @@ def outlet_row(run: Run, budget: Budget, name: str) -> list[Cell]:
     if water and run.limit:
         row = (rate > run.limit * water).argmax()
         above = rate[row] > run.limit * water
-        arrival = f"{time[row]:.4g} to {time[row + 1]:.4g}" if above else "not in these means"
-    return [name, f"{bound}{rate[best]:.4g}", f"{bound}{rate[best] / water:.4g}" if water else None,
-            when, *([arrival] if run.limit else []), f"{-budget.terms[name][-1]:.4g}",
+        arrival = span_text(time, row) if above else "not in these means"
+    return [name, bound + rounded(rate[best]),
+            bound + rounded(rate[best] / water) if water else None,
+            when, *([arrival] if run.limit else []), rounded(-budget.terms[name][-1]),
             error_text(error)]
 
 
@@ -113,7 +123,7 @@ def add_answer(page: Page, run: Run) -> None:
     add_outlet_peaks(page, run)
     if len(page.body) == before:
         page.paragraph(f"No mass leaves the domain, and the highest concentration at the end is "
-                       f"{run.summary['max']:.4g}. Add output.probes to follow it at points.")
+                       f"{rounded(run.summary['max'])}. Add output.probes to follow it at points.")
     elif run.summary.get("accuracy"):
         page.note("The estimated error is that of the time steps, against the peak. It leaves out "
                   "the error of the mesh.")
@@ -157,8 +167,8 @@ def add_misfit(page: Page, run: Run, time: Array, curves: dict[str, Array]) -> N
         if len(values) > 0:
             misfit = np.interp(when, time, curves[name]) - values
             spread_of_misfit, top = np.sqrt(np.mean(misfit**2)), np.abs(values).max()
-            rows.append([name, f"{len(values)} of {len(given['values'])}", f"{misfit.mean():.4g}",
-                         f"{spread_of_misfit:.4g}",
+            rows.append([name, f"{len(values)} of {len(given['values'])}", rounded(misfit.mean()),
+                         rounded(spread_of_misfit),
                          f"{100 * spread_of_misfit / top:.3g}%" if top else None])
     if rows:
         page.table(["Probe", "Measured values in the run",

@@ -141,20 +141,29 @@ typedef struct {
     bool starts_dated, names_time;
 } row_glance;
 
-static row_glance glance_at(span row)
+static row_glance glance_by(span row, char separator)
 {
-    const char *separator = "\t;|, ";
-    while (separator[1] && !span_holds(row, *separator)) {
-        separator++;
-    }
     row_glance seen = {0};
-    for (span cell; next_field(&row, *separator, &cell); seen.cells += cell.size > 0) {
+    for (span cell; next_field(&row, separator, &cell); seen.cells += cell.size > 0) {
         seen.starts_dated |= seen.cells == 0 && is_date(cell);
         seen.numbers += is_number(cell);
         seen.dates += is_date(cell);
-        seen.names_time |= *separator != ' ' && heading_names_time(cell) != NO_TIME;
+        seen.names_time |= separator != ' ' && heading_names_time(cell) != NO_TIME;
     }
     return seen;
+}
+
+/* By the separator that shows the most numbers and dates. */
+static row_glance glance_at(span row)
+{
+    row_glance best = {0};
+    for (const char *separator = "\t;|,"; *separator; separator++) {
+        const row_glance seen = span_holds(row, *separator) ? glance_by(row, *separator) : best;
+        if (best.cells == 0 || seen.numbers + seen.dates > best.numbers + best.dates) {
+            best = seen;
+        }
+    }
+    return best.cells > 0 ? best : glance_by(row, ' ');
 }
 
 /* It starts with a number, and does not go on like "2024 survey of wells". */
@@ -206,7 +215,7 @@ static seam_status find_data(sheet *self, seam_error *error)
         if (starts_with_number(next.row) || starts_with_date(next.row) ||
             (seen.starts_dated && seen.numbers > 0 &&
              strcspn(next.row.at, "\t;|,") < next.row.size) ||
-            (headed && seen.numbers > 0 && seen.numbers + seen.dates > 1)) {
+            (headed && (seen.numbers > 1 || seen.dates > 0))) {
             return SEAM_OK;
         }
     }

@@ -94,7 +94,7 @@ static bool is_counter(const sheet *self, size_t index)
 {
     const column *own = &self->column[index];
     if (self->headed && heading_names_rows(own->heading)) {
-        return index == self->margin || (own->consecutive && own->heading.size > 0);
+        return index == self->margin || own->consecutive;
     }
     return index == self->margin && own->consecutive && (own->first == 0 || own->first == 1);
 }
@@ -210,8 +210,10 @@ static seam_status find_values(const sheet *self, size_t times, size_t *found, s
     *found = times + 1;
     for (size_t i = self->margin; i < self->columns; i++) {
         const column *own = &self->column[i];
-        const bool spare = self->columns > self->margin + 2 &&
-                           (is_counter(self, i) || heading_names_time(own->heading) == SURELY_TIME);
+        const bool wide = self->columns > self->margin + 2;
+        const bool spare =
+            (is_counter(self, i) && (wide || (i < times && heading_names_rows(own->heading)))) ||
+            (wide && heading_names_time(own->heading) == SURELY_TIME);
         if (i != times && own->numbers > 0 && !spare) {
             *found = i;
             count++;

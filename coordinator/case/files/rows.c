@@ -54,6 +54,11 @@ static bool is_gap(char letter)
     return is_blank(letter) || letter == ',' || letter == ';' || letter == '|' || letter == '"';
 }
 
+static bool starts_with_hard_space(span text)
+{
+    return text.size >= 2 && memcmp(text.at, "\u00A0", 2) == 0;
+}
+
 span span_trim(span text)
 {
     while (text.size > 0) {
@@ -61,7 +66,7 @@ span span_trim(span text)
             text = span_after(text, 1);
         } else if (is_blank(text.at[text.size - 1])) {
             text.size--;
-        } else if (text.size >= 2 && memcmp(text.at, "\u00A0", 2) == 0) {
+        } else if (starts_with_hard_space(text)) {
             text = span_after(text, 2);
         } else if (text.size >= 2 && memcmp(text.at + text.size - 2, "\u00A0", 2) == 0) {
             text.size -= 2;
@@ -85,13 +90,37 @@ static bool starts_comment(const char *at, bool first)
     return *at == '!' || (*at == '%' && first);
 }
 
+/* A cell in quotes may go on over a few more lines, as a remark in a spreadsheet does. Returns the
+ * length of the row with those lines, and adds them to `more`. */
+static size_t with_quoted_lines(const char *start, size_t length, size_t *more)
+{
+    enum { MOST_LINES = 20 };
+    const char *open = memchr(start, '"', length);
+    size_t breaks = 0;
+    while (open && (open == start || strchr(",;\t", open[-1])) && *start != '#') {
+        const char *close = open + 1;
+        for (; *close && breaks <= MOST_LINES && (*close != '"' || close[1] == '"'); close++) {
+            breaks += *close == '\n';
+            close += *close == '"';
+        }
+        if (*close != '"' || !strchr(",;\t\n", close[1])) {
+            break;
+        }
+        *more = breaks;
+        length = (size_t)(close - start) + strcspn(close, "\n");
+        open = memchr(close + 1, '"', (size_t)(start + length - close - 1));
+    }
+    return length;
+}
+
 bool next_row(row_cursor *self)
 {
     while (*self->rest && (!self->stop || self->rest < self->stop)) {
         const char *start = self->rest;
-        const size_t length = strcspn(start, "\n");
+        self->line += 1 + self->more;
+        self->more = 0;
+        const size_t length = with_quoted_lines(start, strcspn(start, "\n"), &self->more);
         self->rest += length + (start[length] == '\n');
-        self->line++;
         bool filled = false;
         size_t size = 0;
         while (size < length && !((size == 0 || is_blank(start[size - 1])) &&
@@ -135,7 +164,8 @@ bool next_word(span *row, span *word)
     *word = (span){row->at, 0};
     while (word->size == 0 && row->size > 0) {
         size_t size = 0;
-        while (size < row->size && !is_gap(row->at[size])) {
+        while (size < row->size && !is_gap(row->at[size]) &&
+               !(size > 0 && starts_with_hard_space(span_after(*row, size)))) {
             size++;
         }
         *word = span_trim((span){row->at, size});

@@ -27,6 +27,7 @@ typedef struct {
     const char *rest;
     const char *stop; /* rows that start here or later are left out; NULL for none */
     size_t line;      /* of `row`, from 1 */
+    size_t more;      /* further lines that it takes */
     span row;         /* without its comment */
 } row_cursor;
 

@@ -74,7 +74,9 @@ static bool gives_factor(span row)
 seam_status check_titles(const char *text, const char *data, seam_error *error)
 {
     for (row_cursor rows = {.rest = text, .stop = data}; next_row(&rows);) {
-        if (gives_factor(rows.row)) {
+        const bool damaged_record = memmem(rows.row.at, rows.row.size, "INTERNAL", 8) &&
+                                    memmem(rows.row.at, rows.row.size, "FACTOR", 6);
+        if (damaged_record || gives_factor(rows.row)) {
             return SEAM_REJECT(error, NULL,
                                "line %zu: \"%.*s\" would change the values; start that line with "
                                "#, and give the factor as \"scale\" beside \"file\"",

@@ -62,6 +62,8 @@ static void the_times_are_found_by_their_heading(void **state)
         {"\"time\" \"c\"\n\"4\" 0 2\n\"7\" 10 5\n\"8\" 20 1\n"},
         {"# n time c\n1 0 2\n2 10 5\n3 20 1\n", "source.column=c"},
         {"#,Elapsed time (d),c\n1,0,2\n2,10,5\n3,20,1\n"},
+        {"c,time,\n2,0,0\n5,10,1\n1,20,2\n"},
+        {"note,t,c\n\"two\nlines\",0,2\n,10,5\n\"a \"\"b\"\"\n3,4\",20,1\n"},
         {"rate,time\n2,0\n5,10\n1,20\n"},
         {"well,day,c\nMW3,0,2\nMW3,10,5\nMW3,20,1\n"},
         {"Nr;Zeit;Cl (mg/L);SO4\n1;0;2;7\n2;10;5;7\n3;20;1;7\n", "source.column=cl"},
@@ -120,6 +122,7 @@ static void a_doubtful_time_table_is_refused_or_warned_of(void **state)
         {"2024-01-01,\n2024-01-02,5\n", "line 1: \"2024-01-01,\" could be a title or a damaged"},
         {"2024-01-01,2\n2024-01-02,5\nmean,3\n", "line 3: \"mean\" is not a date"},
         {",lag,c\n0,0,2\n1,10,5\n", "add \"time_column: NAME\""},
+        {",time\n0,0\n1,10\n", "a cell is missing"},
         {"t,a,b\n0,1,2\n", "there are 3 columns (headed \"t\", \"a\", \"b\")"},
         {"t,c\n0,2\n15,-9999\n", "-9999 at time 15 looks like a marker"},
         {"t,c\n0,2\n15,1e30\n", "looks like a marker"},
@@ -147,7 +150,7 @@ static void lines_that_change_a_grid_are_applied(void **state)
     static const char PLAIN[] = "initial.top_first=false";
     static const char MODFLOW[] = "initial.order=modflow";
     static form FORMS[] = {
-        {"INTERNAL FACTOR -0.5 IPRN 0\n2 4 6\n8 10 12\n", PLAIN},
+        {"INTERNAL\u00A0FACTOR -0.5 IPRN 0\n2 4 6\n8 10 12\n", PLAIN},
         {"k\n  internal iprn 1 factor -1\n4 5 6\n1 2 3\n", MODFLOW},
         {"INTERNAL -1.0 (FREE) 0 #hk\n4 5 6\n1 2 3\n", MODFLOW},
         {"        11        0.(3F6.3)   -1\n-4.000-5.000-6.000\n-1.000-2.000-3.000\n", MODFLOW},
@@ -203,7 +206,7 @@ static void markers_for_no_data_are_no_values(void **state)
 
 static void measured_values_may_have_gaps_and_share_a_file(void **state)
 {
-    save("data", "date,A,B\n2024-01-05,1,\n2024-01-03,2,NA\n2024-01-03,3,4\n");
+    save("data", "date,A,B\n2024-01-06,,\n2024-01-05,1,\n2024-01-03,2,NA\n2024-01-03,3,4\n");
     const char *text = BARE_CASE "time: {end: 9, unit: d, start: 2024-01-01}\noutput:\n"
                                  "  probes: {A: [0, 0], B: [1, 1]}\n"
                                  "  observations: {A: &all {file: data}, B: *all}\n";
