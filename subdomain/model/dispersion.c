@@ -59,6 +59,7 @@ seam_status dispersion_add(const material_map *materials, const double *velocity
 {
     const size_t cells = materials->cells;
     const size_t dimension = materials->dimension;
+    const layered_grid *grid = materials->site->grid;
     seam_pool scratch = {0};
     double *values = SEAM_NEW(&scratch, double, DISPERSIVITIES *cells);
     const seam_status status =
@@ -68,7 +69,10 @@ seam_status dispersion_add(const material_map *materials, const double *velocity
         for (size_t k = 0; k < DISPERSIVITIES; k++) {
             own[k] = values[k * cells + cell];
         }
-        disperse(own, dimension, &velocity[cell * dimension], &tensor->diagonal[cell * dimension],
+        double u[3] = {0};
+        memcpy(u, &velocity[cell * dimension], dimension * sizeof *u);
+        u[1] = grid && grid->mirrored ? fabs(u[1]) : u[1];
+        disperse(own, dimension, u, &tensor->diagonal[cell * dimension],
                  &tensor->cross[cell * tensor_pairs(dimension)]);
     }
     seam_pool_release(&scratch);

@@ -76,6 +76,7 @@ seam_status grid_read(const seam_tree *node, seam_pool *pool, layered_grid *self
 {
     *self = (layered_grid){.cells = count_of(node, "thickness"),
                            .angle = seam_tree_number(seam_tree_get(node, "angle"), 0),
+                           .mirrored = seam_tree_bool(seam_tree_get(node, "mirrored"), false),
                            .duration = seam_tree_number(seam_tree_get(node, "duration"), 0),
                            .boundary_faces = count_of(node, "face_id"),
                            .open_faces = count_of(node, "flow"),

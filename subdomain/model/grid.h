@@ -11,6 +11,7 @@
 typedef struct {
     size_t cells;
     double angle;
+    bool mirrored;
     const double *centre, *position, *velocity; /* [cell][3] */
     const double *plan_area, *thickness;        /* [cell] */
     const double *volume;                       /* [cell] their product */

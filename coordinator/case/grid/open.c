@@ -36,6 +36,7 @@ seam_status check_grid_keys(const case_file *self, seam_error *error)
         const char *path, *remedy;
     } WRONG[] = {{false, "packages", NEEDS_GRID},
                  {false, "flow.periods", NEEDS_GRID},
+                 {false, "flow.mirrored_dispersion", NEEDS_GRID},
                  {false, "output.probes.*.cell", NEEDS_GRID},
                  {false, "zones.*.cells", BY_PLACE},
                  {false, "fixed.*.cells", BY_PLACE},
@@ -137,6 +138,13 @@ seam_status open_grid(case_file *self, seam_error *error)
                   "the flow model ends at time %.9g, so its last flow is held until time.end; give "
                   "flow.periods if that is meant",
                   last);
+    }
+    const seam_tree *mirrored = seam_tree_get(flow, "mirrored_dispersion");
+    if (seam_tree_bool(mirrored, false)) {
+        case_warn(self, mirrored,
+                  "this repeats a fault that MODFLOW 6 had until June 2026, so plumes spread the "
+                  "wrong way where water flows obliquely to the grid's south; remove it for the "
+                  "right answer");
     }
     *given = (seam_tree){.kind = SEAM_NUMBER,
                          .number = model->checksum,

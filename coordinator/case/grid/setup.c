@@ -243,6 +243,8 @@ void case_grid_setup(const case_file *config, const grid_water *shared, size_t s
     detach(child_in_any_case(setup, "partial_region"));
     add_own(&self, "head", shared->water.head, 1);
     self.map = seam_tree_put(pool, self.map, "grid", seam_tree_new(pool, SEAM_MAP));
+    seam_tree_put(pool, self.map, "mirrored",
+                  seam_tree_copy(pool, seam_tree_find(config->tree, "flow.mirrored_dispersion")));
     add_cells(&self);
     add_wetted(&self);
     add_faces(&self);

@@ -235,7 +235,9 @@ static const rule FLOW = {
              RULE(OPTIONS(&TEXT, &MODEL_FILES), .expects = "a folder, or {grid: ..., budget: ...}"),
              "The folder of a flow model that MODFLOW 6 has run"),
          KEY("periods", RULE(LIST_OF(RULE(FROM_ZERO)), .least = 1, .expects = "a list of lengths"),
-             "The length of each stress period, in place of the flow model's")),
+             "The length of each stress period, in place of the flow model's"),
+         KEY("mirrored_dispersion", &FLAG,
+             "Repeats a fault of older MODFLOW 6, to compare with its results")),
     .expects = "{boundary: [...]} or {modflow6: FOLDER}"};
 
 /* ---- How it is solved ---- */
