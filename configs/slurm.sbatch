@@ -4,7 +4,6 @@
 # the same line again to go on.
 #SBATCH --job-name=seam
 #SBATCH --ntasks=9
-#SBATCH --ntasks-per-core=1
 #SBATCH --mem-per-cpu=1G
 #SBATCH --time=01:00:00
 #SBATCH --signal=B:TERM@60

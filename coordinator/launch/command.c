@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "core/tree.h"
+#include "launch/slurm.h"
 
 /* Runs on the far side of ssh, as: sh -c SCRIPT NAME FOLDER PROGRAM HOST PORT ARGUMENT...
  * A program that is not at our path is looked for on that host's PATH, and a scratch folder that is
@@ -141,6 +142,36 @@ static const char *remote_line(const command_order *order, seam_pool *pool)
     return quoted(&list);
 }
 
+static bool has_option(const char *const *options, const char *const *beginnings)
+{
+    for (; options && *options; options++) {
+        for (const char *const *each = beginnings; *each; each++) {
+            if (strncmp(*options, *each, strlen(*each)) == 0) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* All steps must run at once. A step of its own takes a whole core where the job counted one
+ * hardware thread, and then others wait for ever. So the steps share the job's processors and
+ * memory on each node, and are dealt out to the nodes as its tasks are. */
+static void add_srun(word_list *list, const command_order *order)
+{
+    static const char *const placing[] = {"-w", "--nodelist", "-F", "--nodefile", "-x", "--exclude",
+                                          "-r", "--relative", NULL};
+    static const char *const sizing[] = {"--mem=", "--mem-per-", NULL};
+    const char *const *options = order->member->launch.options;
+    add_all(list, (const char *[]){"srun", "--nodes=1", "--ntasks=1", "--overlap",
+                                   "--cpu-bind=none", "--export=ALL", NULL});
+    add(list, seam_pool_format(list->pool, "--job-name=%s", order->member->name));
+    add(list, has_option(options, sizing) ? NULL : "--mem=0");
+    if (slurm_tasks() > 0 && !has_option(options, placing)) {
+        add(list, seam_pool_format(list->pool, "--relative=%zu", slurm_node_of(order->turn)));
+    }
+}
+
 /* ssh takes the first value of an option and srun the last, so the user's always win. */
 const char *const *command_words(const command_order *order, seam_pool *pool)
 {
@@ -154,9 +185,7 @@ const char *const *command_words(const command_order *order, seam_pool *pool)
         return pool->failed ? NULL : list.word;
     }
     if (launch->kind == LAUNCH_SLURM) {
-        add_all(&list, (const char *[]){"srun", "--nodes=1", "--ntasks=1", "--exact",
-                                        "--export=ALL", NULL});
-        add(&list, seam_pool_format(pool, "--job-name=%s", order->member->name));
+        add_srun(&list, order);
     }
     if (launch->kind != LAUNCH_LOCAL) {
         add_all(&list, launch->options);

@@ -11,6 +11,7 @@ typedef struct {
     const team_options *options;
     const listener *listener;
     bool over_tcp;
+    size_t turn;         /* among the members that are launched in its way, from 0 */
     const char *scratch; /* its folder, or NULL */
 } command_order;
 

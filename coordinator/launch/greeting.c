@@ -76,26 +76,17 @@ static double patience(const team *self, const roster_entry *member)
     return member->kind == LAUNCH_MANUAL ? self->options.manual_timeout : self->options.timeout;
 }
 
-/* Says what to check. A step that has no room waits in silence; once one step has said hello, that
- * is likelier than the network. */
-static void advise(const team *self, const roster_entry *member, seam_error *error)
+static const char *suspects(const roster_entry *member)
 {
-    const size_t steps = roster_count(self, LAUNCH_SLURM);
-    if (member->kind == LAUNCH_SLURM) {
-        seam_error_set(error, NULL,
-                       "%s; srun waits when the allocation has no room, and each of the %zu steps "
-                       "needs whole cores and its share of memory: ask for --ntasks=%zu "
-                       "--ntasks-per-core=1 and --mem-per-cpu",
-                       error->text, steps, steps);
+    /* Once another step has said hello, the network is the less likely. */
+    if (member->kind == LAUNCH_SLURM && member->queue->starting < member->queue->launched) {
+        return "its command, and that its srun options leave room for all steps to run at once";
     }
-    if (member->kind != LAUNCH_SLURM || member->queue->starting == steps) {
-        seam_error_set(
-            error, NULL, "%s; check its command%s, or raise network.timeout", error->text,
-            member->kind == LAUNCH_LOCAL ? "" : " and that its host can reach network.listen");
-    }
+    return member->kind == LAUNCH_LOCAL ? "its command"
+                                        : "its command and that its host can reach network.listen";
 }
 
-static seam_status blame_silence(team *self, roster_entry *member, size_t silent,
+static seam_status blame_silence(const team *self, roster_entry *member, size_t silent,
                                  const suspicions *doubt, seam_error *error)
 {
     if (roster_word_end(member, error)) {
@@ -105,9 +96,9 @@ static seam_status blame_silence(team *self, roster_entry *member, size_t silent
         if (silent > 1) {
             snprintf(others, sizeof others, ", and nor did %zu more", silent - 1);
         }
-        seam_error_set(error, NULL, "did not say hello within %g s%s", patience(self, member),
-                       others);
-        advise(self, member, error);
+        seam_error_set(error, NULL,
+                       "did not say hello within %g s%s; check %s, or raise network.timeout",
+                       patience(self, member), others, suspects(member));
     }
     if (doubt->strangers > 0) {
         seam_error_set(error, NULL, "%s; a program that did connect broke the protocol: %s",

@@ -26,7 +26,7 @@ typedef struct roster_entry {
     /* Only until every member has said hello. Times are by seam_clock, and 0 for not yet. */
     const team_member *given;
     struct roster_entry *queue; /* the first member that is launched in its way, on its host */
-    size_t starting;            /* in that one: how many of them have yet to say hello */
+    size_t launched, starting;  /* in that one: how many were started, and have yet to say hello */
     unsigned attempts;
     double not_before, started;
     double ended; /* when its process was first seen to have ended */

@@ -50,7 +50,8 @@ bool roster_may_start(const roster_entry *member, double now)
 static seam_status start(team *self, roster_entry *member, seam_pool *pool, seam_error *error)
 {
     const bool over_tcp = self->only_tcp || member->kind != LAUNCH_LOCAL;
-    command_order order = {member->given, &self->options, &self->listener, .over_tcp = over_tcp};
+    command_order order = {member->given, &self->options, &self->listener, .over_tcp = over_tcp,
+                           .turn = member->queue->launched++};
     if (!member->built_in) {
         SEAM_TRY(scratch_make(&member->scratch, self->options.logs, self->listener.folder,
                               member->name, &self->pool, error));

@@ -12,6 +12,7 @@
 #include "core/tree.h"
 #include "launch/guard.h"
 #include "launch/roster.h"
+#include "launch/slurm.h"
 
 /* Seconds that a member gets to exit: when it is idle, when it is in the middle of a request, and
  * after SIGTERM, when a launcher has its own processes to end. */
@@ -82,6 +83,13 @@ static seam_status assemble(team *self, const team_member *member, size_t member
         return SEAM_FAIL(error, SEAM_BAD_INPUT,
                          "\"launch: slurm\" works inside an allocation, and SLURM_JOB_ID is not "
                          "set; start seam from sbatch or salloc");
+    }
+    if (slurm_tasks() > 0 && roster_count(self, LAUNCH_SLURM) > slurm_tasks()) {
+        roster_say(self,
+                   seam_pool_format(&self->pool,
+                                    "warning: %zu subdomains share an allocation of %zu tasks; "
+                                    "ask for one task each, with --ntasks",
+                                    roster_count(self, LAUNCH_SLURM), slurm_tasks()));
     }
     SEAM_TRY(check_descriptors(self, error));
     SEAM_TRY(listener_make_folder(&self->listener, error));

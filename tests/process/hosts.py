@@ -123,7 +123,7 @@ class Cluster:
             "ProctrackType=proctrack/linuxproc", "TaskPlugin=task/none", "MpiDefault=none",
             "SelectType=select/cons_tres", "SelectTypeParameters=CR_Core_Memory",
             "SlurmdParameters=config_overrides",
-            "NodeName=east,west Sockets=1 CoresPerSocket=5 ThreadsPerCore=2 RealMemory=20000",
+            "NodeName=east,west Sockets=1 CoresPerSocket=3 ThreadsPerCore=2 RealMemory=20000",
             "PartitionName=all Nodes=ALL Default=YES", ""]))
         environment = {**INHERITED, "PATH": os.environ["PATH"],
                        "SLURM_CONF": str(folder / "slurm.conf")}

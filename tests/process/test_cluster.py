@@ -120,7 +120,7 @@ def test_large_messages_on_a_slow_shared_link_are_a_sign_of_life(cluster, tmp_pa
 def test_a_python_code_outlives_an_outage_in_a_scratch_folder_of_its_host(cluster, tmp_path):
     options = cluster.start_sshd()
     cluster.east.run("mount", "-t", "tmpfs", "none", tmp_path)
-    with running("example-python.yaml", tmp_path, all_on_east(options), "time.windows=20",
+    with running("example-python.yaml", tmp_path, all_on_east(options), "time.windows=25",
                  "network={timeout: 12, restarts: 0}", prefix=cluster.head.enter) as process:
         wait_for_checkpoint(tmp_path)
         cluster.cut(cluster.east)
@@ -214,11 +214,10 @@ def test_the_script_keeps_the_cases_own_srun_options(cluster, slurm, tmp_path):
     assert len(list(tmp_path.glob("step-*"))) == 2
 
 
-def test_an_allocation_with_too_few_cores_is_blamed_and_not_the_network(cluster, slurm, tmp_path):
-    case = two_domain_with(tmp_path, network={"timeout": 5})
-    submit(cluster, slurm, tmp_path, "--ntasks=2", "--ntasks-per-core=2", case=case)
-    said = wait_for_job(cluster, slurm, tmp_path)
-    assert "--ntasks=2 --ntasks-per-core=1" in said and "network.listen" not in said
+def test_a_small_allocation_is_shared_with_a_warning(cluster, slurm, tmp_path):
+    submit(cluster, slurm, tmp_path, "--ntasks=1", case=two_domain_with(tmp_path))
+    assert "2 subdomains share an allocation of 1" in wait_for_job(cluster, slurm, tmp_path)
+    assert Results(tmp_path / "out").summary["status"] == "finished"
 
 
 def test_a_job_that_slurm_ends_goes_on_when_it_is_submitted_again(cluster, slurm, local, tmp_path):

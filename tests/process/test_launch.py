@@ -221,6 +221,18 @@ def test_launchers_keep_words_whole_and_keys_out_of_sight(tmp_path, answer, laun
     assert len(keys) == 120 and not any(keys[at:at + 40] in seen for at in (0, 40, 80))
 
 
+def test_steps_are_dealt_to_the_nodes_as_the_allocations_tasks_are(tmp_path):
+    script(tmp_path / "bin" / "srun", SRUN.replace(">launcher", '>"step-$$"'))
+    tree = case(listen="127.0.0.1")
+    tree["subdomains"]["left"].update(split=[2, 2], launch={"slurm": ["--mem=1"]})
+    environment = {"PATH": f"{tmp_path}/bin:{os.environ['PATH']}", "SLURM_JOB_ID": "1",
+                   "SLURM_TASKS_PER_NODE": "1(x2),3"}
+    with running(tree, tmp_path, env=environment) as process:
+        ending(process, 0)
+    nodes = [re.search("--relative=(.)", path.read_text())[1] for path in tmp_path.glob("step-*")]
+    assert sorted(nodes) == ["0", "1", "2", "2"]
+
+
 def test_slurm_outside_an_allocation_is_refused(tmp_path, monkeypatch):
     monkeypatch.delenv("SLURM_JOB_ID", raising=False)
     assert "sbatch" in failure(case(launch="slurm", listen="127.0.0.1"), tmp_path, status=2)
