@@ -147,8 +147,24 @@ def many_subdomains() -> None:
     show("growth from 4 subdomains", max(sweeps) / sweeps[0], "times", most=1.5)
 
 
+def start_up() -> None:
+    """A run of one step, with subdomains of 2 by 2 cells"""
+    each = []
+    for side in (8, 32):
+        axis = {"from": 0, "to": 1, "cells": 2 * side}
+        case = {"version": 1, "time": {"end": 1e-3}, "initial": "x+y",
+                "materials": {"sand": {"porosity": 1, "diffusion": 1e-3}},
+                "subdomains": {"tile": {"x": axis, "y": axis, "split": [side, side], "steps": 1}}}
+        (WORK / "tiles.yaml").write_text(json.dumps(case))
+        outcome = Run(WORK / "tiles.yaml").measure(repeats=1)
+        each.append(outcome.seconds / side**2)
+        show(f"{side**2} subdomains", outcome.seconds, "s")
+        show("  the coordinator's processor time", outcome.summary["coordinator_seconds"], "s")
+    show("growth of the time for each subdomain", each[1] / each[0], "times", most=1.5)
+
+
 PARTS: list[Callable[[], None]] = [kernels, solvers, overhead, two_domain, near_field,
-                                   surface_storage, growth, many_subdomains]
+                                   surface_storage, growth, many_subdomains, start_up]
 
 
 def main() -> None:
