@@ -151,6 +151,7 @@ seam_tree *case_setup(const case_file *self, size_t subdomain, seam_pool *pool)
     add_positive(pool, time, "end", self->end);
     add_positive(pool, time, "accuracy", own->steps == 0 ? self->accuracy : 0);
     seam_tree_add(pool, time, "outputs", seam_tree_new_array(pool, self->output, self->outputs));
+    add_positive(pool, add_map(pool, root, "coupling"), "tolerance", self->coupling.tolerance);
     seam_tree *probes = add_list(pool, root, "probes");
     for (size_t i = 0; i < self->probes; i++) {
         seam_tree *point = add_list(pool, probes, NULL);

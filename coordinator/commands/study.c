@@ -14,8 +14,8 @@
 #include "results/text.h"
 
 static const command_option option_json = {"--json", NULL, NULL, "print the findings as JSON"};
-static const command_option option_levels = {"--levels", NULL, "N",
-                                             "time-order: the number of step sizes (default 4)"};
+static const command_option option_levels = {
+    "--levels", NULL, "N", "the number of step sizes (default 4) or of meshes (3)"};
 static const command_option option_reference = {
     "--reference", NULL, "STEPS", "time-order: the reference's steps (default 8 times the most)"};
 
@@ -104,6 +104,50 @@ static void print_time_order(const json_t *found)
     }
 }
 
+/* Returns whether its values converge. */
+static bool print_quantity(const json_t *row)
+{
+    const json_t *values = json_object_get(row, "values");
+    const json_t *limit = json_object_get(row, "extrapolated");
+    const json_t *off = json_object_get(row, "error");
+    printf("\n%-16s %-5s %11s", json_string_value(json_object_get(row, "name")),
+           json_string_value(json_object_get(row, "kind")),
+           figure(json_object_get(row, "as_run"), "%.5g").text);
+    for (size_t level = 0; level < json_array_size(values); level++) {
+        printf(" %11s", figure(json_array_get(values, level), "%.5g").text);
+    }
+    printf(" %6s %12s ", figure(json_object_get(row, "order"), "%.2f").text,
+           figure(limit, "%.5g").text);
+    const double percent = json_is_null(off) ? INFINITY : 100 * json_number_value(off);
+    printf(fabs(percent) < 99 ? "%+8.2g%%%s" : "%+8.0f%%%s", percent,
+           json_is_null(limit) ? " ?" : "");
+    return !json_is_null(limit);
+}
+
+static void print_mesh(const json_t *found)
+{
+    const json_t *cells = json_object_get(found, "cells");
+    const json_t *rows = json_object_get(found, "quantities");
+    const json_t *unrefined = json_object_get(found, "unrefined");
+    printf("%-22s %11s", "cells", "as run");
+    for (size_t level = 0; level < json_array_size(cells); level++) {
+        printf(" %11s", figure(json_array_get(cells, level), "%.0f").text);
+    }
+    printf(" %6s %12s %9s", "order", "extrapolated", "error");
+    bool converge = true;
+    for (size_t k = 0; k < json_array_size(rows); k++) {
+        converge &= print_quantity(json_array_get(rows, k));
+    }
+    puts("\n\nThe error is that of the value as run. A probe's is relative to its peak.");
+    if (!converge) {
+        puts("?: the values do not yet converge, so the error may be larger; take more --levels.");
+    }
+    for (size_t k = 0; k < json_array_size(unrefined); k++) {
+        printf("%s brings its own mesh, whose error is left out.\n",
+               json_string_value(json_array_get(unrefined, k)));
+    }
+}
+
 typedef struct {
     const char *name;
     seam_status (*run)(case_file *config, const study_request *request, json_t *found,
@@ -113,7 +157,8 @@ typedef struct {
 
 static const study_kind STUDIES[] = {{"iterations", study_iterations, print_iterations},
                                      {"robin", study_robin, print_robin},
-                                     {"time-order", study_time_order, print_time_order}};
+                                     {"time-order", study_time_order, print_time_order},
+                                     {"mesh", study_mesh, print_mesh}};
 
 typedef struct {
     progress console; /* first, so that progress_say takes the whole */
@@ -181,9 +226,8 @@ static seam_status conduct(inquiry *self, seam_error *error)
     meter shown = {0};
     study_request request = {
         .options = {.interrupt = signals_catch(), .say = progress_say, .listener = &shown},
-        .levels = 4,
         .advanced = advanced};
-    SEAM_TRY(read_count(arguments, &option_levels, 12, &request.levels, error));
+    SEAM_TRY(read_count(arguments, &option_levels, STUDY_MOST_LEVELS, &request.levels, error));
     SEAM_TRY(read_count(arguments, &option_reference, 1000000000, &request.reference, error));
     SEAM_TRY(arguments_read_case(arguments, arguments->operand[1], &self->config, error));
     const char *suffix = seam_pool_format(&self->pool, "-%s", self->kind->name);
@@ -210,7 +254,7 @@ static seam_status study(const command_arguments *arguments, seam_error *error)
     }
     if (!self.kind) {
         return SEAM_FAIL(error, SEAM_BAD_INPUT,
-                         "no study is called \"%s\"; choose iterations, robin or time-order",
+                         "no study is called \"%s\"; choose iterations, robin, time-order or mesh",
                          arguments->operand[0]);
     }
     const seam_status status = conduct(&self, error);
@@ -223,13 +267,14 @@ static seam_status study(const command_arguments *arguments, seam_error *error)
 
 const command study_command = {
     .name = "study",
-    .summary = "measure how fast the coupling converges, or the error in time",
-    .operand = {"iterations|robin|time-order", "CASE"},
+    .summary = "measure how fast the coupling converges, or the error in time or space",
+    .operand = {"iterations|robin|time-order|mesh", "CASE"},
     .option = {&option_output, &option_set, &option_json, &option_levels, &option_reference},
     .details = "iterations  the error against sweeps, from a seeded random guess\n"
                "robin       the error after 15 Jacobi sweeps, over the two Robin parameters\n"
                "time-order  the error against a fine reference as the steps halve\n"
-               "Each looks at the first window, and saves its findings for `seam report`.",
+               "mesh        how the probes, the mass and the outflows move as the cells halve\n"
+               "All but mesh look at the first window. Each saves its findings for `seam report`.",
     .example = "seam study iterations configs/two-domain.yaml --set coupling.solver=jacobi",
     .run = study,
 };

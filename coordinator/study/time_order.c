@@ -11,6 +11,8 @@ typedef enum { FINE, AS_GIVEN, SWAPPED, COARSE, GRIDS } grid_kind;
 static const char *const GRID_NAME[GRIDS] = {"fine everywhere", "as in the case",
                                              "fine and coarse swapped", "coarse everywhere"};
 
+enum { USUAL_LEVELS = 4 };
+
 /* A looser coupling would show up as error in time. */
 static const double LOOSEST_TOLERANCE = 1e-8;
 
@@ -131,7 +133,7 @@ static json_t *grid_json(const ladder *self, grid_kind grid, const case_file *tr
 static seam_status climb(ladder *self, const study_request *request, json_t *found,
                          seam_error *error)
 {
-    const size_t levels = request->levels;
+    const size_t levels = request->levels ? request->levels : USUAL_LEVELS;
     const size_t last = self->finest << (levels - 1);
     const size_t exact = request->reference ? request->reference : 8 * last;
     if (exact <= last || common_divisor(exact, self->windows) != self->windows) {

@@ -58,7 +58,7 @@ def test_near_field_needs_fine_steps_only_in_the_repository(tmp_path):
 
 
 @pytest.mark.parametrize("arguments, words", [
-    (["speed", "two-domain.yaml"], "choose iterations, robin or time-order"),
+    (["speed", "two-domain.yaml"], "choose iterations, robin, time-order or mesh"),
     (["time-order", "two-domain.yaml", "--levels", "1"], "--levels 1"),
     (["time-order", "two-domain.yaml", "--reference", "810"], "multiple of 25 above 800"),
     (["iterations", "two-domain.yaml", "--set", "subdomains.right=null", "--set",

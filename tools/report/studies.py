@@ -1,4 +1,4 @@
-"""The pages of the three studies, from study.json."""
+"""The pages of the studies, from study.json."""
 from typing import Any
 
 import numpy as np
@@ -126,8 +126,41 @@ def steps_text(steps: dict[str, int]) -> str:
                      for count, group in names.items())
 
 
+def add_mesh(page: Page, study: Study) -> None:
+    cells, quantities = study["cells"], study["quantities"]
+    names = [f"{each['name']}, {each['kind']}" for each in quantities]
+    page.facts({"Study": "error in space", "Cells as run": cells[0], "And at most": cells[-1]})
+    if study["unrefined"]:
+        page.warning("These bring their own meshes, whose error is left out: "
+                     + ", ".join(study["unrefined"]))
+    if doubtful := [name for name, each in zip(names, quantities) if each["extrapolated"] is None]:
+        page.warning("These do not yet converge, so their errors may be larger: "
+                     + "; ".join(doubtful))
+    page.table(["Quantity", "As run", *(f"{count:,} cells" for count in cells), "Order",
+                "Extrapolated", "Error as run"],
+               ([name, each["as_run"], *each["values"], each["order"] and round(each["order"], 2),
+                 each["extrapolated"], each["error"] and f"{100 * each['error']:+.3g}%"]
+                for name, each in zip(names, quantities)))
+    page.note("A probe as run is its cell's value, and on each mesh is interpolated to its point. "
+              "Its errors are relative to its peak.")
+    figure, (axes,) = charts(1, 3.8)
+    worst = sorted(zip(names, quantities), key=lambda pair: -abs(pair[1]["error"] or 0))
+    for name, each in worst[:len(COLOURS)]:
+        best = each["values"][-1] if each["extrapolated"] is None else each["extrapolated"]
+        if best:
+            axes.plot([100 * (value / best - 1) for value in each["values"]], "o-", markersize=4,
+                      label=label(name))
+    axes.axhline(0, color="#8892a0", linestyle="--", linewidth=1)
+    axes.set(xlabel="cells", ylabel="difference from the best estimate, %")
+    axes.set_xticks(range(len(cells)), [f"{count:,}" for count in cells])
+    if axes.get_legend_handles_labels()[0]:
+        legend(axes)
+    page.figure(figure, "The quantities with the largest errors, as the cells halve.")
+
+
 def build(study: Study) -> Page:
-    kinds = {"iterations": add_iterations, "robin": add_robin, "time-order": add_time_order}
+    kinds = {"iterations": add_iterations, "robin": add_robin, "time-order": add_time_order,
+             "mesh": add_mesh}
     if study["study"] not in kinds:
         raise BadResults(f"this Seam knows no study called \"{study['study']}\"")
     page = Page(study["title"] or f"Study: {study['study']}")
