@@ -135,7 +135,8 @@ static seam_status read_boxes(case_file *self, const data_site *sites, const cal
     if (self->single) {
         SEAM_TRY(join_subdomains(self, error));
     }
-    return load_data(self, sites, dates, &axis_cells, error);
+    SEAM_TRY(load_data(self, sites, dates, &axis_cells, error));
+    return decode_zones(self, error);
 }
 
 static seam_status read_grid(case_file *self, const data_site *sites, const calendar *dates,
@@ -171,6 +172,7 @@ static seam_status interpret(case_file *self, seam_tree *root, bool resume, seam
     SEAM_TRY(read_settings(self, error));
     SEAM_TRY(check_grid_keys(self, error));
     SEAM_TRY(check_physics(self, error));
+    SEAM_TRY(check_zones(self, error));
     const bool on_grid = seam_tree_find(root, "flow.modflow6") != NULL;
     SEAM_TRY((on_grid ? read_grid : read_boxes)(self, sites, &dates, error));
     if (!resume) {

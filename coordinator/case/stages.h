@@ -19,6 +19,11 @@ seam_status read_subdomain(case_file *self, const seam_tree *entry, size_t *axis
 /* Replaces the subdomains by one, for --single. */
 seam_status join_subdomains(case_file *self, seam_error *error);
 
+/* That each zone has one of the two forms; and once the data is loaded, turns the codes of a zone's
+ * grid into the places of their materials. */
+seam_status check_zones(const case_file *self, seam_error *error);
+seam_status decode_zones(case_file *self, seam_error *error);
+
 /* Adds a line about `node` to `warning`. */
 void case_warn(case_file *self, const seam_tree *node, const char *format, ...) SEAM_PRINTF(3, 4);
 /* Warns of input that has no effect, or not the one meant. `sites` have been loaded. */

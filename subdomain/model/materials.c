@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "model/tabulated.h"
 #include "support/suggestion.h"
 
 static seam_status find_material(const material_map *self, const seam_tree *zone, size_t *found,
@@ -45,8 +46,26 @@ static seam_status paint_listed(material_map *self, const seam_tree *zone, size_
     return SEAM_OK;
 }
 
+/* The grid holds places in `materials`. */
+static seam_status paint_grid(material_map *self, const seam_tree *node, seam_error *error)
+{
+    value_grid grid;
+    SEAM_TRY(value_grid_read(node, self->dimension, &grid, error));
+    for (size_t cell = 0; cell < self->cells; cell++) {
+        const box extent = materials_extent(self, cell);
+        const double material = value_grid_at(&grid, box_centre(&extent).low);
+        if (material >= 0 && material < (double)self->count) {
+            self->of_cell[cell] = (size_t)material;
+        }
+    }
+    return SEAM_OK;
+}
+
 static seam_status paint_zone(material_map *self, const seam_tree *zone, seam_error *error)
 {
+    if (seam_tree_get(zone, "grid")) {
+        return paint_grid(self, seam_tree_get(zone, "grid"), error);
+    }
     const tensor_mesh *mesh = self->mesh;
     size_t material = 0;
     SEAM_TRY(find_material(self, zone, &material, error));

@@ -49,6 +49,20 @@ static bool cover(const value_grid *self, size_t axis, double low, double high, 
     return low >= edges[0] - 100 * slack && high <= edges[count] + 100 * slack;
 }
 
+double value_grid_at(const value_grid *self, const double point[3])
+{
+    size_t cell = 0;
+    for (size_t axis = 3; axis-- > 0;) {
+        size_t first = 0;
+        size_t last = 0;
+        if (!cover(self, axis, point[axis], point[axis], &first, &last)) {
+            return NAN;
+        }
+        cell = cell * self->count[axis] + first;
+    }
+    return self->missing && self->missing[cell] != 0 ? NAN : self->values[cell];
+}
+
 static double overlap(const value_grid *self, size_t axis, size_t index, const box *where)
 {
     const double *edges = self->edges[axis];

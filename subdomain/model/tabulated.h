@@ -17,6 +17,8 @@ typedef struct {
 
 seam_status value_grid_read(const seam_tree *node, size_t dimension, value_grid *self,
                             seam_error *error);
+/* The value of the grid's cell that holds a point, or NaN where it has none. */
+double value_grid_at(const value_grid *self, const double point[3]);
 /* Rejects a box that the grid's data does not cover. */
 seam_status value_grid_mean(const value_grid *self, const box *where, double *mean,
                             seam_error *error);

@@ -106,12 +106,21 @@ static const char *material_of(const seam_tree *zone)
     return seam_tree_text(seam_tree_get(zone, "material"), "");
 }
 
+static bool paints(const seam_tree *zone, const char *material)
+{
+    const seam_tree *legend = seam_tree_get(zone, "materials");
+    bool found = strcmp(material_of(zone), material) == 0;
+    for (size_t k = 0; k < seam_tree_count(legend); k++) {
+        found |= strcmp(legend->children[k]->data, material) == 0;
+    }
+    return found;
+}
+
 /* Whether some zone of that material is visible; or if `tally` is NULL, is there at all. */
 static bool shows(const seam_tree *zones, const zone_tally *tally, const char *material)
 {
     for (size_t i = 0; i < zones->size; i++) {
-        if ((!tally || tally[i].visible) &&
-            strcmp(material_of(zones->children[i]), material) == 0) {
+        if ((!tally || tally[i].visible) && paints(zones->children[i], material)) {
             return true;
         }
     }
@@ -127,7 +136,7 @@ static void warn_of_zone(case_file *self, const seam_tree *zones, const zone_tal
         case_warn(self, zone,
                   "holds the centre of no cell, so it does nothing; correct its ranges, or refine "
                   "the mesh there");
-    } else if (!tally[i].visible && !shows(zones, tally, material_of(zone))) {
+    } else if (!tally[i].visible && *material_of(zone) && !shows(zones, tally, material_of(zone))) {
         case_warn(self, zone,
                   "later zones cover all of it, so \"%s\" is in no cell; zones are painted in "
                   "order, so put the widest first",
@@ -157,6 +166,9 @@ seam_status warn_of_zones(case_file *self, seam_pool *scratch, seam_error *error
             tally[i].visible = tally[i].visible || (!range_is_empty(&cells[i]) &&
                                                     !is_covered(cells[i], cells + i + 1,
                                                                 count - i - 1, 0, &comparisons));
+            if (seam_tree_get(zones->children[i], "grid")) {
+                cells[i] = (cell_range){0}; /* it may leave any cell as it is */
+            }
         }
     }
     for (size_t i = 0; i < count && self->warnings < MAX_WARNINGS; i++) {

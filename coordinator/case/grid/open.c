@@ -44,6 +44,8 @@ seam_status check_grid_keys(const case_file *self, seam_error *error)
                  {false, "subdomains.*.cells", BY_PLACE},
                  {true, "boundary", BY_PACKAGE},
                  {true, "wells", BY_PACKAGE},
+                 {true, "zones.*.grid",
+                  "is for a case with axes; give {material: NAME, cells: {file: ...}}"},
                  {true, "flow.boundary", HAS_WATER},
                  {true, "flow.recharge", HAS_WATER},
                  {true, "materials.*.velocity", HAS_WATER},

@@ -45,14 +45,18 @@ static bool fits(const seam_tree *node, const rule *wanted)
     }
 }
 
-/* The last option that fits, unless the value is a word and a keyword comes first. */
+/* The last option that fits, unless the value is a word and a keyword comes first. Between two
+ * kinds of list, the first item decides. */
 static const rule *choose(const seam_tree *node, const rule *choice)
 {
     const char *text = seam_tree_text(node, "");
     const bool word = isalpha((unsigned char)text[0]) && !strchr(text, '(');
     const rule *chosen = choice->options[0];
     for (const rule *const *option = choice->options; *option; option++) {
-        chosen = fits(node, *option) ? *option : chosen;
+        const bool other_list =
+            chosen->kind == RULE_LIST && (*option)->kind == RULE_LIST &&
+            !(seam_tree_count(node) > 0 && fits(node->children[0], (*option)->item));
+        chosen = fits(node, *option) && !other_list ? *option : chosen;
         if (word && chosen->kind == RULE_KEYWORD) {
             break;
         }

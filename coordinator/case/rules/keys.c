@@ -42,8 +42,10 @@ static const rule SEGMENT = {
          KEY("cells", COUNT(MAX_AXIS_CELLS), "The number of cells", .required = true),
          KEY("ratio", &POSITIVE, "Each cell's width over the one before. Default 1")),
     .name = "segment", .expects = "{from: A, to: B, cells: N}"};
-static const rule AXIS = {OPTIONS(&SEGMENT, RULE(LIST_OF(&SEGMENT), .least = 1)), .name = "axis",
-                          .expects = "{from: A, to: B, cells: N}, or a list of them"};
+static const rule EDGES = {LIST_OF(&NUMBER), .least = 2, .rising = true};
+static const rule AXIS = {
+    OPTIONS(&SEGMENT, RULE(LIST_OF(&SEGMENT), .least = 1), &EDGES), .name = "axis",
+    .expects = "{from: A, to: B, cells: N}, a list of them, or a list of rising edges"};
 
 #define AXES(rule_, what)                                                                          \
     KEY("x", rule_, what " x"), KEY("y", rule_, what " y"),                                        \
@@ -170,8 +172,12 @@ static const rule MATERIAL = {
     .expects = "{porosity: ..., diffusion: ...}"};
 
 static const rule ZONE = {
-    KEYS(KEY("material", &TEXT, "The material that fills the box", .required = true),
-         AXES(&RANGE, "The box's range in"), CELLS_KEY),
+    KEYS(KEY("material", &TEXT, "The material that fills the box"),
+         AXES(&RANGE, "The box's range in"), CELLS_KEY,
+         KEY("grid", &GRID, "In place of a box: a file with a code for each of its cells"),
+         KEY("materials",
+             RULE(.kind = RULE_NAMES, .item = &TEXT, .least = 1, .expects = "{CODE: NAME, ...}"),
+             "The material of each code in the grid, or none")),
     .expects = "{material: NAME, x: [low, high]}"};
 
 #define PLACE_KEYS                                                                                 \

@@ -83,16 +83,23 @@ class Field:
         return float(np.average(means, weights=np.diff(cuts)) if end > start else means[0])
 
     def _grid(self, at: Array) -> Array:
-        cell, stride, name = np.zeros(len(at), np.intp), 1, self._value["file"]
-        for edges, along in zip(self._value["edges"], at.T):
-            slack = 1e-9 * (edges[-1] - edges[0])
-            self._require((along >= edges[0] - slack) & (along <= edges[-1] + slack), at,
-                          f"the grid of {name} has no cell")
-            cell += stride * np.searchsorted(edges[1:-1], along, side="right")
-            stride *= len(edges) - 1
+        inside, cell = _locate(self._value, at)
+        name = self._value["file"]
+        self._require(inside, at, f"the grid of {name} has no cell")
         if len(self._value.get("missing", ())):
             self._require(self._value["missing"][cell] == 0, at, f"{name} has no data")
         return self._value["values"][cell]
+
+
+def _locate(grid: Case, at: Array) -> tuple[NDArray[np.bool_], NDArray[np.intp]]:
+    """Whether each point is in the grid, and the nearest of its cells."""
+    inside, cell, stride = np.ones(len(at), bool), np.zeros(len(at), np.intp), 1
+    for edges, along in zip(grid["edges"], at.T):
+        slack = 1e-9 * (edges[-1] - edges[0])
+        inside &= (along >= edges[0] - slack) & (along <= edges[-1] + slack)
+        cell += stride * np.searchsorted(edges[1:-1], along, side="right")
+        stride *= len(edges) - 1
+    return inside, cell
 
 
 class _Painted:
@@ -163,7 +170,12 @@ class Materials(_Painted):
         if len(materials) == 1 and not case.get("zones"):
             self._owner[:] = 0
         for zone in case.get("zones", []):
-            self._owner[self._inside(zone)] = list(materials).index(zone["material"])
+            if grid := zone.get("grid"):
+                inside, cell = _locate(grid, self._points)
+                inside &= grid["missing"][cell] == 0
+                self._owner[inside] = grid["values"][cell[inside]]
+            else:
+                self._owner[self._inside(zone)] = list(materials).index(zone["material"])
         if (self._owner < 0).any():
             point = ", ".join(f"{x:g}" for x in self._points[self._owner.argmin()])
             raise BadInput(f"no zone holds ({point}); start with one that has no ranges", "zones")
