@@ -9,6 +9,9 @@ static const double SEEN_PECLET = 100;
 /* Of the water that leaves a cell. Less than this enters by round-off, as on a water divide, and
  * its sign must not choose the stencil. */
 static const double TRICKLE = 1e-6;
+/* Likewise, for a face between two cells that can be left out altogether. Their random signs would
+ * break every run. */
+static const double ROUND_OFF = 1e-12;
 /* Entering water is half as far away as a cell would be, so a straight line needs a reach of 1.
  * This leaves room for curvature, and is the most under which a deferred correction contracts. */
 static const double INLET_REACH = 1.5;
@@ -58,12 +61,27 @@ static double share_of(const carrier_problem *problem, passage way)
     return problem->rule == CARRY_UPWIND ? 0 : fmin(1, 2 / peclet_of(way));
 }
 
+static double largest_flow(const cell_graph *graph, size_t cell)
+{
+    double largest = 0;
+    for (size_t i = graph->start[cell]; i < graph->start[cell + 1]; i++) {
+        largest = greater(largest, fabs(graph->face[graph->face_of[i]].flow));
+    }
+    return largest;
+}
+
+static bool is_still(const cell_graph *graph, const graph_face *face)
+{
+    return fabs(face->flow) <= ROUND_OFF * largest_flow(graph, face->node[0]) &&
+           fabs(face->flow) <= ROUND_OFF * largest_flow(graph, face->node[1]);
+}
+
 static bool wants_limiter(const carrier_problem *problem, passage way)
 {
     const cell_graph *graph = problem->graph;
-    return passage_behind(graph, way).face &&
-           (problem->rule == CARRY_TVD ||
-            (problem->rule == CARRY_AUTO && peclet_of(way) > CENTRED_PECLET));
+    const bool coarse = problem->rule == CARRY_AUTO && peclet_of(way) > CENTRED_PECLET &&
+                        fabs(way.face->flow) > TRICKLE * largest_flow(graph, node_before(way));
+    return (coarse || problem->rule == CARRY_TVD) && passage_behind(graph, way).face;
 }
 
 /* From the parabola through the means of three cells in a row, at the face between the last two.
@@ -123,7 +141,7 @@ static void list_inner(const carrier_problem *problem, bool limited, carrier *se
     const cell_graph *graph = problem->graph;
     for (size_t index = graph->boundary_faces; index < graph->faces; index++) {
         const passage way = passage_at(graph, index);
-        if (way.face->flow != 0 && wants_limiter(problem, way) == limited) {
+        if (!is_still(graph, way.face) && wants_limiter(problem, way) == limited) {
             add_inner(problem, way, limited, self);
         }
     }

@@ -3,7 +3,9 @@
 #include "transport/unsplit/secants.h"
 
 /* Of the accuracy in time: what a face's value may be off by, against the value upstream of it. The
- * step controller allows a window about a sixteenth of the accuracy, and must not see this. */
+ * step controller allows a window about a sixteenth of the accuracy, and must not see this. A
+ * guess that is off by more than this share of its values shows a step too long to be accepted, and
+ * its defect need only fall by the accuracy. */
 static const double TOLERANCE = 0.02;
 /* Of the largest concentration: fainter values are held to this one's tolerance. They are nearly as
  * right as the rest all the same, since the iteration contracts everywhere at once. */
@@ -20,7 +22,10 @@ struct correction {
     const carrier *water;
     secants history; /* of the remainder */
     double step;
+    double accuracy;
     double tolerance;
+    double
+        *relaxation;  /* [remainder] the share of its defect that an iteration takes, for `step` */
     double allowance; /* iterations that are left; need not be whole */
 };
 
@@ -29,7 +34,9 @@ seam_status correction_create(const carrier *water, seam_pool *pool, correction 
 {
     *created = SEAM_NEW(pool, correction, 1);
     if (*created) {
-        **created = (correction){.water = water, .history = secants_make(water->remainders, pool)};
+        **created = (correction){.water = water,
+                                 .history = secants_make(water->remainders, pool),
+                                 .relaxation = SEAM_NEW(pool, double, water->remainders)};
     }
     return seam_pool_check(pool, error);
 }
@@ -42,9 +49,12 @@ void correction_forget(correction *self)
 const double *correction_start(correction *self, const double *c, double step, double accuracy)
 {
     carrier_remainder(self->water, c, self->history.now.point);
+    for (size_t i = 0; step != self->step && i < self->history.size; i++) {
+        const double flushes = step * self->water->flushing[i];
+        self->relaxation[i] = 1 - DAMPING * flushes / (1 + flushes);
+    }
     self->step = step;
-    self->tolerance = TOLERANCE * accuracy;
-    self->history.noise = self->tolerance / 10;
+    self->accuracy = accuracy;
     self->allowance = MOST_ITERATIONS + 1;
     return self->history.now.point;
 }
@@ -98,8 +108,12 @@ bool correction_improve(correction *self, const double *c)
     if (self->history.iterations == 0) {
         weigh(self, c);
     }
-    const double excess = find_defect(self, c) / self->tolerance;
-    self->allowance = fmin(self->allowance - 1, PATIENCE * log(excess));
+    const double defect = find_defect(self, c);
+    if (self->history.iterations == 0) {
+        self->tolerance = self->accuracy * fmin(fmax(defect, TOLERANCE), 1);
+        self->history.noise = self->tolerance / 10;
+    }
+    self->allowance = fmin(self->allowance - 1, PATIENCE * log(defect / self->tolerance));
     if (self->allowance <= 0) {
         secants_finish(&self->history);
         return false;
@@ -109,8 +123,7 @@ bool correction_improve(correction *self, const double *c)
     secants_extrapolate(&self->history, part);
 #pragma omp simd
     for (size_t i = 0; i < self->history.size; i++) {
-        const double flushes = self->step * self->water->flushing[i];
-        now.point[i] += part * (1 - DAMPING * flushes / (1 + flushes)) * now.defect[i];
+        now.point[i] += part * self->relaxation[i] * now.defect[i];
     }
     return true;
 }

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "simd/sums.h"
 #include "transport/unsplit/correction.h"
 
 enum { STAGES = 2 };
@@ -10,11 +11,24 @@ static const double STAGE_WEIGHT[STAGES] = {1 - GAMMA, GAMMA};
 static const double DELTA = -0.94280904158206336587; /* -2 sqrt(2) / 3, of ARS(2,3,2) */
 static const double GIVEN_ACCURACY = 1e-3;           /* that given steps are taken to aim for */
 
+/* A face of the outer boundary that mass can cross. */
+typedef struct {
+    uint32_t face;
+    uint32_t term;
+    uint32_t outlet; /* or GRAPH_NONE */
+    double area;
+    double flow;
+} outer_face;
+
 struct integrator {
     integrator_problem problem;
     const cell_graph *graph;
     correction *correction; /* if any face is limited */
     uint32_t *place;        /* [boundary face] among the coupled ones, or GRAPH_NONE */
+    size_t outers;
+    outer_face *outer;
+    double *decaying; /* [cell] capacity times decay, or NULL */
+    dot_kernel *dot;
 
     /* The step that is under way. */
     const time_step *step;
@@ -22,16 +36,44 @@ struct integrator {
     bool limited;
     bool linear_traces;
 
-    double *c;       /* [node] a stage's values */
-    double *known;   /* [cell] what a stage starts from */
-    double *rate[2]; /* [cell] mass per time */
-    double *lag;     /* [cell] 1 over the capacity, or 0 */
-    double *leaving; /* [outlet] */
-    double *data;    /* [boundary face], as are the next two */
+    double *c;            /* [node] a stage's values */
+    double *known;        /* [cell] what a stage starts from */
+    double *rate[2];      /* [cell] mass per time */
+    double *per_capacity; /* [cell] or 0 where there is no cell */
+    double *leaving;      /* [outlet] */
+    double *data;         /* [boundary face], as are the next two */
     double *flux;
     double *value;
     double *supplied; /* [fixed cell] */
 };
+
+static void list_cells(const integrator *self)
+{
+    const cell_graph *graph = self->graph;
+    for (size_t cell = 0; cell < graph->cells; cell++) {
+        self->per_capacity[cell] = graph->capacity[cell] > 0 ? 1 / graph->capacity[cell] : 0;
+        if (self->decaying) {
+            self->decaying[cell] = graph->capacity[cell] * graph->decay[cell];
+        }
+    }
+}
+
+static void list_faces(integrator *self)
+{
+    const cell_graph *graph = self->graph;
+    uint32_t coupled = 0;
+    uint32_t outlets = 0;
+    for (uint32_t f = 0; f < graph->boundary_faces; f++) {
+        const graph_face *face = &graph->face[f];
+        const uint32_t outlet = face->flow > 0 ? outlets++ : GRAPH_NONE;
+        const bool shared = coupled < self->problem.coupled && self->problem.face[coupled] == f;
+        self->place[f] = shared ? coupled++ : GRAPH_NONE;
+        if (!shared && (face->flow != 0 || self->problem.forcing->rules[f].data)) {
+            self->outer[self->outers++] =
+                (outer_face){f, graph->term[f], outlet, face->area, face->flow};
+        }
+    }
+}
 
 seam_status integrator_create(const integrator_problem *problem, seam_pool *pool,
                               integrator **created, seam_error *error)
@@ -44,10 +86,13 @@ seam_status integrator_create(const integrator_problem *problem, seam_pool *pool
         .problem = *problem,
         .graph = graph,
         .place = SEAM_NEW(pool, uint32_t, faces),
+        .outer = SEAM_NEW(pool, outer_face, faces),
+        .decaying = graph->decay ? SEAM_NEW(pool, double, graph->cells) : NULL,
+        .dot = SIMD_PICK(sums_dot),
         .c = SEAM_NEW(pool, double, graph_nodes(graph)),
         .known = SEAM_NEW(pool, double, graph->cells),
         .rate = {SEAM_NEW(pool, double, graph->cells), SEAM_NEW(pool, double, graph->cells)},
-        .lag = SEAM_NEW(pool, double, graph->cells),
+        .per_capacity = SEAM_NEW(pool, double, graph->cells),
         .leaving = SEAM_NEW(pool, double, faces),
         .data = SEAM_NEW(pool, double, faces),
         .flux = SEAM_NEW(pool, double, faces),
@@ -55,15 +100,8 @@ seam_status integrator_create(const integrator_problem *problem, seam_pool *pool
         .supplied = SEAM_NEW(pool, double, graph->fixed),
     };
     SEAM_TRY(seam_pool_check(pool, error));
-    for (size_t cell = 0; cell < graph->cells; cell++) {
-        self->lag[cell] = graph->capacity[cell] > 0 ? 1 / graph->capacity[cell] : 0;
-    }
-    for (size_t f = 0; f < faces; f++) {
-        self->place[f] = GRAPH_NONE;
-    }
-    for (uint32_t k = 0; k < problem->coupled; k++) {
-        self->place[problem->face[k]] = k;
-    }
+    list_cells(self);
+    list_faces(self);
     return problem->water->limited
                ? correction_create(problem->water, pool, &self->correction, error)
                : SEAM_OK;
@@ -146,15 +184,10 @@ static void give_traces(const integrator *self, size_t stage)
 static void book_boundary(const integrator *self, double time, double *term)
 {
     const cell_graph *graph = self->graph;
-    const carrier *water = self->problem.water;
-    size_t outlet = 0;
-    for (size_t f = 0; f < graph->boundary_faces; f++) {
-        const graph_face *face = &graph->face[f];
-        const bool leaves = outlet < water->outlets && water->outlet[outlet].face == f;
-        const double carried = leaves ? self->leaving[outlet++] : self->c[face->node[1]];
-        if (self->place[f] == GRAPH_NONE) {
-            term[graph->term[f]] -= time * (face->area * self->flux[f] + face->flow * carried);
-        }
+    for (const outer_face *own = self->outer; own < self->outer + self->outers; own++) {
+        const double carried = own->outlet != GRAPH_NONE ? self->leaving[own->outlet]
+                                                         : self->c[graph->cells + own->face];
+        term[own->term] -= time * (own->area * self->flux[own->face] + own->flow * carried);
     }
 }
 
@@ -178,13 +211,8 @@ static void book(const integrator *self, double time)
     for (size_t i = 0; i < graph->fixed; i++) {
         term[self->forcing->fixed.term[i]] += time * self->supplied[i];
     }
-    if (graph->decay) {
-        double decaying = 0;
-#pragma omp simd reduction(+ : decaying)
-        for (size_t cell = 0; cell < graph->cells; cell++) {
-            decaying += graph->capacity[cell] * graph->decay[cell] * self->c[cell];
-        }
-        term[self->forcing->decay_term] -= time * decaying;
+    if (self->decaying) {
+        term[self->forcing->decay_term] -= time * self->dot(self->decaying, self->c, graph->cells);
     }
 }
 
@@ -254,10 +282,9 @@ static seam_status implicit_stage(integrator *self, size_t stage, seam_error *er
     }
     const double accuracy =
         self->linear_traces ? self->step->window->coupling->accuracy : GIVEN_ACCURACY;
-    const double *remainder =
-        self->limited
-            ? correction_start(self->correction, self->c, GAMMA * self->step->length, accuracy)
-            : NULL;
+    const double *remainder = self->limited ? correction_start(self->correction, self->c,
+                                                               GAMMA * self->step->length, accuracy)
+                                            : NULL;
     bool afresh = true;
     do {
         gather_sources(self, self->rate[0]);
@@ -318,20 +345,20 @@ static seam_status explicit_step(const integrator *self, const double *start, se
     advect(self, first);
 #pragma omp simd
     for (size_t cell = 0; cell < cells; cell++) {
-        self->known[cell] = start[cell] + GAMMA * dt * self->lag[cell] * first[cell];
+        self->known[cell] = start[cell] + GAMMA * dt * self->per_capacity[cell] * first[cell];
     }
     SEAM_TRY(explicit_stage(self, 0, later, error));
 #pragma omp simd
     for (size_t cell = 0; cell < cells; cell++) {
         self->known[cell] =
             start[cell] + (1 - GAMMA) / GAMMA * (self->c[cell] - self->known[cell]) +
-            dt * self->lag[cell] * (DELTA * first[cell] + (1 - DELTA) * later[cell]);
+            dt * self->per_capacity[cell] * (DELTA * first[cell] + (1 - DELTA) * later[cell]);
         first[cell] = (DELTA - GAMMA) * later[cell] - DELTA * first[cell];
     }
     SEAM_TRY(explicit_stage(self, 1, later, error));
 #pragma omp simd
     for (size_t cell = 0; cell < cells; cell++) {
-        self->c[cell] += dt * self->lag[cell] * (first[cell] + GAMMA * later[cell]);
+        self->c[cell] += dt * self->per_capacity[cell] * (first[cell] + GAMMA * later[cell]);
     }
     return SEAM_OK;
 }

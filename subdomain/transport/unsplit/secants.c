@@ -23,21 +23,27 @@ secants secants_make(size_t size, seam_pool *pool)
                     .weight = SEAM_NEW(pool, double, size),
                     .now = new_iterate(pool, size),
                     .first = new_iterate(pool, size),
-                    .last = new_iterate(pool, size)};
+                    .last = new_iterate(pool, size),
+                    .weighed = SEAM_NEW(pool, double, size),
+                    .dot = SIMD_PICK(sums_dot),
+                    .combine = SIMD_PICK(sums_combine)};
     for (size_t slot = 0; slot < SECANTS; slot++) {
         self.secant[slot] = new_iterate(pool, size);
     }
     return self;
 }
 
-static double product(const secants *self, const double *a, const double *b)
+/* The weighted products of a defect with those of the first `count` secants in use. */
+static void multiply(const secants *self, const double *defect, const selection *used, size_t count,
+                     double product[SECANTS])
 {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
+#pragma omp simd
     for (size_t i = 0; i < self->size; i++) {
-        sum += (self->weight[i] * a[i]) * (self->weight[i] * b[i]);
+        self->weighed[i] = self->weight[i] * self->weight[i] * defect[i];
     }
-    return sum;
+    for (size_t k = 0; k < count; k++) {
+        product[k] = self->dot(self->weighed, self->secant[used->slot[k]].defect, self->size);
+    }
 }
 
 static void copy_now(const secants *self, iterate to)
@@ -68,13 +74,12 @@ static selection select_secants(const secants *self)
     return used;
 }
 
-/* One secant's products with the first `count` that are in use. */
-static void multiply_out(secants *self, size_t own, const selection *used, size_t count)
+static void keep_products(secants *self, size_t own, const selection *used, size_t count)
 {
+    double product[SECANTS];
+    multiply(self, self->secant[own].defect, used, count, product);
     for (size_t k = 0; k < count; k++) {
-        const size_t other = used->slot[k];
-        self->product[own][other] = self->product[other][own] =
-            product(self, self->secant[own].defect, self->secant[other].defect);
+        self->product[own][used->slot[k]] = self->product[used->slot[k]][own] = product[k];
     }
 }
 
@@ -83,8 +88,8 @@ static void fit(const secants *self, const selection *used, double share[SECANTS
 {
     const size_t count = used->count;
     double matrix[SECANTS][SECANTS];
+    multiply(self, self->now.defect, used, count, share);
     for (size_t i = 0; i < count; i++) {
-        share[i] = product(self, self->secant[used->slot[i]].defect, self->now.defect);
         for (size_t j = 0; j < count; j++) {
             matrix[i][j] = self->product[used->slot[i]][used->slot[j]];
         }
@@ -107,31 +112,39 @@ static void fit(const secants *self, const selection *used, double share[SECANTS
     }
 }
 
+static void take_away(const secants *self, const selection *used, const double *share, double part)
+{
+    const double *points[SECANTS];
+    const double *defects[SECANTS];
+    double whole[SECANTS];
+    double partial[SECANTS];
+    for (size_t k = 0; k < used->count; k++) {
+        points[k] = self->secant[used->slot[k]].point;
+        defects[k] = self->secant[used->slot[k]].defect;
+        whole[k] = -share[k];
+        partial[k] = -part * share[k];
+    }
+    self->combine(self->now.point, used->count, points, partial, self->size);
+    self->combine(self->now.defect, used->count, defects, whole, self->size);
+}
+
 void secants_extrapolate(secants *self, double part)
 {
     const selection used = select_secants(self);
     if (self->iterations == 0) {
         copy_now(self, self->first);
         for (size_t k = 0; k < used.count; k++) {
-            multiply_out(self, used.slot[k], &used, k + 1);
+            keep_products(self, used.slot[k], &used, k + 1);
         }
     } else {
         const size_t newest = RECYCLED_SECANTS + (self->iterations - 1) % RECENT_SECANTS;
         keep_secant(self, self->last, newest);
-        multiply_out(self, newest, &used, used.count);
+        keep_products(self, newest, &used, used.count);
     }
     double share[SECANTS];
     fit(self, &used, share);
     copy_now(self, self->last);
-    const iterate now = self->now;
-    for (size_t k = 0; k < used.count; k++) {
-        const iterate secant = self->secant[used.slot[k]];
-#pragma omp simd
-        for (size_t i = 0; i < self->size; i++) {
-            now.point[i] -= part * share[k] * secant.point[i];
-            now.defect[i] -= share[k] * secant.defect[i];
-        }
-    }
+    take_away(self, &used, share, part);
     self->iterations++;
 }
 

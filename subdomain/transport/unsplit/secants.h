@@ -5,6 +5,7 @@
 #define SEAM_TRANSPORT_UNSPLIT_SECANTS_H
 
 #include "seam.h"
+#include "simd/sums.h"
 
 /* On a steady plume in a heterogeneous aquifer a problem took 14 iterations with no recycled
  * secants, 16 with no recent ones, and 5 with these or with more. */
@@ -29,6 +30,10 @@ typedef struct {
     double product[SECANTS][SECANTS]; /* of their weighted defects */
     size_t problems;                  /* set it to 0 to forget them */
     size_t iterations;                /* of this problem */
+
+    double *weighed; /* [size] scratch */
+    dot_kernel *dot;
+    combine_kernel *combine;
 } secants;
 
 /* The caller checks the pool. */

@@ -9,15 +9,19 @@
 #include "transport/unsplit/graph_stage.h"
 #include "transport/unsplit/integrator.h"
 
-/* Courant numbers up to which advection is explicit. The error estimate doubles them, and is still
- * stable. The last update of ARS(2,3,2) is not damped by diffusion or decay, so the lower one holds
- * where a step is more than STIFF times as long as those take to empty a cell. */
+/* Courant numbers up to which advection is explicit. The last update of ARS(2,3,2) is not damped by
+ * diffusion or decay, so the lower ones hold where a step is more than STIFF times as long as those
+ * take to empty a cell. By von Neumann's analysis the shortest waves then lose at least a quarter
+ * in each step. The error estimate's steps are twice as long; if they are unstable, it only asks
+ * for shorter ones. */
 static const double EXPLICIT_COURANT = 0.5;
-static const double STIFF_COURANT = 0.2;
-static const double STIFF = 4;
-/* The cost of a step with implicit advection over one with explicit, measured on moving plumes. */
-static const double LINEAR_GAIN = 1.5;
-static const double LIMITED_GAIN = 4;
+static const double STIFF_COURANT = 0.4;
+static const double STIFF_UPWIND_COURANT = 0.25;
+static const double STIFF = 2;
+/* The cost of a step with implicit advection over one with explicit, measured on moving plumes. With
+ * the limiter it is nearer 10, but falls to 3 as the plume settles. */
+static const double LINEAR_GAIN[] = {[2] = 2, [3] = 4}; /* [dimension] */
+static const double LIMITED_GAIN = 6;
 
 struct unsplit {
     subdomain *whole;
@@ -52,6 +56,8 @@ static seam_status find_limits(unsplit *self, seam_pool *scratch, seam_error *er
     for (size_t i = 0; i < graph->wells->count; i++) {
         pumped[graph->wells->cell[i]] += fmax(-graph->wells->rate[i], 0);
     }
+    const double stiff_courant =
+        self->water.problem.rule == CARRY_UPWIND ? STIFF_UPWIND_COURANT : STIFF_COURANT;
     self->explicit_step = INFINITY;
     for (size_t cell = 0; cell < graph->cells; cell++) {
         double outflow = pumped[cell];
@@ -63,7 +69,7 @@ static seam_status find_limits(unsplit *self, seam_pool *scratch, seam_error *er
         }
         if (outflow > 0) {
             const double courant =
-                fmin(EXPLICIT_COURANT, fmax(STIFF_COURANT, STIFF * outflow / loss));
+                fmin(EXPLICIT_COURANT, fmax(stiff_courant, STIFF * outflow / loss));
             const double flushing = outflow / graph->capacity[cell];
             self->flushing = fmax(self->flushing, flushing);
             self->explicit_step = fmin(self->explicit_step, courant / flushing);
@@ -114,7 +120,8 @@ seam_status unsplit_create(subdomain *whole, seam_description *description, unsp
     description->order = 2;
     if (isfinite(self->explicit_step)) {
         description->cheap_step = self->explicit_step;
-        description->cheap_gain = self->water.limited ? LIMITED_GAIN : LINEAR_GAIN;
+        description->cheap_gain =
+            self->water.limited ? LIMITED_GAIN : LINEAR_GAIN[self->graph.dimension];
     }
     return SEAM_OK;
 }
