@@ -184,7 +184,10 @@ def refine(source: Path, scheme: str, longest: float) -> list[Level]:
     return levels
 
 
+def extrapolate(levels: Sequence[Level]) -> Array:
+    """Richardson's limit from the last two, for backward Euler's first order."""
+    return 2 * levels[-1].values - levels[-2].values
+
+
 def errors_in_time(levels: Sequence[Level]) -> list[float]:
-    """Against Richardson's extrapolation of the last two, for backward Euler's first order."""
-    limit = 2 * levels[-1].values - levels[-2].values
-    return [difference(level.values, limit) for level in levels]
+    return [difference(level.values, extrapolate(levels)) for level in levels]

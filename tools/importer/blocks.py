@@ -145,13 +145,16 @@ class InputFile:
         self.blocks: dict[str, list[Block]] = {}
         lines = read_lines(folder, path)
         for header in lines:
+            if header.keyword == "END":
+                raise header.refuse("this END has no BEGIN")
             if header.keyword != "BEGIN":
-                raise header.refuse(f"\"{header.text.strip()[:60]}\" is outside every block; "
-                                    "start a comment with #")
+                continue  # MODFLOW too takes text between blocks for a remark
             name = header.word(1, "the block's name").upper()
             if names is not None and name not in (*names, "OPTIONS"):
                 raise header.refuse(f"Seam does not know a block {name} in this file")
             self.blocks.setdefault(name, []).append(Block(header, self.until_end(header, lines)))
+        if names and not self.blocks:
+            raise self.refuse("the file has no blocks; is it whole?")
 
     @classmethod
     def named(cls, line: Line, index: int, names: Collection[str] | None) -> "InputFile":
