@@ -160,6 +160,22 @@ def test_a_boundary_is_found_by_its_number_and_keeps_its_concentration(model):
         {"cells": [second], "concentration": {"times": [0, 1825], "values": [5, 6]}}]
 
 
+def test_mixed_water_without_solute_evaporates(model):
+    model.write("ssm", FILEINPUT="SUPPLY SPC6 FILEIN landfill.spc MIXED")
+    model.write("spc", DIMENSIONS="MAXBOUND 1", PERIOD_1="1 CONCENTRATION 0")
+    assert model.case()["packages"] == {"SUPPLY": {"evaporates": True}}
+    model.path.unlink()
+    model.replace("spc", "CONCENTRATION 0", "CONCENTRATION 2")
+    assert "cannot represent MIXED" in model.refusal()
+
+
+def test_the_mirrored_tensor_is_kept_aloud_unless_a_later_modflow_ran_the_model(model):
+    assert "delete that line for the right tensor" in model.run_import().stderr
+    assert "mirrored_dispersion: true" in model.path.read_text()
+    model.file("mfsim.lst").write_text("MODFLOW 6\n  VERSION 6.10.0 01/02/2028\n")
+    assert "mirrored_dispersion" not in model.case()["flow"]
+
+
 def test_output_times_and_periods_follow_the_transport_model(model):
     model.write("tdis", OPTIONS="TIME_UNITS years; START_DATE_TIME 2001-02-03",
                 DIMENSIONS="NPER 3", PERIODDATA="15 4 2; 10 5 1; 10 5 1")

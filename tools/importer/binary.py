@@ -50,7 +50,7 @@ class Record:
     kind: np.dtype[np.void]
 
     def rows(self) -> NDArray[np.void]:
-        """With the field `flow`, into the cell. A list also has `node`, from 1."""
+        """With the field `flow`, into the cell. A list also has `node`, from 1, and `auxiliary`."""
         return np.fromfile(self.path, self.kind, self.count, offset=self.offset)
 
 
@@ -80,7 +80,8 @@ def read_record(path: Path, file: BinaryIO, term: str, method: int, count: int) 
         package = [read_name(file) for _ in range(4)][3]
         auxiliary = [read_name(file) for _ in range(read_count(file) - 1)]
         count = read_count(file)
-        fields = [("node", "<i4"), ("other", "<i4"), *fields, ("rest", "<f8", (len(auxiliary),))]
+        fields = [("node", "<i4"), ("other", "<i4"), *fields,
+                  ("auxiliary", "<f8", (len(auxiliary),))]
     elif method != FULL_ARRAY or count < 0:
         raise ValueError
     record = Record(path, term, package, auxiliary, file.tell(), count, np.dtype(fields))

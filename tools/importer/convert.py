@@ -7,14 +7,15 @@ import numpy as np
 
 from .blocks import InputFile, Line
 from .cell_lists import CellList
+from .dispersion import MIRRORED, Dispersion, run_by_later_release
 from .document import Document
 from .entries import entries_of
 from .flow import Flow, find_flow
 from .grid import CellData, read_grid
-from .material import Storage, read_dispersion
 from .mixing import read_mixing
 from .observations import read_probes
 from .simulation import Model, Simulation
+from .storage import Storage
 from .timing import Timing, read_timing, saved_times
 
 SCHEMES = {"UPSTREAM": "upwind", "TVD": "tvd", "UTVD": "tvd"}
@@ -34,9 +35,18 @@ def time_keys(timing: Timing, document: Document) -> dict[str, Any]:
     return keys
 
 
-def flow_keys(flow: Flow, document: Document) -> dict[str, Any]:
-    files = {key: document.relative(path) for key, path in flow.files.items()}
-    return {"modflow6": files, **({"periods": flow.periods} if flow.periods else {})}
+def flow_keys(flow: Flow, dispersion: Dispersion | None, folder: Path,
+              document: Document) -> dict[str, Any]:
+    document.notes += flow.notes
+    keys: dict[str, Any] = {
+        "modflow6": {key: document.relative(path) for key, path in flow.files.items()}}
+    if flow.periods:
+        keys["periods"] = flow.periods
+    if dispersion and dispersion.can_be_mirrored() and \
+            not run_by_later_release([folder, flow.files["budget"].parent]):
+        keys["mirrored_dispersion"] = True
+        document.notes.append(MIRRORED)
+    return keys
 
 
 def advection_scheme(entry: Line, document: Document) -> str:
@@ -96,20 +106,19 @@ def convert(simulation: Simulation, path: Path) -> Document:
     scheme = {"advection": advection_scheme(model.needed("ADV6"), document)}
     storage = Storage(model.needed("MST6"), grid)
     material = storage.keys(document)
-    if entry := model.package("DSP6"):
-        dispersion, two_point = read_dispersion(entry, storage.water, document)
-        material |= dispersion
-        scheme |= {"diffusion": "lumped"} if two_point else {}
+    dispersion = Dispersion(entry, grid) if (entry := model.package("DSP6")) else None
+    if dispersion:
+        material |= dispersion.keys(storage.water, document)
+        scheme |= {"diffusion": "lumped"} if dispersion.two_point else {}
     output = output_times(model.package("OC6"), timing, document)
     if probes := read_probes(model.package("OBS6"), grid):
         output["probes"] = probes
     flow = find_flow(simulation, grid, timing)
-    document.notes += flow.notes
     tree = {
         "version": 1,
         "title": model.name,
         "time": time_keys(timing, document),
-        "flow": flow_keys(flow, document),
+        "flow": flow_keys(flow, dispersion, simulation.folder, document),
         "scheme": scheme,
         "materials": {"aquifer": material},
         "initial": initial_values(model.needed("IC6"), document),

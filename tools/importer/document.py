@@ -3,6 +3,7 @@ import io
 import json
 import os
 import re
+import textwrap
 import zlib
 from pathlib import Path
 from typing import Any, Iterator
@@ -34,7 +35,7 @@ def inline(value: Any) -> str:
         return "{" + f",{BREAK}".join(pairs) + "}"
     if isinstance(value, (list, np.ndarray)):
         return "[" + f",{BREAK}".join(map(inline, value)) + "]"
-    return number(value)
+    return "true" if value is True else number(value)
 
 
 def wrapped(text: str, indent: str) -> Iterator[str]:
@@ -170,7 +171,7 @@ class Document:
 
     def write(self, tree: dict[str, Any], origin: Path) -> None:
         comments = [f"Imported from the MODFLOW 6 simulation in {inline(self.relative(origin))}",
-                    *self.notes]
+                    *(line for note in self.notes for line in textwrap.wrap(note, WIDTH - 2))]
         text = "\n".join([*(f"# {comment}" for comment in comments), *lines_of(tree), ""])
         for path in self.replaceable():
             path.unlink()

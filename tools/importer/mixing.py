@@ -4,6 +4,7 @@ from typing import Any, Iterator
 import numpy as np
 
 from .arrays import Array, Nodes, read_array
+from .binary import Record
 from .blocks import InputFile, Line
 from .document import Document
 from .entries import Stress, entries_of
@@ -13,18 +14,18 @@ from .series import Series, read_array_series, read_time_series, value_or_series
 from .timing import Timing
 
 
-def inflows(flow: Flow, package: str, period: int) -> set[tuple[int, int]]:
-    """The number and the cell of each of a package's boundaries that brings water in."""
+def supplied(flow: Flow, package: str, period: int, mixed: bool) -> set[tuple[int, int]]:
+    """The number and the cell of each of a package's boundaries whose concentration counts."""
     found: set[tuple[int, int]] = set()
     for record in flow.boundaries(package, period):
         rows = record.rows()
-        entering = np.flatnonzero(rows["flow"] > 0)
-        found.update(zip(entering + 1, rows["node"][entering] - 1))
+        used = np.flatnonzero(rows["flow"] != 0 if mixed else rows["flow"] > 0)
+        found.update(zip(used + 1, rows["node"][used] - 1))
     return found
 
 
 def listed_stresses(file: InputFile, package: str, grid: Grid, timing: Timing,
-                    flow: Flow) -> Iterator[Stress]:
+                    flow: Flow, mixed: bool) -> Iterator[Stress]:
     """A boundary keeps its value until a later period gives it another."""
     series, most = read_time_series(file), file.dimension("MAXBOUND")
     changes = {periods[0]: block.rows() for block, periods in timing.blocks(file)}
@@ -36,7 +37,7 @@ def listed_stresses(file: InputFile, package: str, grid: Grid, timing: Timing,
             row.ends_at(3)
             values[row.integer(0, "BNDNO", most)] = value_or_series(row, 2, "the value", series)
         by_cell: dict[int, float | Series] = {}
-        for boundary, node in inflows(flow, package, index):
+        for boundary, node in supplied(flow, package, index, mixed):
             if by_cell.setdefault(node, values.get(boundary, 0)) != values.get(boundary, 0):
                 raise file.refuse(f"Seam cannot represent two concentrations for {package} in one "
                                   f"cell, {grid.cell(node)}; give them as an auxiliary variable")
@@ -85,28 +86,51 @@ def array_stresses(file: InputFile, grid: Grid, timing: Timing) -> Iterator[Stre
             yield Stress(*timing.span(periods), nodes, value[nodes % size])
 
 
-def from_file(row: Line, document: Document, timing: Timing, flow: Flow) -> Any:
-    file = InputFile.named(row, 3, ("DIMENSIONS", "PERIOD"))
-    stresses = array_stresses(file, document.grid, timing) \
-        if "READASARRAYS" in file.options("READASARRAYS", "TS6", "TAS6") else \
-        listed_stresses(file, row.keyword, document.grid, timing, flow)
-    entries = entries_of(document, row.keyword, list(stresses), "concentration", timing.end,
-                         zero_is_none=True)
-    return entries or {"concentration": 0}
-
-
-def check_package(row: Line, mixed: bool, flow: Flow, auxiliary: str | None = None) -> None:
-    """Mixing changes only what leaves, so it is harmless for a package that takes no water."""
+def package_records(row: Line, flow: Flow) -> list[Record]:
     records = [record for period in flow.saved for record in flow.boundaries(row.keyword, period)]
     if not records:
         raise row.refuse(f"{flow.files['budget']} has no flows of a package {row.keyword}; if "
                          "there is one, add SAVE_FLOWS to the flow model's name file")
-    if auxiliary and auxiliary not in records[0].auxiliary:
-        raise row.refuse(f"{row.keyword} has no auxiliary variable {auxiliary} in "
+    return records
+
+
+def evaporation(row: Line, option: str, clean: bool) -> dict[str, Any]:
+    """Mixed water leaves at the lesser of its own concentration and the cell's."""
+    if not clean:
+        raise row.refuse(f"Seam cannot represent {option} with a concentration above 0: the water "
+                         f"that leaves by {row.keyword} takes all of its solute, or none")
+    return {"evaporates": True}
+
+
+def from_file(row: Line, document: Document, timing: Timing, flow: Flow) -> Any:
+    records = package_records(row, flow)
+    file = InputFile.named(row, 3, ("DIMENSIONS", "PERIOD"))
+    mixed = row.has("MIXED") and any((record.rows()["flow"] < 0).any() for record in records)
+    stresses = array_stresses(file, document.grid, timing) \
+        if "READASARRAYS" in file.options("READASARRAYS", "TS6", "TAS6") else \
+        listed_stresses(file, row.keyword, document.grid, timing, flow, mixed)
+    entries = entries_of(document, row.keyword, list(stresses), "concentration", timing.end,
+                         zero_is_none=True)
+    if mixed:
+        return evaporation(row, "MIXED", clean=not entries)
+    return entries or {"concentration": 0}
+
+
+def from_auxiliary(row: Line, flow: Flow) -> dict[str, Any]:
+    kind, name = (row.word(index, "AUX and its name").upper() for index in (1, 2))
+    if kind not in ("AUX", "AUXMIXED"):
+        raise row.refuse(f"the source's type is {kind}; give AUX or AUXMIXED")
+    records = package_records(row, flow)
+    if any(name not in record.auxiliary for record in records):
+        raise row.refuse(f"{row.keyword} has no auxiliary variable {name} in "
                          f"{flow.files['budget']}")
-    if mixed and any((record.rows()["flow"] < 0).any() for record in records):
-        raise row.refuse(f"Seam cannot represent {'AUXMIXED' if auxiliary else 'MIXED'}: the water "
-                         f"that leaves by {row.keyword} carries its cell's concentration")
+    keys: dict[str, Any] = {"auxiliary": name}
+    for record in records if kind == "AUXMIXED" else []:
+        rows = record.rows()
+        leaving = rows["auxiliary"][rows["flow"] < 0, record.auxiliary.index(name)]
+        if len(leaving):
+            keys |= evaporation(row, kind, clean=not leaving.any())
+    return keys
 
 
 def read_mixing(entry: Line | None, document: Document, timing: Timing,
@@ -117,16 +141,8 @@ def read_mixing(entry: Line | None, document: Document, timing: Timing,
     file = InputFile.named(entry, 1, ("SOURCES", "FILEINPUT"))
     file.options()
     sources, inputs = file.rows("SOURCES"), file.rows("FILEINPUT")
-    packages = {}
-    for row in sources:
-        kind, auxiliary = (row.word(index, "AUX and its name").upper() for index in (1, 2))
-        if kind not in ("AUX", "AUXMIXED"):
-            raise row.refuse(f"the source's type is {kind}; give AUX")
-        check_package(row, kind == "AUXMIXED", flow, auxiliary)
-        packages[row.keyword] = {"auxiliary": auxiliary}
-    for row in inputs:
-        check_package(row, row.has("MIXED"), flow)
-        packages[row.keyword] = from_file(row, document, timing, flow)
+    packages = {row.keyword: from_auxiliary(row, flow) for row in sources} | \
+        {row.keyword: from_file(row, document, timing, flow) for row in inputs}
     if len(packages) < len(sources) + len(inputs):
         raise file.refuse("a package is named twice")
     return packages

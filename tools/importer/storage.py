@@ -1,4 +1,4 @@
-"""Storage, sorption and decay (MST) and dispersion (DSP), as the keys of one material."""
+"""Storage, sorption and decay (MST), as keys of a material."""
 from typing import Any
 
 import numpy as np
@@ -70,30 +70,3 @@ class Storage:
         if "ZERO_ORDER_DECAY" in self.options:
             fields["source"] = self.production()
         return {key: document.field(key, values) for key, values in fields.items()}
-
-
-def dispersivities(data: CellData, document: Document) -> list[Any]:
-    """As few of the five as differ from their defaults, which are MODFLOW's in a case too."""
-    defaults = {"ATH2": "ATH1", "ALV": "ALH", "ATV": "ATH2"}
-    arrays = {name: data[name] for name in ("ALH", "ATH1")}
-    for name, default in defaults.items():
-        arrays[name] = data[name] if name in data else arrays[default]
-    differs = {name for name, default in defaults.items()
-               if not np.array_equal(arrays[name], arrays[default])}
-    count = 5 if differs & {"ALV", "ATV"} else 3 if differs else 2
-    return [document.field(name, values) for name, values in list(arrays.items())[:count]]
-
-
-def read_dispersion(entry: Line, water: Array, document: Document) -> tuple[dict[str, Any], bool]:
-    """The material's keys, and whether the tensor's cross terms are left out."""
-    file = InputFile.named(entry, 1, ("GRIDDATA",))
-    options = file.options("XT3D_OFF", "XT3D_RHS")
-    data = CellData(file, document.grid, "DIFFC", "ALH", "ALV", "ATH1", "ATH2", "ATV")
-    for name, values in data.arrays.items():
-        data.refuse_where(name, values < 0, "it must be at least 0")
-    keys = {}
-    if "DIFFC" in data and data["DIFFC"][document.grid.active].any():
-        keys["diffusion"] = document.field("diffusion", data["DIFFC"] * water)
-    if data.arrays.keys() - {"DIFFC"}:
-        keys["dispersivity"] = dispersivities(data, document)
-    return keys, "XT3D_OFF" in options
