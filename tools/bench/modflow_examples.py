@@ -49,13 +49,13 @@ def refusal(source: Path, case: Path) -> str:
     return done.stderr.strip() if done.returncode else ""
 
 
-def run_seam(case: Path, times: Array, *settings: str) -> tuple[float, Array]:
+def run_seam(case: Path, source: Path, *settings: str) -> tuple[float, Array]:
     """Processor seconds, and concentrations [time][cell]."""
+    times = modflow.compared_times(source)
     words = [word for setting in (*settings, f"output.times={times.tolist()}")
              for word in ("--set", setting)]
     seconds = modflow.processor_seconds([SEAM, "run", case, "-q", "-o", "out", *words], case.parent)
-    fields = modflow.read_concentrations(case.parent / "out" / "concentration.ucn")
-    return seconds, modflow.at_times(fields, times)
+    return seconds, modflow.compared_values(source, case.parent / "out" / "concentration.ucn")
 
 
 def compare(name: str, case: Path) -> list[str]:
@@ -66,7 +66,7 @@ def compare(name: str, case: Path) -> list[str]:
         return [message]
     levels = modflow.refine(source, "upstream", EXAMPLES[name])
     errors = modflow.errors_in_time(levels)
-    seconds, values = run_seam(case, modflow.compared_times(source), "scheme.advection=upwind")
+    seconds, values = run_seam(case, source, "scheme.advection=upwind")
     enough = next((level for level, error in zip(levels, errors) if error <= ACCURACY), None)
     return [f"{np.isfinite(values[-1]).sum():,}", f"{levels[-1].steps:,}", f"{errors[-1]:.2%}",
             f"{difference(values, levels[-1].values):.2%}",

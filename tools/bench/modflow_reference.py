@@ -142,10 +142,18 @@ def compared_times(source: Path) -> Array:
     return (ends[:, None] + np.outer(lengths, parts - 1)).ravel()
 
 
-def at_times(fields: dict[float, Array], times: Array) -> Array:
+def background(source: Path) -> float:
+    """A uniform start, such as a temperature in kelvins, would hide the differences."""
+    found = re.search(r"(?i)STRT\s+CONSTANT\s+(\S+)", member(source, "gwt6", "IC6").read_text())
+    return float(found[1]) if found else 0
+
+
+def compared_values(source: Path, path: Path) -> Array:
+    """[time][cell] of a concentration file for the simulation, less the background."""
+    fields, times = read_concentrations(path), compared_times(source)
     nearest = [min(fields, key=lambda saved: abs(saved - time)) for time in times]
     assert np.allclose(nearest, times, rtol=1e-6), f"saved at {nearest}, not {times}"
-    return np.array([fields[time] for time in nearest])
+    return np.array([fields[time] for time in nearest]) - background(source)
 
 
 @dataclass
@@ -169,8 +177,7 @@ def run_level(source: Path, scheme: str, steps: int) -> Level:
                         f"BEGIN period 1\nSAVE CONCENTRATION FREQUENCY {every}\nEND period\n")
         replace_package(folder, "gwt6", "ADV6", f"BEGIN options\nSCHEME {scheme}\nEND options\n")
     seconds = run_once(folder)
-    return Level(steps * periods, seconds,
-                 at_times(read_concentrations(folder / "answer.ucn"), compared_times(source)))
+    return Level(steps * periods, seconds, compared_values(source, folder / "answer.ucn"))
 
 
 def refine(source: Path, scheme: str, longest: float) -> list[Level]:
