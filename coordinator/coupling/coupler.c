@@ -19,7 +19,6 @@ static const double FEWEST_KEPT = 12;
 static const double MOST_KEPT = 160;
 /* Within one window the directions may fill this many bytes before the iteration restarts. */
 static const double MOST_BYTES = 2e9;
-static const double ANDERSON_DEPTH = 30; /* old secants mislead a nonlinear iteration */
 
 static const double HARMLESS_MISFIT = 10;
 static const double TIGHTEST_TOLERANCE = 1e-13;
@@ -72,7 +71,8 @@ static seam_status allocate(coupler *self, seam_error *error)
         self->alpha = SEAM_NEW(&self->pool, double, self->layout->faces);
     }
     self->seconds = SEAM_NEW(&self->pool, double, self->layout->subdomains);
-    SEAM_TRY(tuning_create(self->layout, &self->pool, &self->tuning, error));
+    SEAM_TRY(tuning_create(self->layout, self->settings->solver != SOLVER_JACOBI, &self->pool,
+                           &self->tuning, error));
     return guess_create(self->layout, &self->pool, &self->guess, error);
 }
 
@@ -208,16 +208,17 @@ static seam_status build_iteration(coupler *self, seam_error *error)
     }
     const double affordable = fmax(KEPT_PER_WORK * work, FREE_TO_KEEP) / numbers;
     const double fitting = fmax(MOST_BYTES / (2 * sizeof(double) * numbers), FEWEST_KEPT);
-    const bool reuse = self->settings->reuse && !nonlinear && self->shape.recurs;
+    const bool reuse =
+        self->settings->reuse && self->info.solver == SOLVER_GMRES && self->shape.recurs;
     const double keep =
         reuse ? fmin(fmin(fmax(affordable, FEWEST_KEPT), MOST_KEPT), fitting / 2) : 0;
-    const double room = nonlinear ? ANDERSON_DEPTH : 1.5 * keep + 200;
+    const double room = 1.5 * keep + 200;
     SEAM_TRY(preconditioner_create(&self->problem, takes_coarse_correction(self), &self->shape_pool,
                                    &self->preconditioner, error));
     const iteration_options options = {.preconditioner =
                                            preconditioner_operations(&self->preconditioner),
                                        .method = coupler_method(self),
-                                       .max_iterations = self->settings->max_iterations,
+
                                        .room = (size_t)fmin(room, fitting),
                                        .keep = (size_t)keep,
                                        .listener = self,
@@ -291,13 +292,15 @@ seam_status coupler_solve(coupler *self, const window_task *task, window_outcome
     self->sweeps_reported = 0;
     self->problem.measure = task->measure;
     sweeper_open(&self->sweeper, task->window, task->outputs);
+    const size_t most =
+        task->most_iterations ? task->most_iterations : self->settings->max_iterations;
     guess_make(&self->guess, self->x);
     *outcome = (window_outcome){.tolerance = tighten(self, task->tolerance)};
     self->criteria.tolerance = outcome->tolerance;
     self->criteria.resolution = task->resolution;
     preconditioner_begin(&self->preconditioner);
-    const seam_status status =
-        iteration_solve(self->iteration, outcome->tolerance, self->x, &outcome->iteration, error);
+    const seam_status status = iteration_solve(self->iteration, outcome->tolerance, most, self->x,
+                                               &outcome->iteration, error);
     outcome->sweeps = self->sweeper.sweeps;
     outcome->culprit = self->sweeper.culprit;
     return status;

@@ -47,6 +47,7 @@ typedef struct {
     seam_array outputs;
     seam_measure measure;
     double tolerance;
+    size_t most_iterations; /* 0 for the case's */
     /* The least concentration that has to be relatively right; 0 leaves that to the coupler. */
     double resolution;
     /* Called after every sweep, counted from 1, with the latest relative residual. May be NULL. */

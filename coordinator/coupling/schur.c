@@ -6,8 +6,13 @@
  *
  * Dividing by the two sides' admittance makes that a concentration too. */
 #include "coupling/problem.h"
+#include "interface/mortar.h"
 
-/* Of two matching faces, the one with the shorter steps. */
+/* A weak master has modes in time that only it can see, and the iteration is slower the weaker it
+ * is. Beyond this ratio of conductances the other side sets the concentration anyway. */
+static const double OVERWHELMING = 100;
+
+/* Of two matching faces, as a rule the one with the shorter steps. */
 static bool is_master(const problem *self, size_t f)
 {
     const layout *faces = self->sweeper->layout;
@@ -16,8 +21,10 @@ static bool is_master(const problem *self, size_t f)
         return faces->face[f].side == group->master;
     }
     const time_grid *grid = self->sweeper->faces.grid;
-    const bool second = grid[faces->face[group->face[1]].subdomain].count >
-                        grid[faces->face[group->face[0]].subdomain].count;
+    const coupled_face *pair[2] = {&faces->face[group->face[0]], &faces->face[group->face[1]]};
+    const double contrast = face_conductance(pair[1]) / face_conductance(pair[0]);
+    const bool finer = grid[pair[1]->subdomain].count > grid[pair[0]->subdomain].count;
+    const bool second = contrast > (finer ? 1 / OVERWHELMING : OVERWHELMING);
     return group->face[second] == f;
 }
 

@@ -45,7 +45,7 @@ static double complex symbol(const half_space *side, double omega, double k)
 /* A symbol at a point of the unit square, which stands for the frequencies from pi/window to
  * pi/step and the wavenumbers from pi/extent to pi/h, on log scales. Only modes that the coarser
  * side can hold pass between the two. */
-static double complex mode(const meeting *at, size_t side, double in_time, double in_space)
+static double complex mode(const half_spaces *at, size_t side, double in_time, double in_space)
 {
     const double step = fmax(at->side[0].step, at->side[1].step);
     const double size = fmax(at->side[0].along, at->side[1].along);
@@ -55,9 +55,34 @@ static double complex mode(const meeting *at, size_t side, double in_time, doubl
     return symbol(&at->side[side], omega, k);
 }
 
-double symbol_typical(const meeting *at, size_t side)
+double symbol_typical(const half_spaces *at, size_t side)
 {
     return cabs(mode(at, side, 0.5, 0.5));
+}
+
+/* Each side mimics the other's symbol at the geometric mean of its two extremes. With a contrast,
+ * the weak side leans to the low modes and the strong side to the high ones, as in the optimum.
+ * Both numbers gave the fewest sweeps on cases with automatic steps, whose errors are smooth. */
+void symbol_estimate(const half_spaces *at, double alpha[2])
+{
+    static const double LEANING = 0.1;
+    static const double FACTOR = 0.8;
+    double low[2];
+    double high[2];
+    double mean[2];
+    for (size_t side = 0; side < 2; side++) {
+        low[side] = cabs(mode(at, side, 0, 0));
+        high[side] = cabs(mode(at, side, 1, 1));
+        mean[side] = sqrt(low[side]) * sqrt(high[side]);
+    }
+    for (size_t side = 0; side < 2; side++) {
+        const size_t other = 1 - side;
+        const double lean = LEANING * (mean[other] - mean[side]) / (mean[0] + mean[1]);
+        alpha[side] =
+            mean[other] > 0 ? FACTOR * mean[other] * pow(low[other] / high[other], lean) : 0;
+    }
+    const size_t weak = mean[1] < mean[0];
+    alpha[1 - weak] = fmax(alpha[1 - weak], LEAST_RATIO * alpha[weak]);
 }
 
 typedef struct {
@@ -95,7 +120,7 @@ static double descend(nlopt_opt search, double logarithm[2])
     return value;
 }
 
-seam_status symbol_optimise(const meeting *at, double alpha[2], seam_error *error)
+seam_status symbol_optimise(const half_spaces *at, double alpha[2], seam_error *error)
 {
     /* Work in units of the larger typical symbol, so that the user's units change nothing. */
     const double typical[2] = {symbol_typical(at, 0), symbol_typical(at, 1)};
@@ -145,4 +170,15 @@ seam_status symbol_optimise(const meeting *at, double alpha[2], seam_error *erro
     }
     alpha[1 - weak] = fmax(alpha[1 - weak], LEAST_RATIO * alpha[weak]);
     return SEAM_OK;
+}
+
+void symbol_even_out(const half_spaces *at, double alpha[2])
+{
+    static const double SIMILAR = 2;
+    const double ratio = symbol_typical(at, 1) / symbol_typical(at, 0);
+    if (ratio < SIMILAR && ratio > 1 / SIMILAR) {
+        const double mean = sqrt(alpha[0]) * sqrt(alpha[1]);
+        alpha[0] = mean * sqrt(ratio);
+        alpha[1] = mean / sqrt(ratio);
+    }
 }

@@ -17,13 +17,19 @@ typedef struct {
     half_space side[2];
     double window;
     double extent; /* of the interface */
-} meeting;
+} half_spaces;
 
 /* The flux with which one side answers a unit concentration, at a typical frequency. */
-double symbol_typical(const meeting *at, size_t side);
+double symbol_typical(const half_spaces *at, size_t side);
 
 /* The parameters, each for its own side, that minimise the worst convergence factor. Both are 0
  * if neither side has diffusion. */
-seam_status symbol_optimise(const meeting *at, double alpha[2], seam_error *error);
+seam_status symbol_optimise(const half_spaces *at, double alpha[2], seam_error *error);
+/* Between similar sides, the optimum gives one the low modes and the other the high ones. GCR and
+ * Anderson take about a tenth fewer sweeps if both get the same, which this does. */
+void symbol_even_out(const half_spaces *at, double alpha[2]);
+
+/* Nearly as good under a Krylov method, and needs no search. */
+void symbol_estimate(const half_spaces *at, double alpha[2]);
 
 #endif

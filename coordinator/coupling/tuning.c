@@ -10,11 +10,11 @@ static double side_length(const layout *faces, double area)
     return faces->part[0].description->dimension == 3 ? sqrt(area) : area;
 }
 
-static meeting meeting_at(const tuning *self, const overlap *at)
+static half_spaces half_spaces_at(const tuning *self, const overlap *at)
 {
     const layout *faces = self->layout;
-    meeting both = {.window = self->window,
-                    .extent = side_length(faces, faces->interface[at->interface].area)};
+    half_spaces both = {.window = self->window,
+                        .extent = side_length(faces, faces->interface[at->interface].area)};
     for (size_t k = 0; k < 2; k++) {
         const coupled_face *face = &faces->face[at->face[k]];
         both.side[k] = (half_space){.porosity = face->porosity,
@@ -32,7 +32,7 @@ double tuning_admittance(const tuning *self, size_t face)
 {
     const layout *faces = self->layout;
     const overlap *at = &faces->overlap[faces->face[face].overlap[0]];
-    const meeting both = meeting_at(self, at);
+    const half_spaces both = half_spaces_at(self, at);
     return symbol_typical(&both, at->face[1] == face);
 }
 
@@ -42,15 +42,14 @@ static bool near(double a, double b)
 }
 
 /* The optimum is flat, so one search serves all the overlaps with about the same coefficients. */
-static bool alike(const meeting *a, const meeting *b)
+static bool alike(const half_spaces *a, const half_spaces *b)
 {
     bool same = near(a->extent, b->extent) && near(a->window, b->window);
     for (size_t k = 0; k < 2 && same; k++) {
         const half_space *p = &a->side[k];
         const half_space *q = &b->side[k];
         const double slow = sqrt(p->porosity * p->diffusion / a->window);
-        same = p->unsplit == q->unsplit &&
-               fabs(p->speed - q->speed) <= 0.21 * fmax(fabs(p->speed), slow) &&
+        same = fabs(p->speed - q->speed) <= 0.21 * fmax(fabs(p->speed), slow) &&
                near(p->diffusion, q->diffusion) && near(p->porosity, q->porosity) &&
                near(p->step, q->step) && near(p->across, q->across) && near(p->along, q->along);
     }
@@ -58,7 +57,7 @@ static bool alike(const meeting *a, const meeting *b)
 }
 
 typedef struct {
-    meeting at;
+    half_spaces at;
     double alpha[2];
 } optimum;
 
@@ -69,9 +68,11 @@ struct optima {
     optimum known[REMEMBERED];
 };
 
-seam_status tuning_create(layout *faces, seam_pool *pool, tuning *self, seam_error *error)
+seam_status tuning_create(layout *faces, bool accelerated, seam_pool *pool, tuning *self,
+                          seam_error *error)
 {
     *self = (tuning){.layout = faces,
+                     .accelerated = accelerated,
                      .steps = SEAM_NEW(pool, size_t, faces->subdomains),
                      .unsplit = SEAM_NEW(pool, bool, faces->subdomains),
                      .past = SEAM_NEW(pool, optima, 1)};
@@ -91,7 +92,8 @@ bool tuning_set(tuning *self, const window_outline *window)
     return changed;
 }
 
-static seam_status optimised(optima *past, const meeting *at, double alpha[2], seam_error *error)
+static seam_status optimised(optima *past, const half_spaces *at, double alpha[2],
+                             seam_error *error)
 {
     const optimum *found = NULL;
     for (size_t age = 1; !found && age <= past->count && age <= REMEMBERED; age++) {
@@ -145,10 +147,15 @@ static seam_status assign(const tuning *self, const double given[2], double *alp
     SEAM_TRY(seam_pool_check(scratch, error));
     join_sharers(faces, given[0] == 0, set);
     for (size_t o = 0; o < faces->overlaps; o++) {
-        const meeting at = meeting_at(self, &faces->overlap[o]);
+        const half_spaces at = half_spaces_at(self, &faces->overlap[o]);
         double best[2] = {given[0], given[1]};
-        if (given[0] == 0) {
+        if (given[0] == 0 && (at.side[0].unsplit || at.side[1].unsplit)) {
+            symbol_estimate(&at, best); /* such windows seldom recur */
+        } else if (given[0] == 0) {
             SEAM_TRY(optimised(self->past, &at, best, error));
+            if (self->accelerated) {
+                symbol_even_out(&at, best);
+            }
         }
         for (size_t k = 0; k < 2 && best[0] > 0; k++) {
             const size_t root = sets_find(set, faces->overlap[o].face[k]);

@@ -16,13 +16,15 @@ typedef struct optima optima;
 
 typedef struct {
     layout *layout;
+    bool accelerated; /* the iteration is not plain Jacobi */
     double window;
     size_t *steps; /* [subdomain] */
     bool *unsplit; /* [subdomain] */
     optima *past;
 } tuning;
 
-seam_status tuning_create(layout *faces, seam_pool *pool, tuning *self, seam_error *error);
+seam_status tuning_create(layout *faces, bool accelerated, seam_pool *pool, tuning *self,
+                          seam_error *error);
 /* Says whether the outline differs from the last. */
 bool tuning_set(tuning *self, const window_outline *window);
 

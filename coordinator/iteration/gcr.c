@@ -5,82 +5,105 @@
  *
  * A solve must end on a true residual, which costs a sweep. So where a Richardson step contracts,
  * GCR stops one product early, and lets that sweep test such a step. */
+#include <float.h>
 #include <math.h>
 
 #include "iteration/method.h"
+#include "iteration/subspace.h"
 #include "iteration/vector.h"
 
-/* The sweeps of the benchmark's cases hardly change for values from 0.5 to 0.9. */
-static const double USEFUL_CONTRACTION = 0.7;
+static const double SWEEP_ROUND_OFF = 45 * DBL_EPSILON; /* relative, with room to spare */
+static const double USEFUL_CONTRACTION = 0.7; /* a step that leaves more is not worth a sweep */
 static const double MARGIN = 0.7; /* of the tolerance, that an expected residual aims for */
 static const double BEST_CONTRACTION = 1e-3; /* one lucky step must not promise more */
 static const double STAGNANT = 0.9;          /* a residual that keeps this share has not moved */
 
+typedef struct {
+    subspace *known;
+    double *image;       /* [size] of `step` */
+    double contraction;  /* of the residual by a Richardson step, lately; 1 if not known */
+    double stepped_from; /* the norm before such a step, until its outcome is known; else 0 */
+    bool exact;          /* rough products have misled it */
+} gcr;
+
+static seam_status create(iteration *self, seam_pool *pool, seam_error *error)
+{
+    gcr *own = self->state = SEAM_NEW(pool, gcr, 1);
+    SEAM_TRY(seam_pool_check(pool, error));
+    *own = (gcr){.image = SEAM_NEW(pool, double, self->system.size), .contraction = 1};
+    return subspace_create(self->system.size, self->options.room, pool, &own->known, error);
+}
+
 /* Rough products are cheaper. Near round-off they are of no use. */
 static double product_accuracy(const iteration *self)
 {
+    const gcr *own = self->state;
     const double tolerance = self->test.tolerance;
-    return self->exact || tolerance < 1e-11 ? 0 : fmin(tolerance, 1e-6) / 2;
+    return own->exact || tolerance < 1e-11 ? 0 : fmin(tolerance, 1e-6) / 2;
 }
 
 static void note_contraction(iteration *self, double factor)
 {
+    gcr *own = self->state;
     if (!self->options.watch && isfinite(factor)) {
         factor = fmax(factor, BEST_CONTRACTION);
-        self->contraction = self->contraction < 1 ? sqrt(self->contraction * factor) : factor;
+        own->contraction = own->contraction < 1 ? sqrt(own->contraction * factor) : factor;
     }
 }
 
 static bool steps_pay(const iteration *self)
 {
-    return self->contraction < USEFUL_CONTRACTION;
+    const gcr *own = self->state;
+    return own->contraction < USEFUL_CONTRACTION;
 }
 
 static bool nearly_there(const iteration *self)
 {
-    return self->size.relative * (steps_pay(self) ? self->contraction : 1) <=
+    const gcr *own = self->state;
+    return self->size.relative * (steps_pay(self) ? own->contraction : 1) <=
            MARGIN * self->test.tolerance;
 }
 
 /* Adds the pair in `step` and `image`, if need be in the place of others. */
 static bool add_direction(iteration *self)
 {
+    gcr *own = self->state;
     const double error =
-        fmax(product_accuracy(self), SWEEP_ROUND_OFF) * vector_norm(self->system.size, self->image);
-    if (subspace_count(self->known) == self->options.room) {
-        subspace_shrink(self->known, self->options.room / 2);
+        fmax(product_accuracy(self), SWEEP_ROUND_OFF) * vector_norm(self->system.size, own->image);
+    if (subspace_count(own->known) == self->options.room) {
+        subspace_shrink(own->known, self->options.room / 2);
     }
-    if (subspace_add(self->known, self->step, self->image, error)) {
+    if (subspace_add(own->known, self->step, own->image, error)) {
         return true;
     }
-    subspace_shrink(self->known, 0);
-    self->exact = true;
-    return subspace_add(self->known, self->step, self->image, error);
+    subspace_shrink(own->known, 0);
+    own->exact = true;
+    return subspace_add(own->known, self->step, own->image, error);
 }
 
 /* Adds directions until the expected residual is small enough, or is all round-off. */
 static seam_status search(iteration *self, double *x, seam_error *error)
 {
+    gcr *own = self->state;
     const size_t size = self->system.size;
     const double reachable = SWEEP_ROUND_OFF * self->size.norm;
-    subspace_reduce(self->known, 0, self->residual, x);
+    subspace_reduce(own->known, 0, self->residual, x);
     iteration_measure(self, x, false);
     bool stagnant = false;
     while (!self->ended && !nearly_there(self) && self->size.norm > reachable &&
-           self->iterations + steps_pay(self) < self->options.max_iterations) {
+           self->iterations + steps_pay(self) < self->most_iterations) {
         /* Where the residual has not moved, Arnoldi's next vector is new and the residual not. */
-        const double *start = stagnant ? subspace_newest_image(self->known) : self->residual;
+        const double *start = stagnant ? subspace_newest_image(own->known) : self->residual;
         SEAM_TRY(iteration_precondition(self, &start, error));
         SEAM_TRY(self->system.apply(self->system.context, self->step, product_accuracy(self),
-                                    self->image, error));
+                                    own->image, error));
         self->iterations++;
-        note_contraction(self,
-                         vector_distance(size, start, self->image) / vector_norm(size, start));
+        note_contraction(self, vector_distance(size, start, own->image) / vector_norm(size, start));
         if (!add_direction(self)) {
             break;
         }
         const double before = self->size.norm;
-        subspace_reduce(self->known, subspace_count(self->known) - 1, self->residual, x);
+        subspace_reduce(own->known, subspace_count(own->known) - 1, self->residual, x);
         iteration_measure(self, x, false);
         stagnant = self->size.norm > STAGNANT * before;
         SEAM_TRY(iteration_show(self, x, error));
@@ -90,17 +113,20 @@ static seam_status search(iteration *self, double *x, seam_error *error)
 
 static seam_status advance(iteration *self, double *x, seam_error *error)
 {
-    if (self->test.idle > 0) { /* the directions promised more */
-        subspace_shrink(self->known, 0);
-        self->exact = true;
+    gcr *own = self->state;
+    if (self->iterations == 0) {
+        subspace_recycle(own->known, self->options.keep);
+    } else if (self->test.idle > 0) { /* the directions promised more */
+        subspace_shrink(own->known, 0);
+        own->exact = true;
     }
     const size_t before = self->iterations;
     if (!nearly_there(self)) {
         SEAM_TRY(search(self, x, error));
     }
-    if (steps_pay(self) && self->iterations < self->options.max_iterations) {
-        self->stepped_from = self->size.norm;
-        return JACOBI_METHOD.advance(self, x, error);
+    if (steps_pay(self) && self->iterations < self->most_iterations) {
+        own->stepped_from = self->size.norm;
+        return iteration_richardson(self, x, error);
     }
     self->iterations += self->iterations == before;
     return SEAM_OK;
@@ -108,10 +134,12 @@ static seam_status advance(iteration *self, double *x, seam_error *error)
 
 static void observe(iteration *self)
 {
-    if (self->stepped_from > 0) {
-        note_contraction(self, self->size.norm / self->stepped_from);
+    gcr *own = self->state;
+    if (own->stepped_from > 0) {
+        note_contraction(self, self->size.norm / own->stepped_from);
     }
-    self->stepped_from = 0;
+    own->stepped_from = 0;
 }
 
-const method_operations GCR_METHOD = {.patience = 1, .advance = advance, .observe = observe};
+const method_operations GCR_METHOD = {
+    .patience = 1, .create = create, .advance = advance, .observe = observe};

@@ -6,17 +6,19 @@
 seam_status iteration_create(const iteration_operator *system, const iteration_options *options,
                              seam_pool *pool, iteration **created, seam_error *error)
 {
+    static const method_operations *const METHODS[] = {[ITERATE_GCR] = &GCR_METHOD,
+                                                       [ITERATE_ANDERSON] = &ANDERSON_METHOD,
+                                                       [ITERATE_JACOBI] = &JACOBI_METHOD};
     iteration *self = SEAM_NEW(pool, iteration, 1);
     SEAM_TRY(seam_pool_check(pool, error));
     *self = (iteration){.system = *system,
                         .options = *options,
                         .residual = SEAM_NEW(pool, double, system->size),
                         .step = SEAM_NEW(pool, double, system->size),
-                        .image = SEAM_NEW(pool, double, system->size),
-                        .contraction = 1};
+                        .method = METHODS[options->method]};
     *created = self;
-    const size_t room = options->method == ITERATE_JACOBI ? 0 : options->room;
-    return subspace_create(system->size, room, pool, &self->known, error);
+    SEAM_TRY(seam_pool_check(pool, error));
+    return self->method->create ? self->method->create(self, pool, error) : SEAM_OK;
 }
 
 void iteration_measure(iteration *self, const double *x, bool swept)
@@ -50,18 +52,15 @@ seam_status iteration_show(iteration *self, const double *x, seam_error *error)
 static iteration_reason judge(iteration *self)
 {
     const iteration_reason reason = stopping_judge(&self->test, self->size);
-    const bool spent = self->iterations >= self->options.max_iterations;
+    const bool spent = self->iterations >= self->most_iterations;
     return reason == ITERATION_RUNNING && spent ? ITERATION_EXHAUSTED : reason;
 }
 
-seam_status iteration_solve(iteration *self, double tolerance, double *x,
+seam_status iteration_solve(iteration *self, double tolerance, size_t most_iterations, double *x,
                             iteration_outcome *outcome, seam_error *error)
 {
-    static const method_operations *const METHODS[] = {[ITERATE_GCR] = &GCR_METHOD,
-                                                       [ITERATE_ANDERSON] = &ANDERSON_METHOD,
-                                                       [ITERATE_JACOBI] = &JACOBI_METHOD};
-    const method_operations *method = METHODS[self->options.method];
-    subspace_recycle(self->known, self->options.keep);
+    const method_operations *method = self->method;
+    self->most_iterations = most_iterations;
     self->test = stopping_begin(tolerance, method->patience);
     self->iterations = 0;
     self->ended = false;

@@ -39,8 +39,7 @@ typedef enum { ITERATE_GCR, ITERATE_ANDERSON, ITERATE_JACOBI } iteration_method;
 typedef struct {
     iteration_method method;
     iteration_preconditioner preconditioner;
-    size_t max_iterations;
-    size_t room; /* the most directions to hold; at least 2 */
+    size_t room; /* the most directions for GCR to hold; at least 2 */
     size_t keep; /* about how many of them to keep from one solve to the next */
     void *listener;
     /* Sizes up a residual, which is that of the last sweep if `swept`, and otherwise expected. */
@@ -63,7 +62,7 @@ seam_status iteration_create(const iteration_operator *system, const iteration_o
                              seam_pool *pool, iteration **created, seam_error *error);
 
 /* Improves the guess `x`. Failing to converge is an outcome, not an error. */
-seam_status iteration_solve(iteration *self, double tolerance, double *x,
+seam_status iteration_solve(iteration *self, double tolerance, size_t most_iterations, double *x,
                             iteration_outcome *outcome, seam_error *error);
 
 /* That of the last solve's `x`. */

@@ -1,9 +1,9 @@
-/* Richardson's iteration, x += M r. For Schwarz, with no preconditioner, that is block Jacobi:
- * plain waveform relaxation. */
+/* Richardson's iteration, x += M r, whose step the other methods use too. For Schwarz with no
+ * preconditioner it is block Jacobi: plain waveform relaxation. */
 #include "iteration/method.h"
 #include "iteration/vector.h"
 
-static seam_status advance(iteration *self, double *x, seam_error *error)
+seam_status iteration_richardson(iteration *self, double *x, seam_error *error)
 {
     const double *residual = self->residual;
     SEAM_TRY(iteration_precondition(self, &residual, error));
@@ -12,4 +12,4 @@ static seam_status advance(iteration *self, double *x, seam_error *error)
     return iteration_show(self, x, error);
 }
 
-const method_operations JACOBI_METHOD = {.patience = 4, .advance = advance};
+const method_operations JACOBI_METHOD = {.patience = 4, .advance = iteration_richardson};

@@ -78,7 +78,7 @@ static seam_status observe(observer *self, json_t *found, seam_error *error)
     const iteration_options options = {
         .method = coupler_method(run->coupler),
         .preconditioner = {.context = errors, .apply = errors->to_neumann ? problem_neumann : NULL},
-        .max_iterations = most,
+
         .room = most < 300 ? most + 1 : 300,
         .listener = self,
         .measure = measure,
@@ -87,7 +87,7 @@ static seam_status observe(observer *self, json_t *found, seam_error *error)
     iteration *solver = NULL;
     iteration_outcome outcome;
     SEAM_TRY(iteration_create(&system, &options, &run->pool, &solver, error));
-    SEAM_TRY(iteration_solve(solver, 0, x, &outcome, error));
+    SEAM_TRY(iteration_solve(solver, 0, most, x, &outcome, error));
     json_object_set_new(found, "method",
                         json_string(summary_method(run->config, &run->info, &run->pool)));
     json_object_set_new(found, "sweeps", count_json(self->enough_c));

@@ -90,7 +90,6 @@ static iteration *solver_for(model *self, iteration_options options)
     seam_error error;
     const iteration_operator system = {
         .size = N, .context = self, .residual = residual, .apply = apply};
-    options.max_iterations = options.max_iterations ? options.max_iterations : 300;
     options.room = options.room ? options.room : 100;
     options.listener = self;
     options.measure = measure;
@@ -99,11 +98,11 @@ static iteration *solver_for(model *self, iteration_options options)
     return solver;
 }
 
-static iteration_reason solve(iteration *solver, double *x, double tolerance)
+static iteration_reason solve(iteration *solver, double *x, double tolerance, size_t most)
 {
     seam_error error;
     iteration_outcome outcome;
-    assert_ok(iteration_solve(solver, tolerance, x, &outcome, &error));
+    assert_ok(iteration_solve(solver, tolerance, most, x, &outcome, &error));
     return outcome.reason;
 }
 
@@ -111,7 +110,7 @@ static iteration_reason solve(iteration *solver, double *x, double tolerance)
 static size_t assert_solves(model *self, iteration *solver, double *x, double tolerance)
 {
     self->sweeps = 0;
-    assert_int_equal(solve(solver, x, tolerance), ITERATION_CONVERGED);
+    assert_int_equal(solve(solver, x, tolerance, 300), ITERATION_CONVERGED);
     assert_memory_equal(self->last, x, sizeof self->last);
     double image[N];
     multiply(self, x, image);
@@ -149,7 +148,7 @@ static void gcr_solves_what_jacobi_cannot(void **state)
     assert_solves(self, solver_for(self, (iteration_options){0}), x, 1e-9);
     memset(x, 0, sizeof x);
     assert_int_equal(
-        solve(solver_for(self, (iteration_options){.method = ITERATE_JACOBI}), x, 1e-9),
+        solve(solver_for(self, (iteration_options){.method = ITERATE_JACOBI}), x, 1e-9, 300),
         ITERATION_DIVERGED);
     discard(self);
 }
@@ -194,9 +193,10 @@ static void the_reason_for_stopping_short_is_given(void **state)
     (void)state;
     model *self = random_model(0.6);
     double x[N] = {0};
-    assert_int_equal(solve(solver_for(self, (iteration_options){.max_iterations = 3}), x, 1e-9),
+    assert_int_equal(solve(solver_for(self, (iteration_options){0}), x, 1e-9, 3),
                      ITERATION_EXHAUSTED);
-    assert_int_equal(solve(solver_for(self, (iteration_options){0}), x, 1e-20), ITERATION_STALLED);
+    assert_int_equal(solve(solver_for(self, (iteration_options){0}), x, 1e-20, 300),
+                     ITERATION_STALLED);
     discard(self);
 }
 
