@@ -8,6 +8,7 @@ static const double TOLERANCE_OVER_ACCURACY = 1e-2;
 /* Looking ahead only has to tell each probe's order of magnitude. */
 static const double SCOUT_ACCURACY = 0.1;
 static const double SCOUT_TOLERANCE = 1e-3;
+static const size_t SCOUT_ITERATIONS = 20;
 static const double SHORTEST_FIRST_STEP = 1e-9; /* of the run */
 
 /* A quarter of the time in which the fastest cell on its boundary is flushed or evened out. */
@@ -131,6 +132,7 @@ static seam_status scout(simulation *self, bool to_the_end, seam_error *error)
     self->accuracy = SCOUT_ACCURACY;
     SEAM_TRY(simulation_couple(self, error));
     const window_task task = {.tolerance = SCOUT_TOLERANCE,
+                              .most_iterations = SCOUT_ITERATIONS,
                               .resolution = gauge_resolution(self->gauge)};
     window_outcome outcome;
     SEAM_TRY(simulation_converge(self, task, &outcome, error));
