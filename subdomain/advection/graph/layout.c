@@ -12,6 +12,9 @@ static const double TRICKLE = 1e-6;
 /* Likewise, for a face between two cells that can be left out altogether. Their random signs would
  * break every run. */
 static const double ROUND_OFF = 1e-12;
+/* Of the diffusion against the flow, what the linear scheme may cancel. With all of it, a value on
+ * an outlet would let in only round-off, which error control would then try to follow. */
+static const double MOST_CANCELLED = 0.999;
 /* Entering water is half as far away as a cell would be, so a straight line needs a reach of 1.
  * This leaves room for curvature, and is the most under which a deferred correction contracts. */
 static const double INLET_REACH = 1.5;
@@ -58,7 +61,7 @@ static double peclet_of(passage way)
 
 static double share_of(const carrier_problem *problem, passage way)
 {
-    return problem->rule == CARRY_UPWIND ? 0 : fmin(1, 2 / peclet_of(way));
+    return problem->rule == CARRY_UPWIND ? 0 : fmin(1, MOST_CANCELLED * 2 / peclet_of(way));
 }
 
 static double largest_flow(const cell_graph *graph, size_t cell)
