@@ -11,17 +11,16 @@
 
 /* Courant numbers up to which advection is explicit. The last update of ARS(2,3,2) is not damped by
  * diffusion or decay, so the lower ones hold where a step is more than STIFF times as long as those
- * take to empty a cell. By von Neumann's analysis the shortest waves then lose at least a quarter
- * in each step. The error estimate's steps are twice as long; if they are unstable, it only asks
- * for shorter ones. */
+ * take to empty a cell. By von Neumann's analysis, the error estimate's steps of twice the length
+ * are then stable too, as they must be for the steps to grow beyond these. */
 static const double EXPLICIT_COURANT = 0.5;
-static const double STIFF_COURANT = 0.4;
-static const double STIFF_UPWIND_COURANT = 0.25;
+static const double STIFF_COURANT = 0.25;
+static const double STIFF_CENTRED_COURANT = 0.4;
 static const double STIFF = 2;
-/* The cost of a step with implicit advection over one with explicit, measured on moving plumes. With
- * the limiter it is nearer 10, but falls to 3 as the plume settles. */
-static const double LINEAR_GAIN[] = {[2] = 2, [3] = 4}; /* [dimension] */
-static const double LIMITED_GAIN = 6;
+/* The cost of a step with implicit advection over one with explicit. With the limiter it is up to
+ * 10, and in 3D about 4. But the error of explicit steps understates how long implicit ones could
+ * be: with a gain of 6, random layered sites took up to 20 times the steps. */
+static const double IMPLICIT_GAIN = 3;
 
 struct unsplit {
     subdomain *whole;
@@ -57,7 +56,7 @@ static seam_status find_limits(unsplit *self, seam_pool *scratch, seam_error *er
         pumped[graph->wells->cell[i]] += fmax(-graph->wells->rate[i], 0);
     }
     const double stiff_courant =
-        self->water.problem.rule == CARRY_UPWIND ? STIFF_UPWIND_COURANT : STIFF_COURANT;
+        self->water.centred && !self->water.limited ? STIFF_CENTRED_COURANT : STIFF_COURANT;
     self->explicit_step = INFINITY;
     for (size_t cell = 0; cell < graph->cells; cell++) {
         double outflow = pumped[cell];
@@ -121,7 +120,7 @@ seam_status unsplit_create(subdomain *whole, seam_description *description, unsp
     if (isfinite(self->explicit_step)) {
         description->cheap_step = self->explicit_step;
         description->cheap_gain =
-            self->water.limited ? LIMITED_GAIN : LINEAR_GAIN[self->graph.dimension];
+            self->water.limited || self->graph.dimension == 3 ? IMPLICIT_GAIN : 1;
     }
     return SEAM_OK;
 }
