@@ -153,7 +153,8 @@ static double judge_faces(criteria *self, double scale, const double highest[TIM
     /* If the interfaces have faded by the window's end, so may have all that the peak stood for. */
     const double fading =
         highest[AT_END] < highest[THROUGHOUT] ? highest[AT_END] / highest[THROUGHOUT] : 1;
-    const double peak[TIMES] = {larger(1, highest[THROUGHOUT]), larger(fading, highest[AT_END])};
+    const double peak[TIMES] = {larger(1, highest[THROUGHOUT]),
+                                larger(larger(fading, highest[AT_END]), self->resolution / scale)};
     const double noise = ROUND_OFF / self->tolerance * peak[THROUGHOUT];
     double worst = 0;
     for (size_t f = 0; f < faces->faces; f++) {
@@ -165,7 +166,8 @@ static double judge_faces(criteria *self, double scale, const double highest[TIM
                 self->resolution > 0
                     ? self->resolution / scale
                     : larger(FAINTEST * peak[when], FAINTEST_ALONG * shared->level[when]);
-            allowed = LOCAL_SLACK * larger(own->level[when], least);
+            const double usual = own->level[THROUGHOUT] * (when == AT_END ? fading : 1);
+            allowed = LOCAL_SLACK * larger(larger(own->level[when], usual), least);
             worst = larger(worst, own->error[when] / larger(allowed, noise));
         }
         shared->reach += own->reach;
@@ -181,7 +183,7 @@ residual_size criteria_measure(criteria *self, const double *x, const double *r,
     const problem *system = self->problem;
     const double norm = vector_norm(system->size, r);
     const double unknowns = larger(vector_norm(system->size, x), norm);
-    const double scale = larger(larger(system->peak, unknowns), TINIEST);
+    const double scale = larger(larger(system->peak, unknowns), larger(self->resolution, TINIEST));
     double highest[TIMES] = {0};
     gather(self, x, r, scale, highest);
 

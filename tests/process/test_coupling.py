@@ -197,7 +197,7 @@ def test_auto_steps_fit_common_windows(tmp_path):
 
 @pytest.mark.parametrize("settings, words", [
     (["coupling.max_iterations=2"], ["did not converge in 2 iterations", "max_iterations"]),
-    (["coupling.tolerance=1e-19"], ["round-off", "coupling.tolerance"]),
+    (["coupling.tolerance=1e-19"], ["stops at", "coupling.tolerance"]),
     (["coupling.solver=jacobi", "coupling.robin=[30, 0.01]",
       "materials.sand.diffusion=1e-4+(x<0.5)"], ["diverged", "solver: gmres"]),
 ])
