@@ -52,6 +52,11 @@ static const char *obstacle(const diffusion_problem *problem)
     return NULL;
 }
 
+bool diffusion_separates(const diffusion_problem *problem)
+{
+    return obstacle(problem) == NULL;
+}
+
 /* The step over the time that diffusion takes to cross the narrowest cell. */
 static double stiffness(const diffusion_problem *problem)
 {

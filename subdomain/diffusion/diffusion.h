@@ -66,6 +66,9 @@ typedef struct {
 
 typedef struct diffusion_solver diffusion_solver;
 
+/* Whether the mesh and the coefficients suit the separable solver. Reads nothing else. */
+bool diffusion_separates(const diffusion_problem *problem);
+
 /* The method that diffusion_create would use, without factoring anything. A forced method that does
  * not apply is SEAM_BAD_INPUT, with the reason and the remedy; the caller adds the key. */
 seam_status diffusion_choose(const diffusion_problem *problem, diffusion_plan *plan,

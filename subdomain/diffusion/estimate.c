@@ -40,12 +40,12 @@ hybrid_estimate estimate_hybrid(const diffusion_problem *problem, diffusion_meth
     /* The peak is while factoring, when CHOLMOD's factor and its packed copy are both there. */
     if (method == DIFFUSION_CHOLMOD) {
         return (hybrid_estimate){method, 20 * size.entries + matrix,
-                                 900 * faces + 35 * size.entries + 0.03 * size.flops,
+                                 1600 * faces + 35 * size.entries + 0.03 * size.flops,
                                  nominal_reading(size.entries) + faces};
     }
-    const double analysis = problem->cache ? 0 : 700 * faces;
+    const double analysis = problem->cache ? 0 : 1200 * faces;
     return (hybrid_estimate){method, 24 * size.entries + matrix,
-                             analysis + 200 * faces + 6 * size.entries +
+                             analysis + 300 * faces + 6 * size.entries +
                                  2 * NOMINAL_FRONT_FLOP * size.flops,
                              nominal_reading(2.3 * size.entries) + 10 * faces};
 }

@@ -2,6 +2,21 @@
 
 #include "linear/direct/dissection.h"
 
+cholmod_sparse suitesparse_matrix(size_t size, sparse_index *start, sparse_index *row)
+{
+    return (cholmod_sparse){.nrow = size,
+                            .ncol = size,
+                            .nzmax = (size_t)start[size],
+                            .p = start,
+                            .i = row,
+                            .stype = 1,
+                            .itype = CHOLMOD_LONG,
+                            .xtype = CHOLMOD_PATTERN,
+                            .dtype = CHOLMOD_DOUBLE,
+                            .sorted = true,
+                            .packed = true};
+}
+
 seam_status suitesparse_pattern(const linear_pattern *pattern, seam_pool *pool,
                                 cholmod_sparse *matrix, seam_error *error)
 {
@@ -15,17 +30,7 @@ seam_status suitesparse_pattern(const linear_pattern *pattern, seam_pool *pool,
     for (size_t entry = 0; entry < entries; entry++) {
         row[entry] = pattern->column[entry];
     }
-    *matrix = (cholmod_sparse){.nrow = pattern->size,
-                               .ncol = pattern->size,
-                               .nzmax = entries,
-                               .p = start,
-                               .i = row,
-                               .stype = 1,
-                               .itype = CHOLMOD_LONG,
-                               .xtype = CHOLMOD_PATTERN,
-                               .dtype = CHOLMOD_DOUBLE,
-                               .sorted = true,
-                               .packed = true};
+    *matrix = suitesparse_matrix(pattern->size, start, row);
     return SEAM_OK;
 }
 

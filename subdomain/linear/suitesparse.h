@@ -9,7 +9,9 @@
 /* Long, since SuiteSparse's int routines stop at factors of 2 GB. */
 typedef SuiteSparse_long sparse_index;
 
-/* A symmetric matrix with no values. Its indices come from `pool`. */
+/* A symmetric matrix with no values, and with ascending rows in each column. */
+cholmod_sparse suitesparse_matrix(size_t size, sparse_index *start, sparse_index *row);
+/* The same, with a copy of the pattern's indices from `pool`. */
 seam_status suitesparse_pattern(const linear_pattern *pattern, seam_pool *pool,
                                 cholmod_sparse *matrix, seam_error *error);
 

@@ -136,6 +136,8 @@ seam_status system_build(const diffusion_problem *problem, diffusion_method meth
     if (system->pattern->solver) {
         system->right = SEAM_NEW(pool, double, system->pattern->matrix.size);
         system->x = SEAM_NEW(pool, double, system->pattern->matrix.size);
+    }
+    if (method == DIFFUSION_ITERATIVE) {
         system->to_mean = SEAM_NEW(pool, double, system->pattern->matrix.size);
     }
     SEAM_TRY(seam_pool_check(pool, error));
@@ -170,7 +172,7 @@ static seam_status solve_by_table(const hybrid_system *system, const double *dat
     const size_t size = system->pattern->matrix.size;
     const uint32_t *position = system->pattern->position;
     double *faces = system->faces;
-    for (size_t i = 0; i < size; i++) {
+    for (size_t i = 0; system->to_mean && i < size; i++) {
         system->x[i] = system->to_mean[i] * faces[position[i]];
     }
     add_loads(system, data);

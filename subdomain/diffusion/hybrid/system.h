@@ -32,7 +32,7 @@ typedef struct {
     linear_factor *factor;
     double *right;
     double *x;
-    double *to_mean; /* turns what its cells send to a face into the mean of their old values */
+    double *to_mean; /* for a guess: turns what its cells send to a face into their mean value */
 } hybrid_system;
 
 /* The system starts zeroed. Release it before `pool`, even after a failure. */

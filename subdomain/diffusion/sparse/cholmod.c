@@ -46,25 +46,53 @@ static void list_columns(const cholmod_factor *factor, factor_column *columns)
     }
 }
 
-static seam_status factorise(factoring *self, const face_pattern *pattern, double *entry,
+/* The lower triangle in the order of elimination, which spares CHOLMOD from permuting it twice. */
+static seam_status permute(factoring *self, const face_pattern *pattern, const double *entry,
+                           cholmod_sparse *lower, seam_error *error)
+{
+    const linear_pattern *matrix = &pattern->matrix;
+    const size_t size = matrix->size;
+    const size_t entries = (matrix->start[size] + size) / 2;
+    uint32_t *rank = SEAM_NEW(&self->scratch, uint32_t, size);
+    sparse_index *start = SEAM_NEW(&self->scratch, sparse_index, size + 1);
+    sparse_index *row = SEAM_NEW(&self->scratch, sparse_index, entries);
+    double *value = SEAM_NEW(&self->scratch, double, entries);
+    SEAM_TRY(seam_pool_check(&self->scratch, error));
+    for (uint32_t i = 0; i < size; i++) {
+        rank[pattern->number[self->order.position[i]]] = i;
+    }
+    sparse_index count = 0;
+    for (size_t i = 0; i < size; i++) {
+        const size_t own = pattern->number[self->order.position[i]];
+        for (size_t at = matrix->start[own]; at < matrix->start[own + 1]; at++) {
+            if (rank[matrix->column[at]] >= i) {
+                row[count] = rank[matrix->column[at]];
+                value[count++] = entry[at];
+            }
+        }
+        start[i + 1] = count;
+    }
+    *lower = suitesparse_matrix(size, start, row);
+    lower->stype = -1;
+    lower->sorted = false;
+    lower->xtype = CHOLMOD_REAL;
+    lower->x = value;
+    return SEAM_OK;
+}
+
+static seam_status factorise(factoring *self, const face_pattern *pattern, const double *entry,
                              seam_error *error)
 {
     const size_t size = pattern->matrix.size;
     cholmod_sparse matrix;
-    sparse_index *order = SEAM_NEW(&self->scratch, sparse_index, size);
-    SEAM_TRY(suitesparse_pattern(&pattern->matrix, &self->scratch, &matrix, error));
-    matrix.xtype = CHOLMOD_REAL;
-    matrix.x = entry;
-    for (size_t i = 0; i < size; i++) {
-        order[i] = pattern->number[self->order.position[i]];
-    }
+    SEAM_TRY(permute(self, pattern, entry, &matrix, error));
     cholmod_common *common = &self->common;
     common->print = 0;
     common->nmethods = 1;
-    common->method[0].ordering = CHOLMOD_GIVEN;
+    common->method[0].ordering = CHOLMOD_NATURAL;
     common->postorder = false;
     common->supernodal = CHOLMOD_SUPERNODAL;
-    self->cholesky = cholmod_l_analyze_p(&matrix, order, NULL, 0, common);
+    self->cholesky = cholmod_l_analyze(&matrix, common);
     if (self->cholesky) {
         factor_alone(&matrix, self->cholesky, common);
     }
@@ -86,8 +114,9 @@ static seam_status pack(factoring *self, seam_pool *pool, packed_factor *packed,
     return packed_build(columns, &self->order, pool, &self->scratch, packed, error);
 }
 
-seam_status factor_by_cholmod(const tensor_mesh *mesh, const face_pattern *pattern, double *entry,
-                              seam_pool *pool, packed_factor *packed, seam_error *error)
+seam_status factor_by_cholmod(const tensor_mesh *mesh, const face_pattern *pattern,
+                              const double *entry, seam_pool *pool, packed_factor *packed,
+                              seam_error *error)
 {
     factoring self = {0};
     cholmod_l_start(&self.common);

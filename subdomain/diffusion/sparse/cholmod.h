@@ -6,7 +6,8 @@
 #include "diffusion/sparse/packed.h"
 
 /* `entry` is [entry of the pattern]. The factor lives in `pool`. */
-seam_status factor_by_cholmod(const tensor_mesh *mesh, const face_pattern *pattern, double *entry,
-                              seam_pool *pool, packed_factor *packed, seam_error *error);
+seam_status factor_by_cholmod(const tensor_mesh *mesh, const face_pattern *pattern,
+                              const double *entry, seam_pool *pool, packed_factor *packed,
+                              seam_error *error);
 
 #endif

@@ -9,7 +9,7 @@
 enum { PLANAR_NORMALS = 4, NORMALS = 9 };
 static const int32_t NORMAL[NORMALS][3] = {{1, 0, 0}, {0, 1, 0},  {1, 1, 0},  {1, -1, 0}, {0, 0, 1},
                                            {1, 1, 1}, {1, 1, -1}, {1, -1, 1}, {1, -1, -1}};
-enum { LEAF = 4 };
+enum { LEAF = 4, RECENT_BITS = 11 };
 
 /* Along a normal: an unknown's own height, and the greatest of its neighbours'. A cut at some
  * height takes the unknowns at or below it that reach above it. */
@@ -43,12 +43,21 @@ static int ascending(const void *a, const void *b)
 static size_t rank_axis(const linear_problem *problem, size_t axis, double *sorted, int32_t *rank)
 {
     const size_t size = problem->pattern.size;
+    /* Most coordinates repeat a recent one, and need not be sorted again. */
+    size_t recent[1 << RECENT_BITS] = {0}; /* places in `sorted` */
+    size_t count = 0;
     for (size_t i = 0; i < size; i++) {
-        sorted[i] = problem->position[3 * i + axis];
+        const double at = problem->position[3 * i + axis];
+        uint64_t bits;
+        memcpy(&bits, &at, sizeof bits);
+        size_t *seen = &recent[(bits ^ bits >> 32) * 0x9E3779B97F4A7C15U >> (64 - RECENT_BITS)];
+        if (count == 0 || sorted[*seen] != at) {
+            sorted[ *seen = count++] = at;
+        }
     }
-    qsort(sorted, size, sizeof *sorted, ascending);
+    qsort(sorted, count, sizeof *sorted, ascending);
     size_t distinct = 0;
-    for (size_t i = 0; i < size; i++) {
+    for (size_t i = 0; i < count; i++) {
         if (distinct == 0 || sorted[i] != sorted[distinct - 1]) {
             sorted[distinct++] = sorted[i];
         }

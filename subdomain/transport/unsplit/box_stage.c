@@ -7,6 +7,7 @@
 typedef struct {
     const medium *medium;
     const scheme *scheme;
+    double solves;
     double *capacity; /* [cell] scratch */
     diffusion_cache cache;
 } box_stage;
@@ -37,7 +38,7 @@ static diffusion_problem diffusion_of(box_stage *self, const stage_problem *stag
         .condition = stage->condition,
         .alpha = stage->alpha,
         .method = method == DIFFUSION_SEPARABLE ? DIFFUSION_AUTO : method,
-        .steps = STAGE_SOLVES_A_FACTOR,
+        .steps = self->solves,
         .tolerance = self->scheme->tolerance,
         .cache = &self->cache,
     };
@@ -118,8 +119,16 @@ static void release(void *context)
     diffusion_cache_clear(&((box_stage *)context)->cache);
 }
 
-seam_status box_stage_create(const medium *coefficients, const scheme *choices, seam_pool *pool,
-                             stage_method *method, seam_error *error)
+bool box_stage_pays(const medium *coefficients, bool two_point)
+{
+    return !two_point ||
+           diffusion_separates(&(diffusion_problem){.mesh = coefficients->mesh,
+                                                    .capacity = coefficients->capacity,
+                                                    .diagonal = coefficients->diffusion.diagonal});
+}
+
+seam_status box_stage_create(const medium *coefficients, const scheme *choices, double solves,
+                             seam_pool *pool, stage_method *method, seam_error *error)
 {
     static const stage_operations OPERATIONS = {.plan = plan,
                                                 .factorise = factorise,
@@ -129,7 +138,7 @@ seam_status box_stage_create(const medium *coefficients, const scheme *choices, 
     box_stage *self = SEAM_NEW(pool, box_stage, 1);
     double *capacity = SEAM_NEW(pool, double, coefficients->mesh->cells);
     SEAM_TRY(seam_pool_check(pool, error));
-    *self = (box_stage){coefficients, choices, capacity, {0}};
+    *self = (box_stage){coefficients, choices, solves, capacity, {0}};
     *method = (stage_method){&OPERATIONS, self};
     return SEAM_OK;
 }

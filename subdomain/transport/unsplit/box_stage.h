@@ -5,8 +5,12 @@
 #include "transport/scheme.h"
 #include "transport/unsplit/stage.h"
 
-/* The medium and the scheme are borrowed. */
-seam_status box_stage_create(const medium *coefficients, const scheme *choices, seam_pool *pool,
-                             stage_method *method, seam_error *error);
+/* Whether the kernels beat a matrix on the graph. They have an unknown on each face, where
+ * two-point fluxes need only one in each cell. */
+bool box_stage_pays(const medium *coefficients, bool two_point);
+
+/* The medium and the scheme are borrowed. A factor serves about `solves` stages. */
+seam_status box_stage_create(const medium *coefficients, const scheme *choices, double solves,
+                             seam_pool *pool, stage_method *method, seam_error *error);
 
 #endif

@@ -66,7 +66,7 @@ static seam_status prepare(graph_stage *self, seam_error *error)
     return linear_create(&(linear_problem){.pattern = matrix->pattern,
                                            .position = matrix->position,
                                            .method = problem->method,
-                                           .solves = STAGE_SOLVES_A_FACTOR,
+                                           .solves = problem->solves,
                                            .factors = FACTORS_ALIVE,
                                            .tolerance = problem->tolerance},
                          &self->solver, error);

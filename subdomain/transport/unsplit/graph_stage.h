@@ -11,7 +11,8 @@ typedef struct {
     const carrier *water;
     const bool *open;
     linear_method method;
-    double tolerance; /* as in linear_problem */
+    double solves; /* as in linear_problem, as is the next */
+    double tolerance;
 } graph_stage_problem;
 
 /* Assembles nothing until it is first used. */

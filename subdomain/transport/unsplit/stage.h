@@ -9,9 +9,6 @@
 
 #include "diffusion/diffusion.h"
 
-/* For the choice of solver: about 2 stages in each of 8 steps and 10 sweeps. */
-#define STAGE_SOLVES_A_FACTOR 160.0
-
 /* What a factor is made for. Data is as in diffusion_problem. */
 typedef struct {
     double step;

@@ -22,6 +22,10 @@ static const double STIFF = 2;
  * be: with a gain of 6, random layered sites took up to 20 times the steps. */
 static const double IMPLICIT_GAIN = 3;
 
+/* For the choice of solver: a factor serves the two stages of about eight steps in each sweep. */
+static const double SOLVES_A_SWEEP = 16;
+static const double USUAL_SWEEPS = 10;
+
 struct unsplit {
     subdomain *whole;
     cell_graph graph;
@@ -168,10 +172,13 @@ static seam_status fix_boundary(unsplit *self, seam_error *error)
     }
     self->factors.faces = faces;
     carrier_bound(&self->water, whole->is_coupled);
-    graph_stage_problem matrix = {&self->graph, NULL, open, linear_method_of(&whole->scheme),
-                                  whole->scheme.tolerance};
-    SEAM_TRY(whole->mesh && self->graph.fixed == 0
-                 ? box_stage_create(&whole->medium, &whole->scheme, &self->pool,
+    const double solves = SOLVES_A_SWEEP * (whole->coupled > 0 ? USUAL_SWEEPS : 1);
+    graph_stage_problem matrix = {&self->graph, NULL,
+                                  open,         linear_method_of(&whole->scheme),
+                                  solves,       whole->scheme.tolerance};
+    SEAM_TRY(whole->mesh && self->graph.fixed == 0 &&
+                     box_stage_pays(&whole->medium, self->graph.two_point)
+                 ? box_stage_create(&whole->medium, &whole->scheme, solves, &self->pool,
                                     &self->without_water, error)
                  : graph_stage_create(&matrix, &self->pool, &self->without_water, error));
     matrix.water = &self->water;
