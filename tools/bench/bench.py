@@ -13,15 +13,11 @@ from typing import Callable
 import numpy as np
 
 import peers
-from runs import BUILD, WORK, Run, last_square, timed
+from accuracy import accuracy_far_field, accuracy_near_field, accuracy_plume
+from aquifers import lognormal_2d, lognormal_3d, lognormal_growth
+from runs import BUILD, WORK, Run, clocked, last_fields, show, write_case
 
 TWO_DOMAIN = Path("two-domain.yaml")
-
-
-def show(what: str, value: float, unit: str = "", most: float = np.inf, least: float = 0) -> None:
-    target = f"at most {most:g}" if most < np.inf else f"at least {least:g}" if least else ""
-    verdict = f"{'met' if least <= value <= most else 'MISSED'}: {target}" if target else ""
-    print(f"  {what:<58}{value:>9.3g} {unit:<6}{verdict}", flush=True)
 
 
 def square(cells: int, *settings: str, share: float = 1) -> list[str]:
@@ -53,7 +49,7 @@ def overhead() -> None:
     show("a sweep of the left subdomain, per cell and step", step, "ns")
     show("over its bare UMFPACK solves", step / bare, "times", most=1.3)
     busiest = max(each["seconds"] for each in outcome.summary["subdomains"])
-    rest = outcome.seconds - busiest - timed(run.command("check"))
+    rest = outcome.seconds - busiest - clocked(run.command("check")).seconds
     show("coordinator, messages and results", 100 * rest / outcome.seconds, "%", most=5)
 
 
@@ -72,7 +68,7 @@ def two_domain() -> None:
         show(f"{cells} cells a side: memory of all processes", run.megabytes(), "MB", most=150)
         outcome = run.measure(repeats=5)
         show(f"{cells} cells a side: time", outcome.seconds, "s")
-    ours = last_square(400)
+    ours = last_fields(peers.unit_square(400))[-1, 0]
     show(f"sweeps in each of {len(outcome.summary['sweeps'])} windows", outcome.sweeps)
     show("--single", Run(TWO_DOMAIN, run.settings, single=True).measure(1).seconds, "s")
     for name, program, solve, least, remedy in [
@@ -134,15 +130,14 @@ def many_subdomains() -> None:
     sweeps = []
     for side in (2, 4, 8):
         case = {
-            "version": 1, "time": {"end": 1, "windows": 10},
+            "time": {"end": 1, "windows": 10},
             "materials": {"sand": {"porosity": 1, "diffusion": 0.1, "velocity": [0.5, 0.3]}},
             "initial": "1+sin(2*x+y)*cos(3*y)", "boundary": [{"side": "all", "value": 0}],
             "subdomains": {f"p{i}{j}": {"x": {"from": i, "to": i + 1, "cells": 32},
                                         "y": {"from": j, "to": j + 1, "cells": 32},
                                         "steps": 60 if (i + j) % 2 else 40}
                            for i in range(side) for j in range(side)}}
-        (WORK / "tiles.yaml").write_text(json.dumps(case))
-        sweeps.append(Run(WORK / "tiles.yaml").measure(repeats=1).sweeps)
+        sweeps.append(Run(write_case("tiles", case)).measure(repeats=1).sweeps)
         show(f"{side * side} subdomains", sweeps[-1])
     show("growth from 4 subdomains", max(sweeps) / sweeps[0], "times", most=1.5)
 
@@ -152,19 +147,20 @@ def start_up() -> None:
     each = []
     for side in (8, 32):
         axis = {"from": 0, "to": 1, "cells": 2 * side}
-        case = {"version": 1, "time": {"end": 1e-3}, "initial": "x+y",
+        case = {"time": {"end": 1e-3}, "initial": "x+y",
                 "materials": {"sand": {"porosity": 1, "diffusion": 1e-3}},
                 "subdomains": {"tile": {"x": axis, "y": axis, "split": [side, side], "steps": 1}}}
-        (WORK / "tiles.yaml").write_text(json.dumps(case))
-        outcome = Run(WORK / "tiles.yaml").measure(repeats=1)
+        outcome = Run(write_case("tiles", case)).measure(repeats=1)
         each.append(outcome.seconds / side**2)
         show(f"{side**2} subdomains", outcome.seconds, "s")
         show("  the coordinator's processor time", outcome.summary["coordinator_seconds"], "s")
     show("growth of the time for each subdomain", each[1] / each[0], "times", most=1.5)
 
 
-PARTS: list[Callable[[], None]] = [kernels, solvers, overhead, two_domain, near_field,
-                                   surface_storage, growth, many_subdomains, start_up]
+PARTS: list[Callable[[], None]] = [
+    accuracy_near_field, accuracy_plume, accuracy_far_field, lognormal_2d, lognormal_3d,
+    lognormal_growth, kernels, solvers, overhead, two_domain, near_field, surface_storage, growth,
+    many_subdomains, start_up]
 
 
 def main() -> None:
