@@ -33,7 +33,8 @@ def draw_subdomains(generator, size):
     return {f"part{number}": {
         "steps": 16 if equal else 4 * generator.choice([1, 2, 3, 4, 7, 12]),
         **{name: {"from": size[axis] * low[axis] / LATTICE, "to": size[axis] * high[axis] / LATTICE,
-                  "cells": (high[axis] - low[axis]) * 2 + (0 if matching else generator.randint(-1, 5))}
+                  "cells": (high[axis] - low[axis]) * 2
+                  + (0 if matching else generator.randint(-1, 5))}
            for axis, name in enumerate("xy")}} for number, (low, high) in enumerate(boxes)}
 
 
@@ -53,11 +54,14 @@ def patchwork_site(seed):
         "time": {"end": 1, "windows": generator.choice([1, 2])},
         "materials": materials,
         "zones": [{"material": "host"}, {"material": "one", "y": span(generator, size[1])},
-                  {"material": "two", "x": span(generator, size[0]), "y": span(generator, size[1])}],
+                  {"material": "two", "x": span(generator, size[0]),
+                   "y": span(generator, size[1])}],
         "initial": f"x > {x[0]} && x < {x[1]} && y > {y[0]} && y < {y[1]}",
-        "boundary": generator.choice([[], [{"side": "xmax", "value": 0}],
-                                      [{"side": "xmin", "value": 1}, {"side": "ymax", "value": 0}]]),
-        "scheme": {"diffusion": generator.choice(["lumped", "lumped", "rt0"]), "advection": "upwind"},
+        "boundary": generator.choice([
+            [], [{"side": "xmax", "value": 0}],
+            [{"side": "xmin", "value": 1}, {"side": "ymax", "value": 0}]]),
+        "scheme": {"diffusion": generator.choice(["lumped", "lumped", "rt0"]),
+                   "advection": "upwind"},
         "subdomains": draw_subdomains(generator, size),
         "coupling": {"method": generator.choice(["schwarz", "schwarz", "schur"])},
         "output": {"every": 0.5}}
@@ -68,3 +72,11 @@ def patchwork_site(seed):
         for material in materials.values():
             del material["conductivity"]
     return case
+
+
+def is_conforming(case):
+    """Whether all subdomains have the same steps, and cells of the same size."""
+    def sizes(subdomain):
+        return subdomain["steps"], *(round((axis["to"] - axis["from"]) / axis["cells"], 9)
+                                     for axis in (subdomain["x"], subdomain["y"]))
+    return len({sizes(subdomain) for subdomain in case["subdomains"].values()}) == 1

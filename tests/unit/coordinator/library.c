@@ -218,6 +218,15 @@ static void a_homogeneous_solve_starts_from_zero_and_is_never_committed(void **s
                  ARRAY(11, -99, 21, 3, 3, 3, 4, 4, 4, 14, -99, 24, 3, 3, 3, 4, 4, 4));
 }
 
+static void a_homogeneous_solve_starts_with_all_of_the_state_at_zero(void **state)
+{
+    (void)state;
+    start("");
+    assert_ok(SOLVE(.window = 0));
+    assert_ok(SOLVE(.homogeneous = true));
+    assert_array(reply.solved.trace, ARRAY(5, 1, 1, 5, 2, 4));
+}
+
 static void another_process_goes_on_from_a_checkpoint(void **state)
 {
     (void)state;
@@ -282,6 +291,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(solves_start_from_the_window_start_on_unequal_steps),
         cmocka_unit_test(outputs_are_interpolated_and_the_end_is_corrected),
         cmocka_unit_test(a_homogeneous_solve_starts_from_zero_and_is_never_committed),
+        cmocka_unit_test(a_homogeneous_solve_starts_with_all_of_the_state_at_zero),
         cmocka_unit_test(another_process_goes_on_from_a_checkpoint),
         cmocka_unit_test(an_authors_mistakes_are_named),
         cmocka_unit_test(stop_in_the_middle_of_a_solve_is_a_clean_exit),
