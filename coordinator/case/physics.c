@@ -95,6 +95,27 @@ static seam_status check_sides(const seam_tree *boundary, size_t dimension, seam
     return SEAM_OK;
 }
 
+static seam_status check_domain(const case_file *self, seam_error *error)
+{
+    const seam_tree *recharge = seam_tree_find(self->tree, "flow.recharge");
+    const seam_tree *active = seam_tree_get(self->tree, "active");
+    const seam_tree *subdomains = seam_tree_get(self->tree, "subdomains");
+    if (recharge && self->dimension == 3) {
+        return SEAM_REJECT(
+            error, recharge,
+            "is for a plan view; in 3D, add {side: zmax, flux: -R} to flow.boundary");
+    }
+    for (size_t i = 0; active && i < seam_tree_count(subdomains); i++) {
+        if (seam_tree_get(subdomains->children[i], "command")) {
+            return SEAM_REJECT(error, active,
+                               "only the built-in solver takes it, and \"%s\" has a command; shape "
+                               "the domain with more subdomains instead",
+                               subdomains->children[i]->key);
+        }
+    }
+    return SEAM_OK;
+}
+
 seam_status check_physics(const case_file *self, seam_error *error)
 {
     const seam_tree *materials = seam_tree_get(self->tree, "materials");
@@ -103,6 +124,7 @@ seam_status check_physics(const case_file *self, seam_error *error)
         SEAM_TRY(check_dispersivity(seam_tree_get(seam_tree_at(materials, i), "dispersivity"),
                                     self->dimension, error));
     }
+    SEAM_TRY(check_domain(self, error));
     SEAM_TRY(check_placed(seam_tree_get(self->tree, "sources"), error));
     SEAM_TRY(check_placed(seam_tree_get(self->tree, "fixed"), error));
     SEAM_TRY(check_sides(seam_tree_get(self->tree, "boundary"), self->dimension, error));

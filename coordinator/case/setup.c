@@ -88,6 +88,7 @@ static seam_tree *common_part(const case_file *self, const case_subdomain *own, 
     seam_tree_add(pool, root, "dimension", seam_tree_new_number(pool, (double)self->dimension));
     add_copy(pool, root, self->tree, "materials");
     add_copy(pool, root, self->tree, "zones");
+    add_copy(pool, root, self->tree, "active");
     add_copy(pool, root, self->tree, "wells");
     seam_tree_add(pool, root, "region", region_for(self, own, pool));
     if (seam_tree_count(self->region) < self->subdomains) {

@@ -4,6 +4,7 @@
 
 #include "core/tree.h"
 #include "diffusion/diffusion.h"
+#include "flow/datum.h"
 #include "flow/overlay.h"
 #include "model/materials.h"
 #include "model/sides.h"
@@ -32,10 +33,7 @@ static seam_status make_meshes(darcy *self, seam_error *error)
     SEAM_TRY(seam_pool_check(pool, error));
     self->count = seam_tree_count(list);
     for (size_t i = 0; i < self->count; i++) {
-        const seam_tree *entry = seam_tree_at(list, i);
-        SEAM_TRY(region_mesh(&self->site.region, seam_tree_get(entry, "edges"),
-                             seam_tree_bool(seam_tree_get(entry, "masked"), false),
-                             &self->parts[i].mesh, error));
+        SEAM_TRY(site_mesh(&self->site, seam_tree_at(list, i), &self->parts[i].mesh, error));
     }
     SEAM_TRY(
         overlay_create(&self->site.region, self->parts, self->count, pool, &self->overlay, error));
@@ -70,6 +68,28 @@ static seam_status read_conductivity(darcy *self, const overlay_part *part, seam
     return SEAM_OK;
 }
 
+/* Each of the subdomain's own cells takes its mean, as it does a source's. */
+static seam_status add_recharge(darcy *self, const overlay_part *part, seam_error *error)
+{
+    field *recharge = NULL;
+    SEAM_TRY(field_read(&self->site.fields, seam_tree_find(self->site.setup, "flow.recharge"),
+                        false, &recharge, error));
+    for (size_t cell = 0; recharge && cell < part->mesh->cells; cell++) {
+        const box extent = box_of_cell(part->mesh, cell);
+        double rate = 0;
+        SEAM_TRY(mesh_is_active(part->mesh, cell) ? field_mean(recharge, &extent, 0, &rate, error)
+                                                  : SEAM_OK);
+        if (rate < 0) {
+            return SEAM_REJECT(error, field_node(recharge), "%g at %s is negative; give 0 or more",
+                               rate, place_of(&extent, 2).text);
+        }
+        for (cover it = cover_start(self->overlay, part, cell); it.more; cover_next(&it)) {
+            self->source[it.cell] += rate * self->overlay->volume[it.cell];
+        }
+    }
+    return SEAM_OK;
+}
+
 static seam_status read_data(darcy *self, seam_error *error)
 {
     const tensor_mesh *mesh = self->overlay;
@@ -86,46 +106,6 @@ static seam_status read_data(darcy *self, seam_error *error)
     SEAM_TRY(wells_place(&self->site, mesh, &wells, error));
     for (size_t i = 0; i < wells.count; i++) {
         self->source[wells.cell[i]] += wells.rate[i];
-    }
-    return SEAM_OK;
-}
-
-/* Every cell must be joined to a face with a head. */
-static seam_status check_heads(darcy *self, seam_error *error)
-{
-    const tensor_mesh *mesh = self->overlay;
-    const seam_tree *flow = seam_tree_get(self->site.setup, "flow");
-    bool *joined = SEAM_NEW(&self->site.pool, bool, mesh->cells);
-    size_t *queue = SEAM_NEW(&self->site.pool, size_t, mesh->cells);
-    SEAM_TRY(seam_pool_check(&self->site.pool, error));
-    size_t queued = 0;
-    for (size_t f = 0; f < mesh->boundary_faces; f++) {
-        const size_t cell = mesh->boundary[f].cell;
-        if (self->condition[f] == SEAM_DIRICHLET && !joined[cell]) {
-            joined[queue[queued++] = cell] = true;
-        }
-    }
-    if (queued == 0) {
-        return SEAM_REJECT(error, flow,
-                           "no boundary has a head, so the flow is not determined; add one to "
-                           "flow.boundary, such as {side: xmin, head: 0}");
-    }
-    for (size_t i = 0; i < queued; i++) {
-        for (size_t side = 0; side < 2 * mesh->dimension; side++) {
-            const size_t next = mesh_neighbour(mesh, queue[i], side / 2, side % 2 ? 1 : -1);
-            if (next != MESH_NONE && !joined[next]) {
-                joined[queue[queued++] = next] = true;
-            }
-        }
-    }
-    for (size_t cell = 0; cell < mesh->cells; cell++) {
-        if (mesh_is_active(mesh, cell) && !joined[cell]) {
-            const box extent = box_of_cell(mesh, cell);
-            return SEAM_REJECT(error, flow,
-                               "the part of the domain around %s touches no boundary with a head; "
-                               "close the gap to the other subdomains, or give it a head",
-                               place_of(&extent, mesh->dimension).text);
-        }
     }
     return SEAM_OK;
 }
@@ -182,12 +162,17 @@ static seam_status solve(darcy *self, const seam_tree *setup, seam_pool *pool, s
     SEAM_TRY(make_meshes(self, error));
     for (size_t i = 0; i < self->count; i++) {
         SEAM_TRY(read_conductivity(self, &self->parts[i], error));
+        SEAM_TRY(add_recharge(self, &self->parts[i], error));
     }
     SEAM_TRY(read_data(self, error));
-    SEAM_TRY(check_heads(self, error));
+    datum_faces datums;
+    const datum_problem water = {self->overlay, self->source, self->condition, self->data,
+                                 seam_tree_get(setup, "flow")};
+    SEAM_TRY(datum_fix(&water, &self->site.pool, &datums, error));
     const diffusion_problem problem = {
         .mesh = self->overlay, .diagonal = self->conductivity, .condition = self->condition};
     SEAM_TRY(diffusion_steady(&problem, self->source, self->data, self->head, self->flows, error));
+    datum_close(&datums, self->overlay, self->flows);
     for (size_t i = 0; i < self->count; i++) {
         seam_tree *entry = seam_tree_add(pool, answer, NULL, seam_tree_new(pool, SEAM_MAP));
         SEAM_TRY(report(self, &self->parts[i], pool, entry, error));

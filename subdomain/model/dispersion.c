@@ -12,6 +12,9 @@
  * along vertical flow, and across that. */
 enum { ALONG, ACROSS, UPRIGHT, ALONG_VERTICAL, ACROSS_VERTICAL, DISPERSIVITIES };
 
+/* Of the tensor's trace. Less is the noise of a flow that runs along the grid. */
+static const double NOTABLE_TURN = 1e-3;
+
 static void disperse(const double own[DISPERSIVITIES], size_t dimension, const double *u,
                      double *diagonal, double *cross)
 {
@@ -77,4 +80,17 @@ seam_status dispersion_add(const material_map *materials, const double *velocity
     }
     seam_pool_release(&scratch);
     return status;
+}
+
+bool dispersion_is_mirrored(const layered_grid *grid, const cell_tensor *tensor)
+{
+    for (size_t cell = 0; grid && grid->mirrored && tensor->cross && cell < grid->cells; cell++) {
+        const double *diagonal = &tensor->diagonal[3 * cell];
+        const double turned = fabs(tensor->cross[3 * cell]) + fabs(tensor->cross[3 * cell + 2]);
+        if (grid->velocity[3 * cell + 1] < 0 &&
+            turned > NOTABLE_TURN * (diagonal[0] + diagonal[1] + diagonal[2])) {
+            return true;
+        }
+    }
+    return false;
 }

@@ -79,28 +79,7 @@ double region_exposed_area(const region *self, const box *patch, size_t axis, in
     return exposed > 1e-6 * whole ? exposed : 0;
 }
 
-static seam_status mask(const region *self, tensor_mesh **mesh, seam_error *error)
-{
-    tensor_mesh *whole = *mesh;
-    seam_pool scratch = {0};
-    bool *active = SEAM_NEW(&scratch, bool, whole->cells);
-    seam_status status = seam_pool_check(&scratch, error);
-    bool all = true;
-    for (size_t cell = 0; status == SEAM_OK && cell < whole->cells; cell++) {
-        const box where = box_of_cell(whole, cell);
-        active[cell] = region_holds(self, box_centre(&where).low);
-        all = all && active[cell];
-    }
-    if (!all) {
-        *mesh = NULL;
-        status = mesh_create(whole->dimension, whole->count, whole->edges, active, mesh, error);
-        mesh_destroy(&whole);
-    }
-    seam_pool_release(&scratch);
-    return status;
-}
-
-seam_status region_mesh(const region *self, const seam_tree *edges, bool masked, tensor_mesh **mesh,
+seam_status region_mesh(const region *self, const seam_tree *edges, tensor_mesh **mesh,
                         seam_error *error)
 {
     size_t count[3] = {1, 1, 1};
@@ -114,8 +93,7 @@ seam_status region_mesh(const region *self, const seam_tree *edges, bool masked,
         }
         count[axis]--;
     }
-    SEAM_TRY(mesh_create(self->dimension, count, arrays, NULL, mesh, error));
-    return masked ? mask(self, mesh, error) : SEAM_OK;
+    return mesh_create(self->dimension, count, arrays, NULL, mesh, error);
 }
 
 size_t interval_at(const double *edges, size_t count, double x)

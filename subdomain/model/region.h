@@ -25,8 +25,8 @@ bool region_holds(const region *self, const double point[3]);
 /* The area of a flat `patch` beyond which there is no box, looking along `axis` by `sign`. */
 double region_exposed_area(const region *self, const box *patch, size_t axis, int sign);
 
-/* The mesh with a list of `edges`, less its cells outside the region when it is `masked`. */
-seam_status region_mesh(const region *self, const seam_tree *edges, bool masked, tensor_mesh **mesh,
+/* The mesh with a list of `edges`. */
+seam_status region_mesh(const region *self, const seam_tree *edges, tensor_mesh **mesh,
                         seam_error *error);
 /* The active cell that holds a point, or MESH_NONE. A cell holds its lower edges. */
 size_t cell_at(const tensor_mesh *mesh, const double point[3]);

@@ -93,8 +93,9 @@ seam_status sides_read(site *where, const tensor_mesh *mesh, const seam_tree *li
             const box patch = box_of_face(mesh, face->cell, face->axis, face->sign);
             if (box_holds(&ranges, domain, box_centre(&patch).low) &&
                 names_side(entry, side_of(face))) {
-                (*rules)[f] = rule;
-                used = used || region_exposed_area(domain, &patch, face->axis, face->sign) > 0;
+                const bool outer = region_exposed_area(domain, &patch, face->axis, face->sign) > 0;
+                (*rules)[f] = outer ? rule : (*rules)[f];
+                used = used || outer;
             }
         }
         if (!used) {

@@ -1,4 +1,5 @@
-/* Which entry of a `boundary` list holds on each face. Ranges are judged at face centres. */
+/* Which entry of a `boundary` list holds on each face. Ranges are judged at face centres, and
+ * a face beside an inactive cell stays closed. */
 #ifndef SEAM_MODEL_SIDES_H
 #define SEAM_MODEL_SIDES_H
 

@@ -16,6 +16,51 @@ seam_status site_open(site *self, const seam_tree *setup, seam_error *error)
     return grid_read(grid, &self->pool, self->grid, error);
 }
 
+/* `active` is [cell] out, and `*count` their number. */
+static seam_status find_active(site *self, const tensor_mesh *mesh, bool masked, bool *active,
+                               size_t *count, seam_error *error)
+{
+    const seam_tree *node = seam_tree_get(self->setup, "active");
+    field *marks = NULL;
+    value_grid file = {0};
+    SEAM_TRY(seam_tree_get(node, "edges") ? value_grid_read(node, mesh->dimension, &file, error)
+                                          : field_read(&self->fields, node, false, &marks, error));
+    for (size_t cell = 0; cell < mesh->cells; cell++) {
+        const box extent = box_of_cell(mesh, cell);
+        const box centre = box_centre(&extent);
+        double mark = file.values ? value_grid_at(&file, centre.low) : 1;
+        SEAM_TRY(marks ? field_mean(marks, &centre, 0, &mark, error) : SEAM_OK);
+        active[cell] = mark > 0 && (!masked || region_holds(&self->region, centre.low));
+        *count += active[cell];
+    }
+    return *count > 0 ? SEAM_OK
+                      : SEAM_REJECT(error, node,
+                                    "is above 0 in no cell of a subdomain; correct it, or leave "
+                                    "that subdomain out");
+}
+
+seam_status site_mesh(site *self, const seam_tree *entry, tensor_mesh **mesh, seam_error *error)
+{
+    const bool masked = seam_tree_bool(seam_tree_get(entry, "masked"), false);
+    SEAM_TRY(region_mesh(&self->region, seam_tree_get(entry, "edges"), mesh, error));
+    if (!masked && !seam_tree_get(self->setup, "active")) {
+        return SEAM_OK;
+    }
+    tensor_mesh *whole = *mesh;
+    seam_pool scratch = {0};
+    bool *active = SEAM_NEW(&scratch, bool, whole->cells);
+    size_t count = 0;
+    seam_status status = active ? find_active(self, whole, masked, active, &count, error)
+                                : seam_pool_check(&scratch, error);
+    if (status == SEAM_OK && count < whole->cells) {
+        *mesh = NULL;
+        status = mesh_create(whole->dimension, whole->count, whole->edges, active, mesh, error);
+        mesh_destroy(&whole);
+    }
+    seam_pool_release(&scratch);
+    return status;
+}
+
 size_t site_term(site *self, const char *name)
 {
     const size_t count = self->terms;

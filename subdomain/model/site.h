@@ -20,6 +20,10 @@ typedef struct {
 seam_status site_open(site *self, const seam_tree *setup, seam_error *error);
 void site_close(site *self);
 
+/* The mesh of a subdomain's entry, less the cells that are not `active`, and if it is `masked`,
+ * those outside the region. */
+seam_status site_mesh(site *self, const seam_tree *entry, tensor_mesh **mesh, seam_error *error);
+
 /* The budget's term of that name, which is added if it is new. The caller checks the pool. */
 size_t site_term(site *self, const char *name);
 

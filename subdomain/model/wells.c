@@ -2,6 +2,16 @@
 
 #include <math.h>
 
+static bool mesh_spans(const tensor_mesh *mesh, const double point[3])
+{
+    bool spans = true;
+    for (size_t axis = 0; axis < mesh->dimension; axis++) {
+        const double *edges = mesh->edges[axis];
+        spans &= point[axis] > edges[0] && point[axis] < edges[mesh->count[axis]];
+    }
+    return spans;
+}
+
 seam_status point_place(const region *domain, const tensor_mesh *mesh, const seam_tree *at,
                         point_shares *self, seam_error *error)
 {
@@ -16,8 +26,13 @@ seam_status point_place(const region *domain, const tensor_mesh *mesh, const sea
             point[axis] =
                 self->point.low[axis] + (orthant >> axis & 1 ? 8 : -8) * domain->slack[axis];
         }
-        if (region_holds(domain, point)) {
-            self->cell[self->count++] = cell_at(mesh, point);
+        if (!region_holds(domain, point)) {
+            continue;
+        }
+        self->cell[self->count] = cell_at(mesh, point);
+        if (self->cell[self->count++] == MESH_NONE && mesh_spans(mesh, point)) {
+            return SEAM_REJECT(error, at, "%s touches a cell that is not active; move it",
+                               place_of(&self->point, domain->dimension).text);
         }
     }
     if (self->count == 0 && !domain->partial) {

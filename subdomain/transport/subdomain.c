@@ -12,8 +12,7 @@ static seam_status open_box(subdomain *self, const seam_tree *entry, seam_error 
     for (size_t term = 0; term < INNER_TERMS; term++) {
         site_term(&self->site, INNER[term]);
     }
-    return region_mesh(&self->site.region, seam_tree_get(entry, "edges"),
-                       seam_tree_bool(seam_tree_get(entry, "masked"), false), &self->mesh, error);
+    return site_mesh(&self->site, entry, &self->mesh, error);
 }
 
 bool subdomain_can_split(const subdomain *self)

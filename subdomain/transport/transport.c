@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "model/dispersion.h"
 #include "simd/simd.h"
 #include "transport/describe.h"
 #include "transport/split.h"
@@ -71,6 +72,12 @@ static seam_status couple(void *context, const seam_coupling *coupling, seam_pla
         unsplit_destroy(&self->unsplit);
     }
     if (!self->watch) {
+        if (dispersion_is_mirrored(self->whole.site.grid, &self->whole.medium.diffusion)) {
+            plan->warning =
+                "flow.mirrored_dispersion repeats a fault that MODFLOW 6 had until June "
+                "2026, so plumes spread the wrong way where water flows obliquely to "
+                "the grid's south; remove it for the right answer";
+        }
         const watch_problem watched = {&self->whole, self->description,
                                        self->unsplit ? unsplit_graph(self->unsplit) : NULL};
         SEAM_TRY(watch_create(&watched, &self->whole.site.pool, &self->watch, error));

@@ -38,7 +38,7 @@ HEAD = "flow={boundary: [{side: xmin, head: 1}]}"
     ([HEAD, f"{SOIL}.conductivity=1", "wells=[{at: [1.5, 0.2], rate: 1}]"],
      ["wells.0.at", "(1.5, 0.2) is outside the domain"]),
     (["flow={boundary: [{side: xmin, flux: 1}]}", f"{SOIL}.conductivity=1"],
-     ["flow", "no boundary has a head"]),
+     ["flow", "touches no boundary with a head"]),
 ])
 def test_bad_physics_is_refused(tmp_path, settings, words):
     case = halves({"diffusion": 1}, across={"y": axis(0, 1, 4)})

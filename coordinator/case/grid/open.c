@@ -50,6 +50,8 @@ seam_status check_grid_keys(const case_file *self, seam_error *error)
                  {true, "flow.recharge", HAS_WATER},
                  {true, "materials.*.velocity", HAS_WATER},
                  {true, "materials.*.conductivity", HAS_WATER},
+                 {true, "active",
+                  "does not apply, since the flow model's IDOMAIN says which cells there are"},
                  {true, "subdomains.*.x", HAS_CELLS},
                  {true, "subdomains.*.y", HAS_CELLS},
                  {true, "subdomains.*.z", HAS_CELLS}};
@@ -140,13 +142,6 @@ seam_status open_grid(case_file *self, seam_error *error)
                   "the flow model ends at time %.9g, so its last flow is held until time.end; give "
                   "flow.periods if that is meant",
                   last);
-    }
-    const seam_tree *mirrored = seam_tree_get(flow, "mirrored_dispersion");
-    if (seam_tree_bool(mirrored, false)) {
-        case_warn(self, mirrored,
-                  "this repeats a fault that MODFLOW 6 had until June 2026, so plumes spread the "
-                  "wrong way where water flows obliquely to the grid's south; remove it for the "
-                  "right answer");
     }
     *given = (seam_tree){.kind = SEAM_NUMBER,
                          .number = model->checksum,

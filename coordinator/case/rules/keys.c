@@ -237,6 +237,8 @@ static const rule MODEL_FILES = {KEYS(KEY("grid", &TEXT, "The binary grid file",
 
 static const rule FLOW = {
     KEYS(KEY("boundary", ENTRIES(&FLOW_BOUNDARY), "Later entries win. Default closed"),
+         KEY("recharge", &UNSIGNED_FIELD,
+             "In 2D: clean water per area and time, for unit thickness"),
          KEY("modflow6",
              RULE(OPTIONS(&TEXT, &MODEL_FILES), .expects = "a folder, or {grid: ..., budget: ...}"),
              "The folder of a flow model that MODFLOW 6 has run"),
@@ -347,6 +349,7 @@ const rule CASE_RULE = {
          KEY("units", &UNITS, "Labels for the report. Nothing is converted"),
          KEY("materials", RULE(NAMED(&MATERIAL)), "The properties of each material"),
          KEY("zones", ENTRIES(&ZONE), "Boxes of material, painted in order"),
+         KEY("active", &FIELD, "Cells are left out where this is not above 0, or has no data"),
          KEY("initial", &FIELD, "Concentration at time 0, where the material gives none"),
          KEY("source", &TIMED_FIELD, "Mass per volume and time, where the material gives none"),
          KEY("boundary", ENTRIES(&BOUNDARY), "Conditions on the outer faces. Later entries win"),
