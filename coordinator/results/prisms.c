@@ -88,6 +88,24 @@ static vtu_shapes encode(const prism_list *self, seam_pool *pool)
     return shapes;
 }
 
+/* meshio reads polyhedra only if those with fewer points come first. */
+static uint32_t *order_by_corners(const flow_grid *grid, const uint32_t *node, size_t count,
+                                  seam_pool *pool)
+{
+    size_t next[MAX_CELL_VERTICES + 2] = {0};
+    uint32_t *order = SEAM_NEW(pool, uint32_t, count);
+    for (size_t i = 0; i < count; i++) {
+        next[corners_of(grid, node[i]) + 1]++;
+    }
+    for (size_t corners = 1; corners <= MAX_CELL_VERTICES; corners++) {
+        next[corners] += next[corners - 1];
+    }
+    for (uint32_t i = 0; order && i < count; i++) {
+        order[next[corners_of(grid, node[i])]++] = i;
+    }
+    return order;
+}
+
 vtu_shapes prisms_encode(const case_grid *cells, size_t subdomain, seam_pool *pool)
 {
     const flow_grid *grid = &cells->model.grid;
@@ -111,11 +129,13 @@ vtu_shapes prisms_encode(const case_grid *cells, size_t subdomain, seam_pool *po
                        .face = SEAM_NEW(&scratch, int64_t, polyhedra ? 7 * corners + 3 * count : 0),
                        .face_offset = SEAM_NEW(&scratch, int64_t, count),
                        .type = SEAM_NEW(&scratch, uint8_t, count)};
+    const uint32_t *order = polyhedra ? order_by_corners(grid, node, count, pool) : NULL;
     pool->failed |= scratch.failed;
     for (size_t i = 0; !scratch.failed && i < count; i++) {
-        add_prism(&list, node[i]);
+        add_prism(&list, node[order ? order[i] : i]);
     }
-    const vtu_shapes shapes = encode(&list, pool);
+    vtu_shapes shapes = encode(&list, pool);
+    shapes.order = order;
     seam_pool_release(&scratch);
     return shapes;
 }

@@ -122,12 +122,13 @@ static seam_bytes encode_values(const vtu_writer *self, seam_property property, 
     const size_t width = given == 2 && mesh->dimension == 2 ? 3 : given;
     const size_t count = self->cells * width;
     const double *values = property.values;
-    if (width != given || self->cells != mesh->cells) {
+    if (width != given || self->cells != mesh->cells || self->order) {
         double *kept = SEAM_NEW(scratch, double, count);
         values = kept;
         for (size_t cell = 0; kept && cell < mesh->cells; cell++) {
             if (exists(self->mesh, cell)) {
-                memcpy(kept, property.values + cell * given, given * sizeof *kept);
+                const size_t from = self->order ? self->order[cell] : cell;
+                memcpy(kept, property.values + from * given, given * sizeof *kept);
                 kept += width;
             }
         }
@@ -170,6 +171,7 @@ seam_status vtu_create(vtu_writer *self, const seam_description_message *mesh,
     self->part = SEAM_NEW(pool, seam_bytes, PARTS_BESIDE_PROPERTIES + given->properties);
     SEAM_TRY(seam_pool_check(pool, error));
     const vtu_shapes own = shapes ? *shapes : encode_shapes(self, pool);
+    self->order = own.order;
     add_text(self,
              seam_pool_format(pool,
                               "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"

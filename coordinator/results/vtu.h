@@ -3,13 +3,16 @@
 #ifndef SEAM_RESULTS_VTU_H
 #define SEAM_RESULTS_VTU_H
 
+#include <stdint.h>
+
 #include "results/folder.h"
 
 typedef struct {
     const seam_description_message *mesh;
-    size_t cells;     /* that exist */
-    size_t parts;     /* 0 for a subdomain that described no mesh */
-    seam_bytes *part; /* the file's text. The one before the last is the concentration's */
+    size_t cells;          /* that exist */
+    const uint32_t *order; /* as in vtu_shapes */
+    size_t parts;          /* 0 for a subdomain that described no mesh */
+    seam_bytes *part;      /* the file's text. The one before the last is the concentration's */
 } vtu_writer;
 
 enum { VTU_CELL_ARRAYS = 5 };
@@ -20,7 +23,8 @@ typedef struct {
     seam_bytes coordinates;
     size_t arrays;
     seam_bytes array[VTU_CELL_ARRAYS];
-    seam_bytes numbers; /* a property */
+    seam_bytes numbers;    /* a property */
+    const uint32_t *order; /* [cell of the file] which of the description's it is, or NULL */
 } vtu_shapes;
 
 /* The cells of a description that exist. */

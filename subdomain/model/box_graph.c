@@ -131,6 +131,7 @@ seam_status box_graph(const medium *coefficients, bool lumped, seam_pool *pool, 
                           .term = term,
                           .start = list.start,
                           .face_of = list.face_of,
+                          .in_rows = true,
                           .two_point = lumped && !coefficients->diffusion.cross,
                           .element = raviart_thomas,
                           .source = elements};

@@ -50,6 +50,7 @@ struct cell_graph {
     const size_t *start;
     const uint32_t *face_of;
 
+    bool in_rows;   /* a face's opposite is always straight behind it */
     bool two_point; /* every element is diagonal, and holds its faces' conductances */
     void (*element)(const cell_graph *self, size_t cell, graph_element *element);
     const void *source; /* for `element` */

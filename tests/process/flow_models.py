@@ -6,7 +6,7 @@ import numpy as np
 
 
 class Grid:
-    """Layers of prisms over polygons. `levels` is [layer + 1] or [layer + 1][polygon], top first."""
+    """Prisms over polygons. `levels` is [layer + 1] or [layer + 1][polygon], top first."""
 
     def __init__(self, vertices, polygons, levels, domain=1, convertible=False, origin=(0, 0),
                  angle=0, widths=None):
@@ -60,7 +60,8 @@ class Grid:
         sizes = {"NCELLS": self.nodes, "NLAY": self.layers, "NJA": sum(map(len, rows))}
         if self.widths:
             sizes.update(NROW=len(self.widths[1]), NCOL=len(self.widths[0]))
-            plan = {"DELR": np.array(self.widths[0], float), "DELC": np.array(self.widths[1], float)}
+            plan = {"DELR": np.array(self.widths[0], float),
+                    "DELC": np.array(self.widths[1], float)}
         else:
             closed = [polygon + polygon[:1] for polygon in self.polygons]
             sizes.update(NCPL=self.per_layer, NVERT=len(self.vertices),

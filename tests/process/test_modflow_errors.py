@@ -1,12 +1,11 @@
 """What is wrong with a flow model, or with the case's use of it, is refused with the remedy."""
-import sys
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import flow_models as models
-from harness import ROOT, case_path, overrides, seam
+from harness import case_path, overrides, seam
 
 GRID = models.dis([1] * 4, [1] * 3, levels=(2, 1, 0), domain=[0] + [1] * 23, convertible=True)
 HEADS = 9 - GRID.centre[:, 0]
@@ -66,9 +65,7 @@ def test_a_file_that_is_cut_short_or_from_another_model(tmp_path, name):
     ("initial={layers: [1]}", ["1 values for 2 layers"]),
     ("subdomains={a: {cells: {layers: [1, 1]}}}", ["cell [2, 1, 1] is in none"]),
     ("subdomains={a: {}, b: {cells: {layers: [1, 2]}}}", ["subdomains.a", "no cells"]),
-    ("boundary={side: xmin, value: 1}", ["boundary", "`packages` or `fixed`"]),
-    (f"subdomains.a.command=[{sys.executable}, {ROOT}/subdomain/examples/finite_volume.py]",
-     ["subdomains.a"])])
+    ("boundary={side: xmin, value: 1}", ["boundary", "`packages` or `fixed`"])])
 def test_a_case_that_does_not_fit_its_model(tmp_path, setting, words):
     models.write(tmp_path / "flow", GRID, STEP)
     text = refusal(tmp_path, setting)

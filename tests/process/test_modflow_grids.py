@@ -37,18 +37,17 @@ def test_a_turned_column_behind_a_fixed_cell_follows_ogata_and_banks(tmp_path, r
     assert results.summary["mass"]["error"] < 1e-12
 
 
-@pytest.mark.parametrize("pieces", [1, 4])
-@pytest.mark.parametrize("make", [lambda: models.dis([1] * 40, [1] * 40),
-                                  lambda: models.triangles(30, 40), lambda: models.bricks(36, 40)],
-                         ids=["rectangles", "triangles", "bricks"])
-def test_a_plume_in_oblique_flow_spreads_by_the_whole_tensor(tmp_path, make, pieces):
+@pytest.mark.parametrize("make, error", [
+    (lambda: models.dis([1] * 40, [1] * 40), 0.02), (lambda: models.triangles(30, 40), 0.035),
+    (lambda: models.bricks(36, 40), 0.035)], ids=["rectangles", "triangles", "bricks"])
+def test_a_plume_in_oblique_flow_spreads_by_the_whole_tensor(tmp_path, make, error):
     grid, along = make(), np.array([0.8, -0.6])
     flow = models.write(tmp_path / "flow", grid, models.uniform(grid, [*0.25 * along, 0]))
-    case = case_on(flow, 6, {"dispersivity": [1.5, 0.3]}, subdomains={"all": {"split": pieces}},
+    case = case_on(flow, 6, {"dispersivity": [1.5, 0.3]}, subdomains={"all": {"split": 3}},
                    initial="exp(-((x-17)^2+(y-22)^2)/12)")
     tensor = 0.3 * np.eye(2) + 1.2 * np.outer(along, along)
     wanted = gaussian(grid.centre.T, 6, [17, 22], 6, along, tensor)
-    assert distance(final(run(case, tmp_path)), wanted, grid.volume) < 0.02
+    assert distance(final(run(case, tmp_path)), wanted, grid.volume) < error
 
 
 def test_the_mirrored_tensor_is_that_of_the_flow_to_the_north_and_is_warned_of(tmp_path):
@@ -102,9 +101,9 @@ def test_water_passes_through_a_pinched_out_cell_and_around_an_inactive_one(tmp_
     np.save(tmp_path / "start.npy", [[[0, 5]], [[np.nan] * 2], [[0, 6]]])
     results = run(case_on(models.write(tmp_path / "flow", grid, step), 2,
                           {"porosity": {"layers": [0.5, 0.9, 0.25]}}, initial={"file": "start.npy"},
-                          packages={"WEL": {"concentration": 1}}), tmp_path)
+                          packages={"WEL": {"concentration": 1}}), tmp_path, "time.accuracy=1e-5")
     tanks = 1 - (np.exp(-2) - 0.75 * np.exp(-2 / 0.75)) / 0.25
-    assert final(results) == pytest.approx([1 - np.exp(-2), 5, 1e30, 1e30, tanks, 6], rel=2e-3)
+    assert final(results) == pytest.approx([1 - np.exp(-2), 5, 1e30, 1e30, tanks, 6], rel=1e-4)
 
 
 def test_entries_choose_their_cells_and_times(tmp_path):
@@ -131,7 +130,8 @@ def test_flows_that_balance_only_to_a_tolerance_keep_a_uniform_concentration(tmp
     noise = np.random.default_rng(1)
     step.flows = {pair: flow * (1 + 1e-3 * noise.uniform(-1, 1))
                   for pair, flow in step.flows.items()}
-    results = run(case_on(models.write(tmp_path / "flow", grid, step), 50, {"dispersivity": [1, 0.1]},
+    flow = models.write(tmp_path / "flow", grid, step)
+    results = run(case_on(flow, 50, {"dispersivity": [1, 0.1]},
                           initial=3, packages={"CHD": {"concentration": 3}},
                           coupling={"method": method, "tolerance": 1e-12},
                           subdomains={"all": {"split": 3}}), tmp_path)

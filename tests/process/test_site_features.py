@@ -15,9 +15,10 @@ def aquifer(steps=AUTO, material=(), **keys):
 @pytest.mark.parametrize("steps", [AUTO, (200, 100)])
 @pytest.mark.parametrize("method", METHODS)
 def test_a_well_that_injects_and_then_pumps_moves_a_plume_there_and_back(tmp_path, method, steps):
+    rate = {"times": [0.2, 1, 1.5], "values": [0.25, -0.3, 0]}
     case = aquifer(steps, {"diffusion": 5e-4}, cells=100, end=2, method=method, tolerance=1e-8,
                    flow={"boundary": {"side": "xmax", "head": 0}}, initial="exp(-(x-0.4)^2/0.005)",
-                   wells={"at": [0, 0.5], "rate": {"times": [0.2, 1, 1.5], "values": [0.25, -0.3, 0]}},
+                   wells={"at": [0, 0.5], "rate": rate}, scheme={"advection": "tvd"},
                    output={"times": [1]})
     results = run(case, tmp_path)
     for time, centre in (1, 0.6), (2, 0.45):
@@ -58,7 +59,8 @@ def test_a_closed_aquifer_needs_only_wells_that_balance(tmp_path):
 @pytest.mark.parametrize("steps", [AUTO, (20, 20)])
 def test_inactive_cells_leave_the_domain_that_boxes_would(tmp_path, steps):
     case = aquifer(steps, {"diffusion": 0.05}, across={"y": axis(0, 1, 4)},
-                   active="x < 0.75 || y < 0.5", boundary={"side": "xmin", "value": 1},
+                   scheme={"advection": "upwind"}, active="x < 0.75 || y < 0.5",
+                   boundary={"side": "xmin", "value": 1},
                    flow={"boundary": [{"side": "xmin", "head": 1}, {"side": "xmax", "head": 0}]})
     masked = run(case, tmp_path / "masked").field()
     assert "not active" in run(case, tmp_path, "wells={at: [0.9, 0.9], rate: 1}", status=2).stderr
@@ -83,12 +85,12 @@ def test_point_sources_add_their_mass_to_the_cells_around_them(tmp_path, steps):
 
 @pytest.mark.parametrize("steps", [AUTO, (150, 100)])
 def test_fixed_cells_act_as_a_boundary_value(tmp_path, steps):
-    case = halves({"velocity": [0.3, 0], "diffusion": 0.02}, cells=100, steps=steps, windows="auto",
-                  fixed={"x": [0, 0.1], "concentration": 1}, scheme={"advection": "tvd"},
-                  tolerance=1e-8)
+    case = halves({"velocity": [0.1, 0], "diffusion": 0.02}, cells=100, steps=steps, windows="auto",
+                  fixed={"x": [0, 0.1], "concentration": 1}, tolerance=1e-8,
+                  scheme={"advection": "tvd", "diffusion": "lumped"})
     results = run(case, tmp_path)
     points, _, values = results.field()
-    wanted = fixed_inlet(np.maximum(points[:, 0] - 0.095, 0), 1, 0.3, 0.02)
+    wanted = fixed_inlet(np.maximum(points[:, 0] - 0.095, 0), 1, 0.1, 0.02)
     assert values.ravel() == pytest.approx(wanted, abs=4e-3)
     assert results.summary["mass"]["error"] < 1e-12
 

@@ -1,5 +1,7 @@
 #include "advection/graph/carrier.h"
 
+#include <string.h>
+
 /* With no cell downstream to bound it, the value is kept from crossing 0 or the ceiling, and from
  * leaping where the cells upstream are level. */
 static double extrapolated_rise(const carrier *self, const carrier_outlet *outlet, const double *c)
@@ -32,6 +34,19 @@ static double outlet_remainder(const carrier *self, const carrier_outlet *outlet
     }
 }
 
+static const double *with_blends(const carrier *self, const double *c)
+{
+    const size_t nodes = graph_nodes(self->problem.graph);
+    if (self->blends == 0) {
+        return c;
+    }
+    memcpy(self->extended, c, nodes * sizeof *c);
+    for (size_t i = 0; i < self->blends; i++) {
+        self->extended[nodes + i] = blend_value(&self->blend[i], c);
+    }
+    return self->extended;
+}
+
 void carrier_enter(const carrier *self, const double *c, double *rate)
 {
     for (size_t i = 0; i < self->inlets; i++) {
@@ -42,7 +57,7 @@ void carrier_enter(const carrier *self, const double *c, double *rate)
 
 void carrier_move(const carrier *self, const double *c, bool limited, double *rate, double *leaving)
 {
-    self->carry(&self->inner, c, limited, rate);
+    self->carry(&self->inner, limited ? with_blends(self, c) : c, limited, rate);
     carrier_leaving(self, c, NULL, leaving);
     for (size_t i = 0; i < self->outlets; i++) {
         const carrier_outlet *outlet = &self->outlet[i];
@@ -53,7 +68,7 @@ void carrier_move(const carrier *self, const double *c, bool limited, double *ra
 
 void carrier_remainder(const carrier *self, const double *c, double *remainder)
 {
-    self->find_remainder(&self->inner, c, remainder);
+    self->find_remainder(&self->inner, with_blends(self, c), remainder);
     for (size_t i = 0; i < self->outlets; i++) {
         remainder[self->inner.limited_faces + i] = outlet_remainder(self, &self->outlet[i], c);
     }

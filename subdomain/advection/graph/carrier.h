@@ -10,6 +10,7 @@
 #ifndef SEAM_ADVECTION_GRAPH_CARRIER_H
 #define SEAM_ADVECTION_GRAPH_CARRIER_H
 
+#include "advection/graph/blend.h"
 #include "advection/graph/runs.h"
 #include "model/graph.h"
 
@@ -53,6 +54,10 @@ typedef struct {
 typedef struct {
     carrier_problem problem;
     face_runs inner;
+    /* The runs number these after the nodes, and read them all from `extended`. */
+    size_t blends;
+    blend *blend;
+    double *extended; /* [node, then blend] scratch */
     size_t inlets;
     uint32_t *inlet; /* [inlet] its boundary face */
     size_t outlets;

@@ -113,6 +113,20 @@ static void extend_runs(face_runs *inner, face_run next, bool limited)
     inner->limited_runs += limited;
 }
 
+/* Where the cells do not lie in a row, puts a blend in the place of the one behind. */
+static void blend_behind(carrier *self, passage way, face_run *run, limiter_weights *weights)
+{
+    const cell_graph *graph = self->problem.graph;
+    blend *next = &self->blend[self->blends];
+    if (graph->in_rows || !blend_find(graph, way.face, way.side, next)) {
+        return;
+    }
+    const passage mirrored = {way.face, 1 - way.side};
+    *weights = weights_of(mirrored, way, way.face->distance[mirrored.side]);
+    weights->reach = fmin(1, INLET_REACH / (next->weight[0] + next->weight[1]));
+    run->behind = (uint32_t)(graph_nodes(graph) + self->blends++);
+}
+
 static void add_inner(const carrier_problem *problem, passage way, bool limited, carrier *self)
 {
     const cell_graph *graph = problem->graph;
@@ -128,8 +142,9 @@ static void add_inner(const carrier_problem *problem, passage way, bool limited,
     self->centred |= !limited && inner->weight[f] > 0;
     if (limited) {
         const passage behind = passage_behind(graph, way);
-        const limiter_weights weights = weights_of(behind, way, face->distance[1 - way.side]);
+        limiter_weights weights = weights_of(behind, way, face->distance[1 - way.side]);
         run.behind = node_before(behind);
+        blend_behind(self, way, &run, &weights);
         inner->into[f] = weights.into;
         inner->across[f] = weights.across;
         inner->reach[f] = weights.reach;
@@ -207,6 +222,7 @@ seam_status carrier_create(const carrier_problem *problem, seam_pool *pool, carr
                   .into = SEAM_NEW(pool, double, limited),
                   .across = SEAM_NEW(pool, double, limited),
                   .reach = SEAM_NEW(pool, double, limited)},
+        .blend = SEAM_NEW(pool, blend, graph->in_rows ? 0 : limited),
         .inlet = SEAM_NEW(pool, uint32_t, graph->boundary_faces),
         .outlet = SEAM_NEW(pool, carrier_outlet, graph->boundary_faces),
         .flushing = SEAM_NEW(pool, double, limited + graph->boundary_faces),
@@ -218,5 +234,7 @@ seam_status carrier_create(const carrier_problem *problem, seam_pool *pool, carr
     list_inner(problem, true, self);
     list_inner(problem, false, self);
     self->limited = self->inner.limited_faces > 0;
-    return SEAM_OK;
+    self->extended =
+        SEAM_NEW(pool, double, self->blends > 0 ? graph_nodes(graph) + self->blends : 0);
+    return seam_pool_check(pool, error);
 }

@@ -235,9 +235,9 @@ seam_status unsplit_couple(unsplit *self, const seam_coupling *coupling, seam_pl
         SEAM_TRY(fix_boundary(self, error));
     }
     const double longest = read_steps(self, coupling);
-    self->mode = self->flushing == 0                            ? WATER_STILL
-                 : longest * (1 - NOISE) <= self->explicit_step ? WATER_EXPLICIT
-                                                                : WATER_IMPLICIT;
+    self->mode = self->flushing == 0 && self->graph.wells->count == 0 ? WATER_STILL
+                 : longest * (1 - NOISE) <= self->explicit_step       ? WATER_EXPLICIT
+                                                                      : WATER_IMPLICIT;
     const stage_method method = method_of(self);
     const stage_problem stage = stage_for(
         self, longest, coupling->conditions & SEAM_CAN_ROBIN ? SEAM_ROBIN : SEAM_DIRICHLET);
