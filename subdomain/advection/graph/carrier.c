@@ -16,6 +16,15 @@ static double extrapolated_rise(const carrier *self, const carrier_outlet *outle
     return greater(low, lesser(high, limited_rise(outlet->limiter, into, across)));
 }
 
+/* The face's value is taken to be half way to the cell beyond. Where that cell diffuses far better
+ * it is nearly all the way, so the value must be kept from crossing 0 here too. */
+static double seen_rise(const carrier_outlet *outlet, const double *c, double to_face)
+{
+    const double own = c[outlet->cell];
+    const double rise = limited_rise(outlet->limiter, own - c[outlet->behind[0]], 2 * to_face);
+    return greater(rise, -fabs(own));
+}
+
 /* At an outer face, the linear scheme's share stands for the layer in which the concentration
  * meets the boundary condition. Only the rest is the slope's to give. */
 static double outlet_remainder(const carrier *self, const carrier_outlet *outlet, const double *c)
@@ -23,8 +32,7 @@ static double outlet_remainder(const carrier *self, const carrier_outlet *outlet
     const double rise = c[self->problem.graph->cells + outlet->face];
     switch (outlet->kind) {
     case OUTLET_SEEN:
-        return limited_rise(outlet->limiter, c[outlet->cell] - c[outlet->behind[0]], 2 * rise) -
-               outlet->share * rise;
+        return seen_rise(outlet, c, rise) - outlet->share * rise;
     case OUTLET_EXTRAPOLATED:
         return extrapolated_rise(self, outlet, c) - outlet->share * rise;
     case OUTLET_OUTER:

@@ -274,7 +274,9 @@ static void follow_probes(const watch *self, double time)
         own->high = greater(own->high, whole->state[self->probe[p]]);
         if (ends_run(self, time)) {
             const double scale = fmax(whole->extremes.concentration, self->current->high);
-            note_undershoot(self, *own, PROBE_FLOOR * scale);
+            if (own->low < -PROBE_FLOOR * scale) {
+                note_undershoot(self, *own, PROBE_FLOOR * scale);
+            }
         }
     }
 }
