@@ -1,4 +1,7 @@
-"""With its steps left to Seam, the built-in solver is right where the split scheme is far off."""
+"""With its steps left to Seam, the built-in solver is right where the split scheme is far off.
+
+Run with -s to see the figures of docs/validation.md.
+"""
 import math
 
 import numpy as np
@@ -20,6 +23,11 @@ def checked(case, folder, *settings, **options):
     return results
 
 
+def shown(name, figure):
+    print(f"\n{name}: {figure:.4g}")
+    return figure
+
+
 def steps_of(results):
     return max(subdomain["steps"] for subdomain in results.summary["subdomains"])
 
@@ -31,13 +39,14 @@ def test_a_steady_source_reaches_its_exact_plateau(tmp_path, method, element):
                   length=40, cells=80, end=1e9, method=method, scheme={"diffusion": element},
                   output={"probes": {"source": [14.25, 0.5], "outlet": [39.75, 0.5]}}, **AUTO)
     results = checked(case, tmp_path)
-    assert results.summary["probes"]["outlet"] == pytest.approx(2, rel=1e-5)
-    assert results.summary["probes"]["source"] == pytest.approx(
-        0.5 * (3.25 - math.exp(-1.75)), rel=0.01)
+    probes = results.summary["probes"]
+    assert shown("plateau", abs(probes["outlet"] / 2 - 1)) < 1e-5
+    within = (3.25 - math.exp(-1.75)) / 2
+    assert shown(f"source, {element}", abs(probes["source"] / within - 1)) < 0.01
     assert steps_of(results) < 2000
 
 
-@BOTH_METHODS
+@pytest.mark.parametrize("method", ["schwarz", pytest.param("schur", marks=pytest.mark.slow)])
 def test_a_flushed_aquifer_carries_off_what_the_clay_gives(tmp_path, method):
     """Steady diffusion through 10 m of clay, into water that is renewed every 50 years."""
     along = axis(0, 200, 20)
@@ -52,7 +61,7 @@ def test_a_flushed_aquifer_carries_off_what_the_clay_gives(tmp_path, method):
             "output": {"probes": {"outlet": [195, 11]}}}
     results = checked(case, tmp_path)
     conductance = 1 / (10 / 1e-4 + 1 / 0.01)
-    assert results.summary["probes"]["outlet"] == pytest.approx(60 * conductance / 2, rel=2e-3)
+    assert shown("outlet", abs(results.summary["probes"]["outlet"] / (30 * conductance) - 1)) < 2e-3
     assert steps_of(results) < 2000
 
 
@@ -69,7 +78,7 @@ def test_a_fracture_breaks_through_as_matrix_diffusion_allows(tmp_path):
             "output": {"probes": {"outlet": [39, -5e-4]}}}
     curve = checked(case, tmp_path).table("probes")
     exact = special.erfc(1.95 / np.sqrt(np.maximum(curve["time"] - 3.9, 1e-9)))
-    assert curve["outlet"] == pytest.approx(exact, abs=0.01)
+    assert shown("fracture", np.abs(curve["outlet"] - exact).max()) < 0.01
 
 
 def test_a_slowly_fading_plume_in_a_winding_flow_takes_long_steps(tmp_path):
@@ -113,8 +122,8 @@ def test_a_pulse_keeps_its_peak_and_its_bounds_across_many_interfaces(tmp_path, 
                                          "y": axis(0, 1, 1)} for k in range(parts)}}
         results = run(case, tmp_path)
         values = np.array([results.field(time=time)[2] for time in results.snapshots()])
-        assert -1e-3 < values.min() and values.max() < 1 + 1e-3
-        return results.summary["max"]
+        assert shown("beyond the bounds", max(-values.min(), values.max() - 1)) < 1e-3
+        return shown(f"peak in {parts}, diffusion {diffusion}", results.summary["max"])
     assert peak(8) == pytest.approx(peak(1), rel=0.015)
 
 
@@ -129,8 +138,8 @@ def test_an_oblique_plume_in_3d_converges_at_second_order(tmp_path, method, elem
                       method=method, **AUTO)
         results = run(case, tmp_path, "time.accuracy=0.003", "coupling.tolerance=1e-4")
         assert results.summary["mass"]["error"] < 1e-12
-        return relative_error(results, lambda *x: math.exp(-0.6) * gaussian(
-            x, 2, [9, 9.5, 0], 6, velocity, tensor))
+        return shown(f"{element}, {cells} cells", relative_error(
+            results, lambda *x: math.exp(-0.6) * gaussian(x, 2, [9, 9.5, 0], 6, velocity, tensor)))
     assert error(10) / error(20) > 3.2
 
 
@@ -141,6 +150,19 @@ def test_gmres_keeps_the_scheme_linear_and_second_order(tmp_path):
     assert all("centred" in name for subdomain in results.summary["subdomains"]
                for name in subdomain["schemes"])
     assert relative_error(results, lambda x, y, z: flux_inlet(x, 50, 1, 1)) < 5e-3
+
+
+@pytest.mark.parametrize("solver", ["iterative", "umfpack"])
+@BOTH_ELEMENTS
+def test_mass_balances_at_courant_and_diffusion_numbers_of_1e10(tmp_path, solver, element):
+    case = halves({"velocity": [1, 0.3], "diffusion": 0.05, "decay": 1e-3}, cells=16, end=1e10,
+                  across={"y": axis(0, 1, 12)}, scheme={"diffusion": element}, source="x*y",
+                  boundary=[{"side": "xmin", "value": "y"}], **AUTO)
+    results = run(case, tmp_path, f"subdomains.*.linear_solver={solver}", single=True)
+    assert results.summary["mass"]["error"] < 1e-13
+    assert results.summary["subdomains"][0]["courant"] > 1e9
+    assert results.field()[2] == pytest.approx(
+        run(case, tmp_path, "time.end=100", single=True).field()[2], abs=1e-4)
 
 
 @BOTH_ELEMENTS

@@ -55,6 +55,14 @@ def test_a_smeared_front_is_told_with_its_error(tmp_path, diffusion, warned):
     assert error / 2 < told[0] < 2 * error if warned else error < 0.01 and told == []
 
 
+def test_the_figure_does_not_depend_on_the_subdomains_that_a_pulse_has_crossed(tmp_path):
+    case = column(0, AUTO, "auto", initial="exp(-(x-40)^2/32)")
+    case["subdomains"]["far"]["split"] = [10, 1]
+    whole, parts = (figures(run(case, tmp_path, single=single), "too coarse")
+                    for single in (True, False))
+    assert whole[0] / 2 <= max(parts) <= 2 * whole[0]
+
+
 def test_smearing_across_an_oblique_flow_is_told(tmp_path):
     case = halves({"velocity": [1, 1], "dispersivity": [2, 0.1]}, length=50, cells=50, end=16,
                   steps=(64, 64), across={"y": axis(0, 50, 50)}, tolerance=1e-4,

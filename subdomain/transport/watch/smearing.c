@@ -124,33 +124,62 @@ static double mean_error(const smearing_problem *problem, const double *c, const
     return sum / SAMPLES;
 }
 
-/* The mass per time that is entering with water or leaving with it, whichever is more. */
-static double turnover(const smearing_problem *problem, const double *c)
+/* Mass per time that water carries, in and out. */
+typedef struct {
+    double way[2];
+} traffic;
+
+static void add_traffic(traffic *self, double outflow, double c)
 {
-    const seam_description *whole = problem->description;
-    double entering = 0;
-    double leaving = 0;
-    for (size_t f = 0; f < whole->faces; f++) {
-        *(whole->flow[f] < 0 ? &entering : &leaving) +=
-            fabs(whole->flow[f] * c[(size_t)whole->cell[f]]);
-    }
-    for (size_t i = 0; i < problem->medium->wells.count; i++) {
-        const double rate = problem->medium->wells.rate[i];
-        *(rate > 0 ? &entering : &leaving) += fabs(rate * c[problem->medium->wells.cell[i]]);
-    }
-    return fmax(entering, leaving);
+    self->way[outflow > 0] += fabs(outflow * c);
 }
 
-double smearing_of(const smearing_problem *problem, const double *c, const double *earlier,
-                   double time, double step)
+static double turnover_of(traffic self)
 {
-    const double mass = amount_of(problem->description, c, NULL);
-    const double change = amount_of(problem->description, c, earlier);
-    const double age = fmin(time, mass / turnover(problem, c));
-    const double plume = mean_error(problem, c, NULL, mass, age);
-    const double front = mean_error(problem, c, earlier, change, age) * FRONT_FACTOR *
-                         fmin(1, change / step * age / mass);
+    return fmax(self.way[0], self.way[1]);
+}
+
+typedef struct {
+    traffic outer; /* by the wells and the outer boundary */
+    traffic coupled;
+    double edge; /* the largest value in a cell where water crosses an interface */
+} exchange;
+
+static exchange exchange_of(const smearing_problem *problem, const double *c)
+{
+    const seam_description *whole = problem->description;
+    const well_shares *wells = &problem->medium->wells;
+    exchange found = {0};
+    for (size_t f = 0; f < whole->faces; f++) {
+        const double own = c[(size_t)whole->cell[f]];
+        add_traffic(problem->coupled[f] ? &found.coupled : &found.outer, whole->flow[f], own);
+        found.edge =
+            problem->coupled[f] && whole->flow[f] != 0 ? fmax(found.edge, own) : found.edge;
+    }
+    for (size_t i = 0; i < wells->count; i++) {
+        add_traffic(&found.outer, -wells->rate[i], c[wells->cell[i]]);
+    }
+    return found;
+}
+
+/* A plume that is renewed is no older than its mass over its turnover. What crosses an interface
+ * renews it only as far as it is steady: the rest is a pulse or a front, as old as the run. If such
+ * a one is highest on the interface, its peak may be elsewhere, and as high as the data. */
+double smearing_of(const smearing_problem *problem, const smearing_moment *now)
+{
+    const double mass = amount_of(problem->description, now->c, NULL);
+    const double change = amount_of(problem->description, now->c, now->earlier);
+    const exchange passing = exchange_of(problem, now->c);
+    const double crossing = turnover_of(passing.coupled);
+    const double moving = fmin(1, change / now->step / crossing);
+    const double age =
+        fmin(now->time, mass / (turnover_of(passing.outer) + (1 - moving) * crossing));
+    const double plume = mean_error(problem, now->c, NULL, mass, age);
+    const double front = mean_error(problem, now->c, now->earlier, change, age) * FRONT_FACTOR *
+                         fmin(1, change / now->step * age / mass);
     const double excess =
         fmax(plume, front) * (problem->rule >= CARRY_AUTO ? LIMITED_FACTOR : UPWIND_FACTOR);
-    return excess / (1 + excess);
+    const double of_data = problem->data > 0 ? fmin(1, now->high / problem->data) : 0;
+    const double weight = passing.edge < now->high ? 1 : 1 - moving * (1 - of_data);
+    return weight * excess / (1 + excess);
 }

@@ -15,13 +15,22 @@ typedef struct {
     graph_view cells;
     const seam_description *description;
     const medium *medium;
+    const bool *coupled; /* [boundary face] */
+    double data;         /* the largest concentration that the case gives, or 0 */
     carrier_rule rule;
     double euler_step; /* of advection by the explicit Euler method, which sharpens; or 0 */
 } smearing_problem;
 
-/* The error over the peak at `time`, from the values then and a `step` earlier; both are [cell].
- * It costs a few passes over the cells, and looks at the faces of only a sample. */
-double smearing_of(const smearing_problem *problem, const double *c, const double *earlier,
-                   double time, double step);
+typedef struct {
+    double time;
+    double step;
+    const double *c;       /* [cell] */
+    const double *earlier; /* [cell] by a step */
+    double high;           /* the largest of `c` */
+} smearing_moment;
+
+/* The error over the peak. It costs a few passes over the cells, and looks at the faces of only a
+ * sample. */
+double smearing_of(const smearing_problem *problem, const smearing_moment *now);
 
 #endif

@@ -86,6 +86,8 @@ seam_status watch_create(const watch_problem *problem, seam_pool *pool, watch **
                          problem->graph ? graph_view_of(problem->graph) : box_view(&whole->medium),
                      .description = problem->description,
                      .medium = &whole->medium,
+                     .coupled = whole->is_coupled,
+                     .data = whole->extremes.concentration,
                      .rule = problem->graph ? whole->scheme.carrying
                              : limited      ? CARRY_TVD
                                             : CARRY_UPWIND},
@@ -254,7 +256,8 @@ static void look(watch *self, const survey *cells, double time, double step)
     if (cells->values.high > LEADING_TAIL * whole->extremes.concentration) {
         const bool euler = !self->problem.graph && self->smearing.rule == CARRY_UPWIND;
         self->smearing.euler_step = euler ? step / (double)whole->scheme.substeps : 0;
-        const double error = smearing_of(&self->smearing, whole->state, self->before, time, step);
+        const smearing_moment now = {time, step, whole->state, self->before, cells->values.high};
+        const double error = smearing_of(&self->smearing, &now);
         finding_note(&found->smearing, (finding){error, cells->values.high, time});
     }
 }

@@ -27,8 +27,9 @@ typedef struct {
     unsplit *scheme;
     seam_description description;
     seam_plan plan;
-    double entered; /* through the faces, less what decayed */
-    double traffic; /* the sum of the sizes of its terms */
+    double *flux_field; /* [dimension][cell] at the end */
+    double entered;     /* through the faces, less what decayed */
+    double traffic;     /* the sum of the sizes of its terms */
 } bench;
 
 static const double DIRECTION[3] = {0.8, -0.5, 0.3};
@@ -212,6 +213,7 @@ static double *march(bench *self, size_t steps, const double *ticks, seam_pool *
                           .time = time,
                           .condition = self->test.condition,
                           .term = doubles(pool, 6 + INNER_TERMS)};
+    window.flux_field = self->flux_field = doubles(pool, mesh->dimension * mesh->cells);
     give_data(self, &window, pool);
     double *state = self->whole.state;
     memset(state, 0, (mesh->cells + mesh->boundary_faces) * sizeof *state);
@@ -341,6 +343,28 @@ static void limited_faces_are_second_order_in_space_up_to_an_interface(void **st
     }
 }
 
+static void the_flux_field_is_that_of_the_exact_solution(void **state)
+{
+    (void)state;
+    const trial test = {8,         .diffusion = 0.2, .speed = 1, .rule = CARRY_LINEAR,
+                        .wave = 1, .end = 0.3};
+    for (size_t index = 0; index < 8; index++) {
+        seam_pool pool = {0};
+        bench run;
+        open_bench(&run, variant(test, index));
+        march(&run, 4, NULL, &pool);
+        const tensor_mesh *mesh = run.whole.mesh;
+        for (size_t i = 0; i < mesh->dimension * mesh->cells; i++) {
+            const box extent = box_of_cell(mesh, i % mesh->cells);
+            const double flux =
+                exact(&run.test, box_centre(&extent).low, test.end, i / mesh->cells);
+            assert_near(run.flux_field[i], flux, 0.02 * test.diffusion);
+        }
+        close_bench(&run);
+        seam_pool_release(&pool);
+    }
+}
+
 static void a_level_stays_level_and_mass_balances_at_any_step(void **state)
 {
     (void)state;
@@ -385,6 +409,7 @@ int main(void)
         cmocka_unit_test(implicit_advection_is_second_order_in_time),
         cmocka_unit_test(centred_faces_are_second_order_in_space),
         cmocka_unit_test(limited_faces_are_second_order_in_space_up_to_an_interface),
+        cmocka_unit_test(the_flux_field_is_that_of_the_exact_solution),
         cmocka_unit_test(a_level_stays_level_and_mass_balances_at_any_step),
         cmocka_unit_test(an_answer_does_not_depend_on_what_was_solved_before),
     };
