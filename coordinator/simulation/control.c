@@ -133,7 +133,7 @@ static seam_status scout(simulation *self, bool to_the_end, seam_error *error)
     SEAM_TRY(simulation_couple(self, error));
     const window_task task = {.tolerance = SCOUT_TOLERANCE,
                               .most_iterations = SCOUT_ITERATIONS,
-                              .resolution = gauge_resolution(self->gauge)};
+                              .resolution = gauge_resolution(self->gauge, self->plan.end)};
     window_outcome outcome;
     SEAM_TRY(simulation_converge(self, task, &outcome, error));
     if (outcome.iteration.reason == ITERATION_CONVERGED) {
@@ -160,7 +160,7 @@ static seam_status attempt(simulation *self, seam_measure measure, window_outcom
         .outputs = simulation_output_times(self),
         .measure = measure,
         .tolerance = fmin(config->coupling.tolerance, TOLERANCE_OVER_ACCURACY * config->accuracy),
-        .resolution = gauge_resolution(self->gauge)};
+        .resolution = gauge_resolution(self->gauge, self->plan.end)};
     return simulation_converge(self, task, outcome, error);
 }
 

@@ -26,10 +26,13 @@ static const double EARLY_LEVEL = 1e-3;
 static const double WORTH_SCOUTING = 4;
 static const double STRAINED_STEP = 1.0 / 64;
 static const double SCOUT_INTERVAL = 4;
-/* Of FAINTEST_PROBE. Long steps lift a faint tail, so a probe that a scout finds this low is taken
- * to stay out of reach, until it has risen to the second. */
-static const double OUT_OF_REACH = 1e-3;
-static const double IN_REACH = 1e-2;
+/* Of FAINTEST_PROBE: a probe is quiet below this. Long steps lift a faint tail, so it is quiet for
+ * at least as long as a scout finds it so. */
+static const double QUIET = 1e-2;
+/* What reaches a probe fades along the way, about evenly in its logarithm. So early on only the
+ * brighter cells matter, and all do from this share of the time for which it is quiet. A faint
+ * pulse that is left unresolved until then is still far narrower than dispersion will make it. */
+static const double FULL_DEPTH_FROM = 0.05;
 
 /* These three structs hold doubles alone, and are saved as one array of them. */
 typedef struct {
@@ -48,9 +51,9 @@ typedef struct {
 
 typedef struct {
     double peak;
-    double least;        /* that it is known to reach, from windows that were not accepted too */
-    double error;        /* absolute */
-    double out_of_reach; /* 1 or 0 */
+    double least;       /* that it is known to reach, from windows that were not accepted too */
+    double error;       /* absolute */
+    double quiet_until; /* by the last scout; DBL_MAX if to the end */
 } probe_record;
 
 struct error_gauge {
@@ -124,6 +127,15 @@ static double first_followed(const error_gauge *self, const probe_record *probe,
     return fmax(early ? EARLY_LEVEL * probe->least : 0, FAINTEST_PROBE * self->next.peak);
 }
 
+/* Lifts a level that a probe needs towards the peak, while what will reach it is far away. */
+static double level_for(const probe_record *probe, double level, double reached, double peak,
+                        double time)
+{
+    const double depth = time / (FULL_DEPTH_FROM * probe->quiet_until);
+    const bool quiet = reached < QUIET * FAINTEST_PROBE * peak;
+    return quiet && depth < 1 ? peak * pow(level / peak, depth) : level;
+}
+
 /* Sets `next`, and returns the mass that errors are measured against. */
 static double find_scales(error_gauge *self, double time)
 {
@@ -160,10 +172,11 @@ static bool find_floors(error_gauge *self, const window_plan *plan)
         const probe_curve *curve = &self->curve[p];
         const double highest = curve_peak(curve);
         const double reached = fmax(probe->peak, highest);
-        if (curve->steps == 0 || (probe->out_of_reach > 0 && reached < IN_REACH * faintest)) {
+        if (curve->steps == 0) {
             continue;
         }
-        const double scale = fmax(probe_scale(probe, peak), reached);
+        const double scale =
+            level_for(probe, fmax(probe_scale(probe, peak), reached), reached, peak, plan->end);
         if (scale < self->floor) {
             self->floor = scale;
             unbounded = highest >= probe->peak || reached < faintest;
@@ -274,10 +287,12 @@ void gauge_hear_scout(error_gauge *self, const window_plan *plan, bool to_the_en
 {
     take_estimates(self, plan, estimate);
     find_scales(self, plan->end);
-    const double far = OUT_OF_REACH * FAINTEST_PROBE * self->next.peak;
     for (size_t p = 0; p < self->setup.probes; p++) {
-        const bool low = curve_peak(&self->curve[p]) < far;
-        self->probe[p].out_of_reach = low && (to_the_end || self->probe[p].out_of_reach > 0);
+        const probe_curve *curve = &self->curve[p];
+        const size_t quiet = curve_steps_below(curve, QUIET * FAINTEST_PROBE * self->next.peak);
+        const double until = plan->start + plan->length * (double)quiet / (double)curve->steps;
+        double *known = &self->probe[p].quiet_until;
+        *known = !to_the_end ? fmax(*known, until) : quiet < curve->steps ? until : DBL_MAX;
     }
 }
 
@@ -299,11 +314,14 @@ void gauge_accept(error_gauge *self)
     }
 }
 
-double gauge_resolution(const error_gauge *self)
+double gauge_resolution(const error_gauge *self, double time)
 {
+    const double peak = self->domain->peak;
     double least = self->domain->level;
     for (size_t p = 0; p < self->setup.probes; p++) {
-        least = fmin(least, fmax(self->probe[p].peak, FAINTEST_PROBE * self->domain->peak));
+        const probe_record *probe = &self->probe[p];
+        const double level = fmax(probe->peak, FAINTEST_PROBE * peak);
+        least = fmin(least, level_for(probe, level, probe->peak, peak, time));
     }
     return least;
 }

@@ -46,9 +46,10 @@ bool gauge_wants_scout(error_gauge *self, double time);
 void gauge_hear_scout(error_gauge *self, const window_plan *plan, bool to_the_end,
                       const seam_estimated_message *estimate);
 
-/* The least concentration that has to be relatively right in the next window; 0 if not yet known.
+/* The least concentration that has to be relatively right in a window up to `time`; 0 if not yet
+ * known.
  */
-double gauge_resolution(const error_gauge *self);
+double gauge_resolution(const error_gauge *self, double time);
 
 typedef struct {
     double peak;  /* of all concentrations so far */

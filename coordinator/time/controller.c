@@ -97,7 +97,9 @@ static double steps_for(const controller *self, size_t s, double length, double 
     const double steps =
         count_for(length, fmin(fmax(wanted, shortest_step(self)), limits->longest));
     const double cheap = limits->cheap_step > 0 ? count_for(length, limits->cheap_step) : 0;
-    return cheap > steps && cheap < steps * limits->cheap_gain ? cheap : steps;
+    /* With a gain that no step could grow by, the cheap step would never be left. */
+    const double gain = fmin(limits->cheap_gain, MOST_GROWTH);
+    return cheap > steps && cheap < steps * gain ? cheap : steps;
 }
 
 static double data_step_in(const controller *self, double start, double end)

@@ -24,6 +24,15 @@ double curve_error(const probe_curve *self)
     return self->steps > 0 ? largest(self->error, self->steps / 2 + 1, self->stride) : 0;
 }
 
+size_t curve_steps_below(const probe_curve *self, double level)
+{
+    size_t steps = 0;
+    while (steps < self->steps && fabs(self->value[(steps + 1) * self->stride]) < level) {
+        steps++;
+    }
+    return steps;
+}
+
 double curve_miss(const probe_curve *self, size_t step)
 {
     const double *end = self->value + step * self->stride;

@@ -15,6 +15,9 @@ typedef struct {
 double curve_peak(const probe_curve *self);
 double curve_error(const probe_curve *self);
 
+/* The steps that it takes before the first that ends at `level` or above. */
+size_t curve_steps_below(const probe_curve *self, double level);
+
 /* By how much the rows, joined by lines, may miss in the pair of steps that ends at `step`. */
 double curve_miss(const probe_curve *self, size_t step);
 

@@ -187,7 +187,7 @@ static void a_stable_step_is_never_passed_and_a_cheap_one_is_kept_to_while_it_pa
 {
     (void)state;
     trial *self = run(&(trial){.end = 1000,
-                               .limits = {{.longest = 3}, {.cheap_step = 0.1, .cheap_gain = 5}},
+                               .limits = {{.longest = 3}, {.cheap_step = 0.1, .cheap_gain = 50}},
                                .share = {0.2, 0.2}});
     double longest = 0;
     for (size_t w = 0; w < self->accepted; w++) {
