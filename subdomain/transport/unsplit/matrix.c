@@ -227,3 +227,44 @@ size_t matrix_entry_at(const transport_matrix *self, size_t row, size_t column)
     }
     return at;
 }
+
+double matrix_face_value(const cell_graph *graph, const transport_matrix *matrix, const double *x,
+                         size_t f)
+{
+    const graph_face *face = &graph->face[f];
+    const double both = face->conductance[0] + face->conductance[1];
+    const double own = x[face->node[0]];
+    if (matrix->unknown[f] != GRAPH_NONE) {
+        return x[matrix->unknown[f]];
+    }
+    return face->conductance[1] > 0 ? own + face->conductance[1] / both * (x[face->node[1]] - own)
+                                    : own;
+}
+
+/* The mean of a flux over a cell is the sum of its outflows, each times the way to its face, over
+ * the volume. */
+void matrix_mean_flux(const cell_graph *graph, const transport_matrix *matrix, const double *x,
+                      double *mean_flux)
+{
+    memset(mean_flux, 0, graph->dimension * graph->cells * sizeof *mean_flux);
+    for (size_t cell = 0; cell < graph->cells; cell++) {
+        const uint32_t *faces = graph->face_of + graph->start[cell];
+        const size_t count = graph->start[cell + 1] - graph->start[cell];
+        graph_element element;
+        if (count > 0) {
+            graph->element(graph, cell, &element);
+        }
+        for (size_t i = 0; i < count; i++) {
+            double outflow = 0;
+            for (size_t j = 0; j < count; j++) {
+                outflow +=
+                    element.entry[i][j] * (x[cell] - matrix_face_value(graph, matrix, x, faces[j]));
+            }
+            for (size_t axis = 0; axis < graph->dimension; axis++) {
+                const double way =
+                    graph->face[faces[i]].centre[axis] - graph->centre[3 * cell + axis];
+                mean_flux[axis * graph->cells + cell] += outflow * way / graph->volume[cell];
+            }
+        }
+    }
+}

@@ -27,4 +27,11 @@ seam_status matrix_assemble(const cell_graph *graph, const carrier *water, const
 /* The entry at a row and a column that the pattern has. */
 size_t matrix_entry_at(const transport_matrix *self, size_t row, size_t column);
 
+/* From `x`, which is [unknown]: the value on any face, and the mean diffusive flux over each cell,
+ * which is [dimension][cell]. */
+double matrix_face_value(const cell_graph *graph, const transport_matrix *matrix, const double *x,
+                         size_t f);
+void matrix_mean_flux(const cell_graph *graph, const transport_matrix *matrix, const double *x,
+                      double *mean_flux);
+
 #endif

@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "transport/unsplit/system.h"
 #include "unit/subdomain/samples.h"
 
 typedef struct {
@@ -380,6 +381,34 @@ static void a_level_stays_level_and_mass_balances_at_any_step(void **state)
     }
 }
 
+static void a_loss_beyond_round_off_is_a_fault(void **state)
+{
+    (void)state;
+    seam_error error;
+    seam_pool pool = {0};
+    bench run;
+    open_bench(&run, (trial){6, 2, 1, .diffusion = 1, .lumped = true});
+    const cell_graph *graph = unsplit_graph(run.scheme);
+    const size_t faces = graph->boundary_faces;
+    const graph_stage_problem closed = {graph, .open = SEAM_NEW(&pool, bool, faces), .solves = 1};
+    const stage_problem step = {1e3, SEAM_NEW(&pool, seam_condition, faces), doubles(&pool, faces)};
+    const stage_fields stage = {noise(&pool, &(uint64_t){1}, graph->cells),
+                                .fields = {.c = doubles(&pool, graph->cells),
+                                           .flux = doubles(&pool, faces),
+                                           .value = doubles(&pool, faces)}};
+    stage_method method;
+    void *factor = NULL;
+    assert_ok(graph_stage_create(&closed, &pool, &method, &error));
+    assert_ok(method.operations->factorise(method.self, &step, &factor, &error));
+    assert_ok(method.operations->solve(method.self, factor, &stage, &error));
+    ((graph_stage *)method.self)->x[0] *= 1 - 1e-4;
+    assert_int_equal(system_balance(method.self, factor, &stage, &error), SEAM_DIVERGED);
+    method.operations->discard(&factor);
+    method.operations->release(method.self);
+    close_bench(&run);
+    seam_pool_release(&pool);
+}
+
 static void an_answer_does_not_depend_on_what_was_solved_before(void **state)
 {
     (void)state;
@@ -411,6 +440,7 @@ int main(void)
         cmocka_unit_test(limited_faces_are_second_order_in_space_up_to_an_interface),
         cmocka_unit_test(the_flux_field_is_that_of_the_exact_solution),
         cmocka_unit_test(a_level_stays_level_and_mass_balances_at_any_step),
+        cmocka_unit_test(a_loss_beyond_round_off_is_a_fault),
         cmocka_unit_test(an_answer_does_not_depend_on_what_was_solved_before),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,55 @@
+/* What the files of a stage on a graph share: graph_stage.c keeps the solver and its factors,
+ * conditions.c applies the given values and fluxes, and balance.c checks the mass. */
+#ifndef SEAM_TRANSPORT_UNSPLIT_SYSTEM_H
+#define SEAM_TRANSPORT_UNSPLIT_SYSTEM_H
+
+#include "simd/sums.h"
+#include "transport/unsplit/graph_stage.h"
+
+typedef struct {
+    graph_stage_problem problem;
+    transport_matrix matrix;
+    linear_solver *solver;
+    size_t opens;
+    uint32_t *open; /* the boundary faces whose flux is not always 0 */
+
+    double *entry;      /* [entry] scratch */
+    double *column_sum; /* [unknown] scratch */
+    double *importance; /* [unknown] 1 for a cell */
+    double *right;      /* [unknown] */
+    double *x;          /* [unknown] */
+    double *doubt;      /* [boundary face] in proportion to the round-off of its flux */
+    dot_kernel *dot;
+    dot_kernel *size;
+    seam_pool *pool;
+} graph_stage;
+
+typedef struct {
+    linear_factor *linear;
+    double step;
+    seam_condition *condition; /* [boundary face] */
+    double *alpha;             /* [boundary face] */
+    seam_pool pool;
+} graph_factor;
+
+/* What leaves an unknown for a unit value on it, storage and conditions aside. */
+static inline double conductance_at(const graph_stage *self, size_t unknown)
+{
+    return self->matrix.entry[self->matrix.diagonal[unknown]];
+}
+
+/* Fills `entry` and `column_sum`. An unknown whose value is given stands apart, and solves to 0. */
+void conditions_fill(const graph_stage *self, const stage_problem *stage);
+/* Fills `right`. */
+void conditions_load(const graph_stage *self, const graph_factor *factor,
+                     const stage_fields *stage);
+/* After a solve: puts the given values into `x`, and finds the fluxes and the supplies. */
+void conditions_recover(const graph_stage *self, const graph_factor *factor,
+                        const stage_fields *stage);
+
+/* Returns what the solve lost to the unknowns and the boundary fluxes, to each in proportion to its
+ * size. A loss that the solver's precision cannot explain is SEAM_DIVERGED. */
+seam_status system_balance(const graph_stage *self, const graph_factor *factor,
+                           const stage_fields *stage, seam_error *error);
+
+#endif
