@@ -136,7 +136,10 @@ enum {
     /* `describe` may be called again between windows, with the setup of a new period of flow. The
      * description then comes with the `state` and `state_size` to go on from, and must keep its
      * cells, faces and terms. The earlier setup is gone once it returns, and `couple` follows. */
-    SEAM_CAN_CHANGE_FLOW = 1 << 9
+    SEAM_CAN_CHANGE_FLOW = 1 << 9,
+    /* Uses or rejects the setup's `sources`, `fixed` and `packages`, which the first release did
+     * not have. Without it, Seam refuses a case that has one of them in this subdomain. */
+    SEAM_CAN_PLACE_SOURCES = 1 << 10
 };
 
 /* A value in each cell that never changes, such as the head. It goes into the field files. */

@@ -2,10 +2,8 @@
  *
  *     c = x + y^2 / 2 + q y / D + (D - u + f) t / porosity,
  *
- * where q is r.n on ymin. Being linear in t, it leaves no error in time but that of
- * splitting, and almost none in space. A program starts elsewhere, and has reached it after a
- * window.
- */
+ * where q is r.n on ymin. Being linear in t, it leaves no error in time but that of splitting, and
+ * almost none in space. A program starts elsewhere, and has reached it after a window. */
 #ifndef SEAM_CONFORM_KNOWN_H
 #define SEAM_CONFORM_KNOWN_H
 

@@ -9,8 +9,8 @@
 #include "conform/known.h"
 #include "core/tree.h"
 
-/* Of the built-in solver's effect. A piece that is ignored misses by 1; the examples' meshes and
- * schemes by up to 0.1. */
+/* Of the built-in solver's effect. A piece that is ignored misses by 1, and every example passes.
+ */
 static const double EFFECT_ERROR = 0.3;
 /* A mass. Below this the piece does nothing here, as dispersivity does without a velocity. */
 static const double NO_EFFECT = 0.01;
@@ -24,6 +24,7 @@ static const struct {
     const char *name;
     const char *setting[6];
     size_t dimension; /* if it needs one */
+    unsigned ability; /* without which Seam never sends it */
     bool with_last;   /* it adds to the piece before */
 } PIECES[] = {
     {.name = "retardation", .setting = {GROUND "retardation=3"}},
@@ -42,9 +43,18 @@ static const struct {
     {.name = "a source table", .setting = {"source={times: [0, 0.5], values: [0, 8]}"}},
     {.name = "a material's source", .setting = {GROUND "source=4"}},
     {.name = "a boundary value", .setting = {"boundary=[{side: all, value: 5}]"}},
+    {.name = "a point source",
+     .setting = {"sources=[{at: [0.7, 0.45], rate: 4}]"},
+     .dimension = 2,
+     .ability = SEAM_CAN_PLACE_SOURCES},
+    {.name = "fixed cells",
+     .setting = {"fixed=[{x: [0.5, 1], y: [0.2, 0.6], concentration: 6}]"},
+     .ability = SEAM_CAN_PLACE_SOURCES},
+    {.name = "still water", .setting = {GROUND "velocity=null"}},
     {.name = "zones",
      .setting = {GROUND "velocity=null", "materials.clay={porosity: 0.1, diffusion: 0.1}",
-                 "zones=[{material: ground}, {material: clay, x: [0.75, 1.5]}]"}},
+                 "zones=[{material: ground}, {material: clay, x: [0.75, 1.5]}]"},
+     .with_last = true},
     {.name = "flow", .setting = {FLOW}},
     {.name = "wells",
      .setting = {FLOW, "wells=[{at: [0.7, 0.45], rate: 0.5, concentration: 10}]"},
@@ -163,7 +173,8 @@ seam_status check_other_physics(examination *self, seam_error *error)
         if (PIECES[i].dimension && PIECES[i].dimension != self->taken.config->dimension) {
             continue;
         }
-        const bool pointless = PIECES[i].with_last && !took_last;
+        const bool pointless = (PIECES[i].with_last && !took_last) ||
+                               (PIECES[i].ability && !subject_can(&self->first, PIECES[i].ability));
         const seam_status status =
             pointless ? SEAM_BAD_INPUT : weigh_with(self, PIECES[i].setting, &next, error);
         took_last = status == SEAM_OK;

@@ -137,43 +137,48 @@ static double distance(const subject *program, const ledger *one, const ledger *
     return sum;
 }
 
-/* Steps that grow and shrink, none longer than `fewest` equal ones, should do no worse than those.
- */
-static seam_status try_unequal_steps(examination *self, subject *program, seam_error *error)
+static seam_status blame_steps(seam_error *error)
 {
-    static const double PAIRS[] = {1, 2, 4, 1};
-    const size_t fewest = fewest_steps(program);
-    const size_t steps = 8 * ((fewest + 3) / 4);
-    double *ticks = SEAM_NEW(&program->pool, double, steps);
-    for (size_t step = 0; ticks && step < steps; step++) {
-        ticks[step] = PAIRS[step / 2 % 4];
-    }
-    ledger coarse, fine, unequal;
-    SEAM_TRY(solve_with(program, fewest, NULL, &coarse, error));
-    SEAM_TRY(solve_with(program, 8 * fewest, NULL, &fine, error));
-    SEAM_TRY(solve_with(program, steps, ticks, &unequal, error));
-    const double off = distance(program, &unequal, &fine);
-    const double usual = distance(program, &coarse, &fine);
-    SEAM_TRY(subject_commit(program, (seam_commit_message){0}, &unequal.committed, error));
-    bool balances = check_balance(self, program, &unequal, error);
-    if (balances) {
-        program->coupling.length /= 3;
-        SEAM_TRY(solve_with(program, steps, ticks, &unequal, error));
-        SEAM_TRY(subject_commit(program, (seam_commit_message){0}, &unequal.committed, error));
-        balances = check_balance(self, program, &unequal, error);
-    }
-    if (balances && off > 2 * usual) {
-        seam_error_set(error, NULL,
-                       "the mass through its faces is off by %.3g, against %.3g with "
-                       "fewer, equal ones",
-                       off, usual);
-    } else if (balances) {
-        return SEAM_OK;
-    }
     return SEAM_FAIL(error, SEAM_LOST,
                      "With steps of three lengths in a window, %s. Take each step's length from "
                      "`time`, and rebuild whatever depends on it, such as a factored matrix.",
                      error->text);
+}
+
+static seam_status march_unequally(const examination *self, subject *program, size_t steps,
+                                   ledger *entry, seam_error *error)
+{
+    static const double PAIRS[] = {1, 2, 4, 1};
+    double *ticks = SEAM_NEW(&program->pool, double, steps);
+    for (size_t step = 0; ticks && step < steps; step++) {
+        ticks[step] = PAIRS[step / 2 % 4];
+    }
+    SEAM_TRY(solve_with(program, steps, ticks, entry, error));
+    SEAM_TRY(subject_commit(program, (seam_commit_message){0}, &entry->committed, error));
+    return check_balance(self, program, entry, error) ? SEAM_OK : blame_steps(error);
+}
+
+/* Unequal steps, none longer than `fewest` equal ones, should do no worse than those. A second
+ * window has another length. */
+static seam_status try_unequal_steps(examination *self, subject *program, seam_error *error)
+{
+    const size_t fewest = fewest_steps(program);
+    const size_t steps = 8 * ((fewest + 3) / 4);
+    ledger coarse, fine, unequal;
+    SEAM_TRY(solve_with(program, fewest, NULL, &coarse, error));
+    SEAM_TRY(solve_with(program, 8 * fewest, NULL, &fine, error));
+    SEAM_TRY(march_unequally(self, program, steps, &unequal, error));
+    const double off = distance(program, &unequal, &fine);
+    const double usual = distance(program, &coarse, &fine);
+    if (off > 2 * usual) {
+        seam_error_set(
+            error, NULL,
+            "the mass through its faces is off by %.3g, against %.3g with fewer, equal ones", off,
+            usual);
+        return blame_steps(error);
+    }
+    program->coupling.length /= 3;
+    return march_unequally(self, program, steps, &unequal, error);
 }
 
 seam_status check_unequal_steps(examination *self, seam_error *error)

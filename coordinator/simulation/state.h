@@ -72,7 +72,7 @@ seam_status simulation_set_up(simulation *self, const period_flows *flows, seam_
 seam_status simulation_find_interfaces(simulation *self, seam_pool *pool, seam_error *error);
 /* Tells the controller what the latest descriptions say of steps. */
 void simulation_limit_steps(simulation *self);
-/* Rejects a program that cannot take the case's grid or its periods. */
+/* Rejects a program that cannot take the case's grid, its placed sources or its periods. */
 seam_status simulation_check_periods(simulation *self, seam_error *error);
 /* The first period that starts inside one of so many equal windows, or 0. */
 size_t simulation_split_period(const case_file *config, size_t windows);

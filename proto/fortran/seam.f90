@@ -14,7 +14,7 @@ module seam
     public :: SEAM_ROBIN, SEAM_DIRICHLET, SEAM_NEUMANN
     public :: SEAM_CAN_ROBIN, SEAM_CAN_DIRICHLET, SEAM_CAN_NEUMANN, SEAM_CAN_HOMOGENEOUS
     public :: SEAM_CAN_CHECKPOINT, SEAM_CAN_CORRECT, SEAM_CAN_FLUX_FIELD, SEAM_IS_NONLINEAR
-    public :: SEAM_CAN_VARY_STEPS, SEAM_GAUSS_POINT, seam_version
+    public :: SEAM_CAN_VARY_STEPS, SEAM_CAN_PLACE_SOURCES, SEAM_GAUSS_POINT, seam_version
 
     ! A copy that libseam points to.
     type :: loan

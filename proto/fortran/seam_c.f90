@@ -10,7 +10,8 @@ module seam_c
     integer, parameter :: SEAM_ROBIN = 0, SEAM_DIRICHLET = 1, SEAM_NEUMANN = 2
     integer, parameter :: SEAM_CAN_ROBIN = 1, SEAM_CAN_DIRICHLET = 2, SEAM_CAN_NEUMANN = 4, &
         SEAM_CAN_HOMOGENEOUS = 8, SEAM_CAN_CHECKPOINT = 16, SEAM_CAN_CORRECT = 32, &
-        SEAM_CAN_FLUX_FIELD = 64, SEAM_IS_NONLINEAR = 128, SEAM_CAN_VARY_STEPS = 256
+        SEAM_CAN_FLUX_FIELD = 64, SEAM_IS_NONLINEAR = 128, SEAM_CAN_VARY_STEPS = 256, &
+        SEAM_CAN_CHANGE_FLOW = 512, SEAM_CAN_PLACE_SOURCES = 1024
     real(c_double), parameter :: SEAM_GAUSS_POINT = 0.21132486540518711775_c_double
 
     type, bind(c) :: c_error
@@ -49,6 +50,8 @@ module seam_c
         type(c_ptr) :: term_names
         integer(c_size_t) :: order
         real(c_double) :: stable_step, cheap_step, cheap_gain
+        type(c_ptr) :: face_id
+        integer(c_size_t) :: storage_term
     end type
 
     type, bind(c) :: c_coupling

@@ -6,9 +6,9 @@ _Static_assert(sizeof(seam_condition) == sizeof(unsigned) &&
                    sizeof(seam_measure) == sizeof(unsigned),
                "FIELD_CHOICE treats an enum as an unsigned");
 
-const char *const seam_ability_names[] = {"robin",      "dirichlet",   "neumann",    "homogeneous",
-                                          "checkpoint", "correct",     "flux_field", "nonlinear",
-                                          "vary_steps", "change_flow", NULL};
+const char *const seam_ability_names[] = {
+    "robin",      "dirichlet", "neumann",    "homogeneous", "checkpoint",    "correct",
+    "flux_field", "nonlinear", "vary_steps", "change_flow", "place_sources", NULL};
 static const char *const conditions[] = {"robin", "dirichlet", "neumann", NULL};
 static const char *const measures[] = {"", "norms", "history", NULL};
 

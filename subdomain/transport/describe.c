@@ -178,7 +178,8 @@ seam_status describe_subdomain(const material_map *materials, const medium *coef
     description->term_names = where->term_names;
     description->abilities = SEAM_CAN_ROBIN | SEAM_CAN_DIRICHLET | SEAM_CAN_NEUMANN |
                              SEAM_CAN_HOMOGENEOUS | SEAM_CAN_CHECKPOINT | SEAM_CAN_CORRECT |
-                             SEAM_CAN_CHANGE_FLOW | (where->grid ? 0 : SEAM_CAN_FLUX_FIELD) |
+                             SEAM_CAN_CHANGE_FLOW | SEAM_CAN_PLACE_SOURCES |
+                             (where->grid ? 0 : SEAM_CAN_FLUX_FIELD) |
                              (choices->advection == ADVECTION_TVD ? SEAM_IS_NONLINEAR : 0);
     if (where->grid) {
         description->storage_term = site_term(where, STORED_WATER_TERM);

@@ -108,7 +108,8 @@ def test_what_a_program_does_not_claim_is_not_held_against_it(fault, skipped):
 
 @pytest.mark.parametrize("option, check, explanation", [
     ("flaw: stale-factor", "order in time", "does not fall"),
-    ("flaw: planned-step", "order in time", "does not fall"),
+    pytest.param("flaw: planned-step", "order in time", "does not fall", marks=pytest.mark.slow),
+    pytest.param("flaw: own-steps", "order in time", "taken for zero", marks=pytest.mark.slow),
     ("flaw: equal-steps", "unequal steps", "steps of three lengths"),
     ("order: 2", "order in time", "gives its `order` as 2")])
 def test_a_false_claim_to_take_any_steps_fails(option, check, explanation):

@@ -26,3 +26,11 @@ def test_automatic_steps_are_equal_and_the_run_says_that_they_are_not_controlled
     results = run("example-c.yaml", tmp_path, COMMAND, "subdomains.*.steps=auto")
     assert results.summary["accuracy"] is None and "not controlled" in results.stderr
     assert results.summary["probes"]["right"] == pytest.approx(0.5521, rel=0.02)
+
+
+@pytest.mark.parametrize("entry, status", [
+    ("sources=[{at: [0.7, 0.5], rate: 5}]", 2), ("fixed=[{x: [0.4, 0.6], concentration: 2}]", 2),
+    ("sources=[{at: [0.2, 0.5], rate: 5}]", 0), ("fixed=[{x: [0.4, 0.5], concentration: 2}]", 0)])
+def test_keys_that_it_cannot_know_are_refused_where_they_reach_it(tmp_path, entry, status):
+    results = run("example-c.yaml", tmp_path, COMMAND, entry, status=status)
+    assert ("place_sources" in results.stderr) == (status == 2)

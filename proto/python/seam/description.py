@@ -41,7 +41,7 @@ class LentDescription:
         for ability in given.abilities:
             if ability not in ABILITIES:
                 raise Error(f'"{ability}" is not an ability; choose from {", ".join(ABILITIES)}')
-        target.abilities = sum(1 << ABILITIES.index(name) for name in set(given.abilities))
+        target.abilities = sum(1 << ABILITIES[name] for name in set(given.abilities))
         if given.steps is not None:
             target.steps = count("Description.steps", given.steps)
         target.order = count("Description.order", given.order)

@@ -228,4 +228,4 @@ class Boundary(_Painted):
 
     def accept_only(self, *names: str) -> None:
         """Rejects any other condition that holds on some face."""
-        super().accept_only("side", *AXES, *names)
+        super().accept_only("side", "name", *AXES, *names)

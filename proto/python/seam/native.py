@@ -35,7 +35,8 @@ CDescription = _struct(
     capacity=Doubles, volume=Doubles, axis_cells=c_size_t * 3, edges=Doubles * 3, points=c_size_t,
     coordinates=Doubles, cell_points=c_size_t, connectivity=Doubles, properties=c_size_t,
     property=POINTER(CProperty), terms=c_size_t, term_names=POINTER(c_char_p), order=c_size_t,
-    stable_step=c_double, cheap_step=c_double, cheap_gain=c_double)
+    stable_step=c_double, cheap_step=c_double, cheap_gain=c_double, face_id=Doubles,
+    storage_term=c_size_t)
 CCoupling = _struct(
     "seam_coupling", faces=c_size_t, face=Doubles, conditions=c_uint, alpha=Doubles,
     windows=c_size_t, length=c_double, steps=c_size_t, accuracy=c_double, ticks=Doubles)

@@ -13,10 +13,10 @@ Indices = NDArray[np.intp]
 Case = Dict[str, Any]
 """The `case` of the protocol's `setup`, as dicts, lists and read-only arrays."""
 
-# In the order of their bits in seam.h.
 CONDITIONS = ("robin", "dirichlet", "neumann")
-ABILITIES = CONDITIONS + ("homogeneous", "checkpoint", "correct", "flux_field", "nonlinear",
-                          "vary_steps")
+# Each one's bit in seam.h.
+ABILITIES = {"robin": 0, "dirichlet": 1, "neumann": 2, "homogeneous": 3, "checkpoint": 4,
+             "correct": 5, "flux_field": 6, "nonlinear": 7, "vary_steps": 8, "place_sources": 10}
 
 GAUSS_POINT = 0.5 - 3**0.5 / 6
 """Linear traces are given at this fraction of each step, and at one minus it."""

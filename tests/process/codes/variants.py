@@ -1,4 +1,5 @@
 """The NumPy example, with the abilities that its `options` choose."""
+import dataclasses
 import sys
 
 import numpy as np
@@ -59,11 +60,23 @@ class Variant(FiniteVolume):
         return super().factor(condition, leaving, self.planned_step if stale else dt)
 
     def solve(self, window):
+        if self.options.get("flaw") == "own-steps" and window.coupling.accuracy > 0:
+            self.march_in_own_steps(window)
+            return
         if self.options.get("flaw") == "equal-steps":
             window.time = np.linspace(window.time[0], window.time[-1], window.steps + 1)
         elif self.options.get("flaw") == "planned-step":
             window.time = window.time[0] + self.planned_step * np.arange(window.steps + 1)
         super().solve(window)
+
+    def march_in_own_steps(self, window, steps=64):
+        parts = steps // window.steps
+        data, inflow = (np.repeat(given, parts, axis=0) for given in (window.data, window.inflow))
+        own = dataclasses.replace(window, time=np.linspace(*window.time[[0, -1]], steps + 1),
+                                  data=data, inflow=inflow, trace=0 * data, outflow=0 * inflow)
+        for done, _ in enumerate(self.march(own), 1):
+            if done % parts == 0:
+                window.step_done()
 
     def forcing(self, window, step):
         assert "homogeneous" in self.options.get("abilities", ["homogeneous"]) or (
