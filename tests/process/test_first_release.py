@@ -17,9 +17,10 @@ def test_structs_only_grow_at_their_ends(tmp_path):
 
 
 def test_given_steps_give_the_first_releases_answer(tmp_path):
-    results = run("example-c.yaml", tmp_path, COMMAND)
-    assert results.summary["probes"]["right"] == pytest.approx(0.55210790, rel=1e-5)
-    assert results.summary["mass"]["final"] == pytest.approx(0.09869449, rel=1e-5)
+    results = run("example-c.yaml", tmp_path, COMMAND, "subdomains.right.y.cells=30",
+                  "coupling.tolerance=1e-11")
+    assert results.summary["probes"]["right"] == pytest.approx(0.5529155135, rel=1e-8)
+    assert results.summary["mass"]["final"] == pytest.approx(0.09884254652, rel=1e-8)
 
 
 def test_automatic_steps_are_equal_and_the_run_says_that_they_are_not_controlled(tmp_path):
