@@ -5,7 +5,6 @@
 
 #include "model/sides.h"
 #include "model/water.h"
-#include "transport/stepper.h"
 
 /* `corners` is [corner][dimension], in order around the face. */
 static void list_corners(const tensor_mesh *mesh, const boundary_face *face, double *corners)

@@ -6,7 +6,7 @@
 #include "model/dispersion.h"
 #include "simd/simd.h"
 #include "transport/describe.h"
-#include "transport/split.h"
+#include "transport/split/split.h"
 #include "transport/unsplit/unsplit.h"
 
 struct transport {

@@ -1,5 +1,5 @@
 /* A strip gives the traces of the whole mesh, to the accuracy asked, for less. */
-#include "transport/strip.h"
+#include "transport/split/strip.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-#include "transport/reach.h"
+#include "transport/split/reach.h"
 
 #include <math.h>
 

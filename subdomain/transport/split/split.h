@@ -1,7 +1,7 @@
 /* A subdomain with given steps, by the paper's split scheme: its solvers, and the strips that may
  * stand in for them. */
-#ifndef SEAM_TRANSPORT_SPLIT_H
-#define SEAM_TRANSPORT_SPLIT_H
+#ifndef SEAM_TRANSPORT_SPLIT_SPLIT_H
+#define SEAM_TRANSPORT_SPLIT_SPLIT_H
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 /* The split scheme on one mesh: explicit advection in sub-steps, then implicit diffusion. It moves
  * a window's data into the kernels, and their traces and budget out. */
-#ifndef SEAM_TRANSPORT_STEPPER_H
-#define SEAM_TRANSPORT_STEPPER_H
+#ifndef SEAM_TRANSPORT_SPLIT_STEPPER_H
+#define SEAM_TRANSPORT_SPLIT_STEPPER_H
 
 #include "model/forcing.h"
 #include "transport/scheme.h"

@@ -1,8 +1,8 @@
-#include "transport/strip.h"
+#include "transport/split/strip.h"
 
 #include <string.h>
 
-#include "transport/reach.h"
+#include "transport/split/reach.h"
 
 /* Of the whole mesh's cost. Above it, the saving would not pay for another factorisation. */
 static const double WORTHWHILE = 0.7;

@@ -4,8 +4,8 @@
  * an even pace during a time h keeps the share (1 - exp(-rate h)) / (rate h) of its mass. That
  * share weighs the water that enters, and divides the capacity in the diffusion step. So decay with
  * a steady source is exact, and so is the steady state of decay with diffusion. */
-#ifndef SEAM_TRANSPORT_DECAY_H
-#define SEAM_TRANSPORT_DECAY_H
+#ifndef SEAM_TRANSPORT_SPLIT_DECAY_H
+#define SEAM_TRANSPORT_SPLIT_DECAY_H
 
 #include "transport/scheme.h"
 

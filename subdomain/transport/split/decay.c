@@ -1,4 +1,4 @@
-#include "transport/decay.h"
+#include "transport/split/decay.h"
 
 #include <math.h>
 

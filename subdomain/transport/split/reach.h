@@ -4,10 +4,10 @@
  * symbol bounds kappa from below. Summed along the cheapest path, that gives how much of the data
  * gets to a cell, and with the flow reversed, how much of it gets back. Within a window of length
  * T the round trip is then at most exp(s T - out - back), for any s above 0. */
-#ifndef SEAM_TRANSPORT_REACH_H
-#define SEAM_TRANSPORT_REACH_H
+#ifndef SEAM_TRANSPORT_SPLIT_REACH_H
+#define SEAM_TRANSPORT_SPLIT_REACH_H
 
-#include "transport/stepper.h"
+#include "transport/split/stepper.h"
 
 /* Sets `matters`, which is [cell], where the round trip within `steps` may exceed `accuracy`. That
  * includes every cell on a coupled face. */

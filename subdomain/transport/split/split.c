@@ -1,8 +1,8 @@
-#include "transport/split.h"
+#include "transport/split/split.h"
 
 #include <math.h>
 
-#include "transport/strip.h"
+#include "transport/split/strip.h"
 
 typedef struct {
     double accuracy; /* that it was looked for at; 0 before that */

@@ -1,9 +1,9 @@
 /* Homogeneous solves on only the cells near the coupled faces. In a short window a correction dies
  * out within a few cells, so the rest of the mesh would add cost and no digits. */
-#ifndef SEAM_TRANSPORT_STRIP_H
-#define SEAM_TRANSPORT_STRIP_H
+#ifndef SEAM_TRANSPORT_SPLIT_STRIP_H
+#define SEAM_TRANSPORT_SPLIT_STRIP_H
 
-#include "transport/stepper.h"
+#include "transport/split/stepper.h"
 
 typedef struct strip strip;
 

@@ -1,9 +1,9 @@
-#include "transport/stepper.h"
+#include "transport/split/stepper.h"
 
 #include <string.h>
 
 #include "model/water.h"
-#include "transport/decay.h"
+#include "transport/split/decay.h"
 
 /* Of a window, for the choice of solver. */
 static const double USUAL_SWEEPS = 4;
