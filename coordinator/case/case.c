@@ -149,7 +149,8 @@ static seam_status read_grid(case_file *self, const data_site *sites, const cale
     return read_grid_subdomains(self, error);
 }
 
-static seam_status interpret(case_file *self, seam_tree *root, bool resume, seam_error *error)
+static seam_status interpret(case_file *self, seam_tree *root, const char *resume,
+                             seam_error *error)
 {
     const seam_tree *version = child_in_any_case(root, "version");
     if (seam_tree_number(version, 1) > 1) {
@@ -173,6 +174,7 @@ static seam_status interpret(case_file *self, seam_tree *root, bool resume, seam
     SEAM_TRY(check_grid_keys(self, error));
     SEAM_TRY(check_physics(self, error));
     SEAM_TRY(check_zones(self, error));
+    SEAM_TRY(settle_splits(self, resume, error));
     const bool on_grid = seam_tree_find(root, "flow.modflow6") != NULL;
     SEAM_TRY((on_grid ? read_grid : read_boxes)(self, sites, &dates, error));
     if (!resume) {

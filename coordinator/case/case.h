@@ -85,7 +85,9 @@ typedef struct {
     size_t overrides;
     const char *const *override; /* KEY=VALUE */
     bool single;
-    bool resume; /* the checkpoint sets the windows, so their count need not fit the steps */
+    /* The folder of a run to go on with, or NULL. That run settles the windows, so their count need
+     * not fit the steps, and each `split: auto`. */
+    const char *resume;
 } case_request;
 
 /* Errors come already located, as by case_locate. */

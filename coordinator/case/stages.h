@@ -11,6 +11,9 @@ seam_status read_settings(case_file *self, seam_error *error);
 /* Contradictions between the keys of materials, boundaries and the flow. */
 seam_status check_physics(const case_file *self, seam_error *error);
 
+/* Puts numbers in place of each `split: auto`: those of the run in the folder `resumed`, if that is
+ * not NULL and holds one. */
+seam_status settle_splits(case_file *self, const char *resumed, seam_error *error);
 /* The subdomains, split where they ask for it, and the region. `axis_cells` is axis_edges'. */
 seam_status read_subdomains(case_file *self, size_t *axis_cells, seam_error *error);
 /* One entry, before it is split. */

@@ -130,13 +130,29 @@ const char *arguments_find(const command_arguments *self, const command_option *
     return NULL;
 }
 
+static const char *folder_for(const command_arguments *self, const char *path, const char *suffix,
+                              seam_pool *pool)
+{
+    const char *given = arguments_find(self, &option_output);
+    if (given) {
+        return given;
+    }
+    const char *slash = strrchr(path, '/');
+    const char *name = slash ? slash + 1 : path;
+    name += strspn(name, ".");
+    const char *dot = strrchr(name, '.');
+    const int length = (int)(dot ? (size_t)(dot - name) : strlen(name));
+    return seam_pool_format(pool, "results/%.*s%s", length, name, suffix);
+}
+
 case_request arguments_case(const command_arguments *self, const char *path, seam_pool *pool)
 {
     const char **override = SEAM_NEW(pool, const char *, self->given);
-    case_request request = {.path = path,
-                            .override = override,
-                            .single = arguments_find(self, &option_single) != NULL,
-                            .resume = arguments_find(self, &option_resume) != NULL};
+    case_request request = {
+        .path = path,
+        .override = override,
+        .single = arguments_find(self, &option_single) != NULL,
+        .resume = arguments_find(self, &option_resume) ? folder_for(self, path, "", pool) : NULL};
     for (size_t i = 0; override && i < self->given; i++) {
         if (self->option[i] == &option_set) {
             override[request.overrides++] = self->value[i];
@@ -162,16 +178,7 @@ seam_status arguments_read_case(const command_arguments *self, const char *path,
 const char *arguments_folder(const command_arguments *self, const case_file *config,
                              const char *suffix, seam_pool *pool)
 {
-    const char *given = arguments_find(self, &option_output);
-    if (given) {
-        return given;
-    }
-    const char *slash = strrchr(config->path, '/');
-    const char *name = slash ? slash + 1 : config->path;
-    name += strspn(name, ".");
-    const char *dot = strrchr(name, '.');
-    const int length = (int)(dot ? (size_t)(dot - name) : strlen(name));
-    return seam_pool_format(pool, "results/%.*s%s", length, name, suffix);
+    return folder_for(self, config->path, suffix, pool);
 }
 
 void command_print_help(const command *self, FILE *stream)

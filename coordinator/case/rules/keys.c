@@ -268,9 +268,10 @@ static const rule LAUNCH = {
     OPTIONS(KEYWORD("local", "slurm", "manual"), &LAUNCHER), .name = "launch",
     .expects = "local, slurm, manual, {ssh: HOST}, {slurm: [...]} or {prefix: [...]}"};
 
-static const rule SPLIT = {
-    OPTIONS(COUNT(MAX_SUBDOMAINS), RULE(LIST_OF(COUNT(MAX_SUBDOMAINS)), .per_axis = true)),
-    .expects = "the number of pieces along each axis, such as [4, 2]"};
+static const rule SPLIT = {OPTIONS(KEYWORD("auto"), COUNT(MAX_SUBDOMAINS),
+                                   RULE(LIST_OF(COUNT(MAX_SUBDOMAINS)), .per_axis = true)),
+                           .expects =
+                               "the number of pieces along each axis, such as [4, 2], or auto"};
 
 static const rule SUBDOMAIN = {
     KEYS(AXES(&AXIS, "Its cells along"), CELLS_KEY,
@@ -281,7 +282,7 @@ static const rule SUBDOMAIN = {
              "Advection steps in each step. Default auto"),
          KEY("trace_substeps", OR_AUTO(COUNT(MAX_SUBSTEPS), "a count"),
              "Parts of a step that have their own advective interface values. Default auto"),
-         KEY("split", &SPLIT, "Cuts it into this many processes along each axis"),
+         KEY("split", &SPLIT, "Cuts it into this many processes along each axis, or auto"),
          KEY("scheme", &SCHEME, "In place of the case's"),
          KEY("linear_solver", &LINEAR_SOLVER, "In place of the case's"),
          KEY("command", &COMMAND_WORDS, "The program that solves it. Default: the built-in one"),
