@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 COMPARED_TIMES = 4  # in each stress period, or over the run when it has more periods than this
 SETTLED = 0.0025    # doubling stops once it moves the answer by less
+SATURATION_HEADER = 124  # bytes of a budget file between DATA-SAT and its number of rows
 
 
 def processor_seconds(command: Sequence[str | Path], folder: Path) -> float:
@@ -148,12 +149,25 @@ def background(source: Path) -> float:
     return float(found[1]) if found else 0
 
 
+def dry_cells(source: Path) -> NDArray[np.int32]:
+    """Under Newton's method they stay active, and MODFLOW leaves stray values in them."""
+    flow = flow_simulation(source)
+    budget = named(member(flow, "gwf6", "OC6"), r"BUDGET\s+FILEOUT")
+    assert budget
+    _, found, rest = budget.read_bytes().rpartition(b"DATA-SAT")
+    count = np.frombuffer(rest, "<i4", 1, SATURATION_HEADER)[0] if found else 0
+    rows = np.frombuffer(rest, "<i4, <i4, <f8, <f8", count, SATURATION_HEADER + 4)
+    return rows["f0"][rows["f3"] == 0] - 1
+
+
 def compared_values(source: Path, path: Path) -> Array:
     """[time][cell] of a concentration file for the simulation, less the background."""
     fields, times = read_concentrations(path), compared_times(source)
     nearest = [min(fields, key=lambda saved: abs(saved - time)) for time in times]
     assert np.allclose(nearest, times, rtol=1e-6), f"saved at {nearest}, not {times}"
-    return np.array([fields[time] for time in nearest]) - background(source)
+    values = np.array([fields[time] for time in nearest]) - background(source)
+    values[:, dry_cells(source)] = np.nan
+    return values
 
 
 @dataclass
