@@ -5,6 +5,7 @@
 #include <string.h>
 #include <time.h>
 
+#include "case/grid.h"
 #include "case/layout/axis.h"
 #include "core/tree.h"
 #include "results/text.h"
@@ -224,6 +225,13 @@ static void add_site(const case_file *config, json_t *root, seam_pool *pool)
     json_object_set_new(root, "observations", observations);
 }
 
+static json_t *describe_grid(const flow_grid *grid)
+{
+    return grid->structured
+               ? json_pack("[ooo]", count(grid->layers), count(grid->rows), count(grid->columns))
+               : json_pack("[oo]", count(grid->layers), count(grid->per_layer));
+}
+
 static void add_case(const case_file *config, json_t *root, seam_pool *pool)
 {
     json_t *materials = json_array();
@@ -243,6 +251,9 @@ static void add_case(const case_file *config, json_t *root, seam_pool *pool)
     json_object_set_new(root, "tolerance", real(config->coupling.tolerance));
     json_object_set_new(root, "materials", materials);
     json_object_set_new(root, "probe_points", points);
+    if (config->grid) {
+        json_object_set_new(root, "grid", describe_grid(&config->grid->model.grid));
+    }
     add_site(config, root, pool);
 }
 

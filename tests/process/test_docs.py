@@ -14,7 +14,8 @@ def test_the_tutorial_runs_to_the_letter(tmp_path):
     (tmp_path / "leak.yaml").write_text("".join(re.findall(r"```yaml\n(.*?)```", text, re.S)))
     commands = re.findall(r"```sh\n(.*?)```", text, re.S)[1:]
     subprocess.run(["sh", "-ec", "".join(commands)], cwd=tmp_path, check=True,
-                   env={**os.environ, "PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"})
+                   env={**os.environ, "PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}",
+                        "configs": str(ROOT / "configs")})
 
     def peak(name):
         probes = Results(tmp_path / "results" / name).table("probes")
@@ -26,6 +27,9 @@ def test_the_tutorial_runs_to_the_letter(tmp_path):
     assert peak("single") == pytest.approx(promised, rel=0.03)
     assert peak("sorbing")[0] < promised[0] and peak("sorbing")[1] > promised[1]
     assert (tmp_path / "results" / "leak" / "report.html").exists()
+    landfill = Results(tmp_path / "results" / "landfill").table("probes")
+    assert landfill["supply"].max() == pytest.approx(13.4, rel=0.03)  # MODFLOW's, in 2,000 steps
+    assert 7 * 365 < landfill["time"][landfill["supply"].argmax()] < 8 * 365
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

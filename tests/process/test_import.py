@@ -24,7 +24,7 @@ def test_the_case_is_short_and_has_no_steps(model):
         "heads": "model/flow/valley.hds"}
     assert case == {
         "version": 1, "title": "landfill", "time": {"end": END, "unit": "d"},
-        "scheme": {"advection": "upwind"},
+        "units": {"length": "m"}, "scheme": {"advection": "upwind"},
         "materials": {"aquifer": {"porosity": {"layers": [0.25, 0.2]},
                                   "dispersivity": [30, 3, 0.3]}},
         "packages": {"RIVER": {"auxiliary": "CHLORIDE"}},
@@ -90,7 +90,7 @@ def random_list(random, periods, repeats):
             rows = [(cell, random.choice(["0", "2", "7.5", "ramp", "stairs"]),
                      random.choice(["1", "1", "3", "stairs"])) for cell in cells]
             contents[f"PERIOD_{period}"] = ";".join(
-                f"{' '.join(map(str, cell + 1))} {value} 9 {factor}" for cell, value, factor in rows)
+                "{} {} {} {} 9 {}".format(*cell + 1, value, factor) for cell, value, factor in rows)
         holding.append(rows)
     return contents, holding
 

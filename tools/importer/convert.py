@@ -118,6 +118,7 @@ def convert(simulation: Simulation, path: Path) -> Document:
         "version": 1,
         "title": model.name,
         "time": time_keys(timing, document),
+        "units": grid.unit and {"length": grid.unit},
         "flow": flow_keys(flow, dispersion, simulation.folder, document),
         "scheme": scheme,
         "materials": {"aquifer": material},

@@ -8,6 +8,7 @@ from .arrays import Array, Mask, read_griddata
 from .blocks import InputFile, Line
 
 MOST_CELLS = 100_000_000  # as for any data file of a case
+UNITS = {"METERS": "m", "FEET": "ft", "CENTIMETERS": "cm"}
 PLACEMENT_OPTIONS = ("LENGTH_UNITS", "NOGRB", "GRB6", "XORIGIN", "YORIGIN", "ANGROT", "CRS", "NCF6")
 
 
@@ -17,6 +18,7 @@ class Grid:
     shape: tuple[int, ...]      # layers, rows and columns, or layers and cells
     active: Mask                # [cell]
     geometry: dict[str, Array]  # by their names in the binary grid file
+    unit: str | None            # of length
 
     @property
     def axes(self) -> tuple[str, ...]:
@@ -70,7 +72,8 @@ def read_points(file: InputFile, block: str, count: int) -> Array:
 def read_grid(entry: Line) -> Grid:
     """`entry` is the grid's line in the name file."""
     file = InputFile.named(entry, 1, ("DIMENSIONS", "GRIDDATA", "VERTICES", "CELL2D"))
-    file.options(*PLACEMENT_OPTIONS)
+    line = file.options(*PLACEMENT_OPTIONS).get("LENGTH_UNITS")
+    unit = UNITS.get(line.word(1, "the unit").upper()) if line else None
     regular = entry.keyword == "DIS6"
     shape = tuple(map(file.dimension, ("NLAY", "NROW", "NCOL") if regular else ("NLAY", "NCPL")))
     if math.prod(shape) > MOST_CELLS:
@@ -87,4 +90,4 @@ def read_grid(entry: Line) -> Grid:
     if not regular:
         geometry["VERTICES"] = read_points(file, "VERTICES", file.dimension("NVERT")).ravel()
         geometry["CELLX"], geometry["CELLY"] = read_points(file, "CELL2D", shape[1]).T
-    return Grid(file, shape, domain > 0, geometry)
+    return Grid(file, shape, domain > 0, geometry, unit)

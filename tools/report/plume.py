@@ -104,6 +104,7 @@ class Film:
         for axes, colours in zip(self.maps, self.scales):
             mark_places(axes, section, boxes[0], site)
             colour_bar(axes, colours.scale, site.concentration * (axes is self.maps[-1]))
+        self.maps[0].set_title(section.place_text().strip(" ."))
         self.view = view_text(section, boxes)
         self.figure.canvas.draw()
         self.blank = self.figure.canvas.copy_from_bbox(self.figure.bbox)

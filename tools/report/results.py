@@ -11,7 +11,7 @@ import numpy as np
 
 Array = Any  # a NumPy array, whose shape is given where it matters
 
-TYPES = {"Float64": "<f8", "Int32": "<i4", "UInt8": "u1"}
+TYPES = {"Float64": "<f8", "Int32": "<i4", "Int64": "<i8", "UInt8": "u1"}
 
 
 class BadResults(Exception):
@@ -47,6 +47,16 @@ class Mesh:
     points: Array  # [point][dimension]
     cells: Array  # [cell][corner]
     properties: dict[str, Array]  # each [cell] or [cell][component]
+
+    def heights(self) -> Array:
+        return np.ptp(self.points[:, -1][self.cells], axis=1)
+
+
+def padded_prisms(connectivity: Array, ends: Array) -> Array:
+    """[cell][corner]. Each of a cell's two rings repeats its last corner to fill the longest."""
+    counts = np.diff(ends, prepend=0)[:, None]
+    ring = ends[:, None] - counts + np.minimum(np.arange(counts.max() // 2), counts // 2 - 1)
+    return connectivity[np.hstack([ring, ring + counts // 2])]
 
 
 class Run:
@@ -115,10 +125,13 @@ class Run:
 
     def mesh(self, subdomain: int, path: Path) -> Mesh:
         arrays = read_arrays(path, "Piece/*", ["Points", "connectivity", "offsets", "material",
-                                               "velocity", "head"])
+                                               "velocity", "head", "cell"])
         about = self.summary["subdomains"][subdomain]
         points = arrays.pop("Points")[:, :self.summary["dimension"]]
-        cells = arrays.pop("connectivity").reshape(len(arrays.pop("offsets")), -1)
+        connectivity, ends = arrays.pop("connectivity"), arrays.pop("offsets")
+        if shape := self.summary.get("grid"):
+            arrays["layer"] = (arrays["cell"] - 1) // np.prod(shape[1:]) + 1
+        cells = padded_prisms(connectivity, ends) if shape else connectivity.reshape(len(ends), -1)
         return Mesh(about["name"], about["steps"], points, cells, arrays)
 
 
@@ -129,8 +142,12 @@ def read_concentration(path: Path) -> Array:
 def cell_volumes(mesh: Mesh) -> Array:
     """Areas in 2D. Each cell is cut into triangles or tetrahedra that share its first corner."""
     corners = mesh.points[mesh.cells[:, 1:]] - mesh.points[mesh.cells[:, :1]]
+    heights = mesh.heights() if "layer" in mesh.properties else 1
+    if "layer" in mesh.properties:  # upright prisms, of which the lower rings give the areas
+        corners = corners[:, :mesh.cells.shape[1] // 2 - 1, :2]
     count, dimension = corners.shape[1:]
-    parts = ([[1, 2, 6], [2, 3, 6], [3, 7, 6], [7, 4, 6], [4, 5, 6], [5, 1, 6]] if count == 7 else
+    parts = ([[1, 2, 6], [2, 3, 6], [3, 7, 6], [7, 4, 6], [4, 5, 6], [5, 1, 6]]
+             if (count, dimension) == (7, 3) else
              [[1, 2, 3]] if dimension == 3 else [[i, i + 1] for i in range(1, count)])
     signed = sum(np.linalg.det(corners[:, np.array(part) - 1]) for part in parts)
-    return np.abs(signed) / (2 if dimension == 2 else 6)
+    return heights * np.abs(signed) / (2 if dimension == 2 else 6)

@@ -6,6 +6,7 @@ import numpy as np
 from . import maps, plume
 from .answer import add_answer, add_curves, add_extent
 from .budget import add_budget
+from .layers import layer_views, wetted
 from .page import Page
 from .plots import label, spread
 from .results import BadResults, Run, read_concentration
@@ -86,7 +87,11 @@ def add_maps(page: Page, run: Run) -> None:
                max(4, int(MOST_FRAME_VALUES / sum(len(mesh.cells) for mesh in meshes))))
     fields = {time: [read_concentration(path) for path in files[time].values()]
               for time in spread(sorted(files), most)}
-    views = sections(meshes, list(fields.values()))
+    if shape := summary.get("grid"):
+        meshes = [wetted(mesh, (files[time][part] for time in fields))
+                  for part, mesh in zip(files[min(files)], meshes)]
+    views = layer_views(meshes, list(fields.values()), shape) if shape else \
+        sections(meshes, list(fields.values()))
     site = maps.Site(summary["probe_points"], summary.get("wells", []), summary["materials"],
                      label(run.unit("length")), run.axis("concentration"), run.limit)
     page.heading("Concentration")

@@ -1,6 +1,6 @@
 """Flat views of meshes: a 2D mesh as it is, and a 3D one where a plane cuts it."""
 from dataclasses import dataclass
-from typing import Any, Optional
+from typing import Any, Iterable, Optional
 
 import numpy as np
 from matplotlib.collections import PolyCollection
@@ -8,17 +8,22 @@ from matplotlib.collections import PolyCollection
 from .plots import Axes
 from .results import Array, Mesh
 
-EDGES = {
-    4: [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)],
-    8: [(0, 1), (1, 2), (2, 3), (3, 0), (4, 5), (5, 6), (6, 7), (7, 4),
-        (0, 4), (1, 5), (2, 6), (3, 7)],
-}
+TETRAHEDRON_EDGES = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)]
 
 
 @dataclass
 class Plane:
     normal: int
-    position: float
+    position: float = 0
+    layer: int = 0  # of a MODFLOW grid, from 1, in place of a position
+
+
+def edges_of(corners: int) -> list[tuple[int, int]]:
+    """Any other cell is a prism: one ring of corners, and then the ring above it."""
+    ring = corners // 2
+    return TETRAHEDRON_EDGES if corners == 4 else [
+        edge for i in range(ring)
+        for edge in ((i, (i + 1) % ring), (ring + i, ring + (i + 1) % ring), (i, ring + i))]
 
 
 def cut(corners: Array, plane: Plane, axes: list[int]) -> Array:
@@ -26,7 +31,7 @@ def cut(corners: Array, plane: Plane, axes: list[int]) -> Array:
 
     A polygon with fewer vertices than the others repeats its last.
     """
-    first, second = (corners[:, list(ends)] for ends in zip(*EDGES[corners.shape[1]]))
+    first, second = (corners[:, list(ends)] for ends in zip(*edges_of(corners.shape[1])))
     below, above = (ends[..., plane.normal] - plane.position for ends in (first, second))
     crosses = (below <= 0) != (above <= 0)
     weight = below / np.where(crosses, below - above, 1)
@@ -39,13 +44,35 @@ def cut(corners: Array, plane: Plane, axes: list[int]) -> Array:
 
 
 def outline(polygons: Array) -> Array:
-    """The sides [side][end][2] that belong to one polygon only."""
+    """The sides [side][end][2] that belong to one polygon only.
+
+    Upright sides may overlap in part, as where a layer's height varies. Their ends, sorted along
+    each line, bound in pairs the stretches that are covered once.
+    """
     sides = np.stack([polygons, np.roll(polygons, -1, axis=1)], axis=2).reshape(-1, 2, 2)
+    sides = sides[(sides[:, 0] != sides[:, 1]).any(axis=1)]
     low, high = polygons.min(axis=(0, 1)), polygons.max(axis=(0, 1))
     middle = np.round((sides.mean(axis=1) - low) / (high - low) * 2**30).astype(np.int64)
     _, first, count = np.unique(middle[:, 0] << 31 | middle[:, 1], return_index=True,
                                 return_counts=True)
-    return sides[first[count == 1]]
+    sides = sides[first[count == 1]]
+    line = np.round((sides[..., 0] - low[0]) / (high - low)[0] * 2**30)
+    upright = line[:, 0] == line[:, 1]
+    ends = sides[upright].reshape(-1, 2)
+    once = ends[np.lexsort((ends[:, 1], line[upright].ravel()))].reshape(-1, 2, 2)
+    return np.concatenate([sides[~upright], once[once[:, 0, 1] < once[:, 1, 1]]])
+
+
+def polygons_of(mesh: Mesh, plane: Optional[Plane], axes: list[int]) -> tuple[Array, Array]:
+    """The cells that a view shows, and their polygons. A dry cell has no height, and is not one."""
+    if plane is None:
+        return np.arange(len(mesh.cells)), mesh.points[mesh.cells]
+    if plane.layer:
+        cells = np.flatnonzero((mesh.properties["layer"] == plane.layer) & (mesh.heights() > 0))
+        return cells, mesh.points[mesh.cells[cells, :mesh.cells.shape[1] // 2], :2]
+    below = (mesh.points[:, plane.normal] <= plane.position)[mesh.cells]
+    cells = np.flatnonzero(below.any(axis=1) & ~below.all(axis=1) & (mesh.heights() > 0))
+    return cells, cut(mesh.points[mesh.cells[cells]], plane, axes) if len(cells) else None
 
 
 class Piece:
@@ -92,13 +119,8 @@ class Section:
         self.axes = [axis for axis in range(3) if axis != (plane.normal if plane else 2)]
         self.pieces = []
         for part, mesh in enumerate(meshes):
-            if plane is None:
-                self.pieces.append(Piece(part, np.arange(len(mesh.cells)), mesh.points[mesh.cells]))
-                continue
-            below = (mesh.points[:, plane.normal] <= plane.position)[mesh.cells]
-            cells = np.flatnonzero(below.any(axis=1) & ~below.all(axis=1))
+            cells, polygons = polygons_of(mesh, plane, self.axes)
             if len(cells) > 0:
-                polygons = cut(mesh.points[mesh.cells[cells]], plane, self.axes)
                 self.pieces.append(Piece(part, cells, polygons))
         self.low = np.concatenate([piece.low for piece in self.pieces])
         self.high = np.concatenate([piece.high for piece in self.pieces])
@@ -131,17 +153,23 @@ class Section:
     def place_text(self) -> str:
         if self.plane is None:
             return ""
+        if self.plane.layer:
+            return f" Layer {self.plane.layer}."
         return f" Slice at {'xyz'[self.plane.normal]} = {self.plane.position:.10g}."
 
 
+def source_cell(centres: Array, fields: Iterable[Array]) -> Array:
+    """The centre of the source, which is taken to be the peak of the first field that has one."""
+    size = next((each for each in map(np.abs, fields) if each.max() > each.min()),
+                np.zeros(len(centres)))
+    peak = centres[size >= 0.999 * size.max()]
+    return peak[np.linalg.norm(peak - peak.mean(axis=0), axis=1).argmin()]
+
+
 def sections(meshes: list[Mesh], fields: list[list[Array]]) -> list[Section]:
-    """The one view of a 2D case, or in 3D three slices through the source, which is taken to be
-    the peak of the first field that has one."""
+    """The one view of a 2D case, or in 3D three slices through the source."""
     if meshes[0].points.shape[1] == 2:
         return [Section(meshes)]
     centres = np.concatenate([mesh.points[mesh.cells].mean(axis=1) for mesh in meshes])
-    sizes = (np.abs(np.concatenate(field)) for field in fields)
-    size = next((each for each in sizes if each.max() > each.min()), np.zeros(len(centres)))
-    peak = centres[size >= 0.999 * size.max()]
-    point = peak[np.linalg.norm(peak - peak.mean(axis=0), axis=1).argmin()]
+    point = source_cell(centres, map(np.concatenate, fields))
     return [Section(meshes, Plane(normal, point[normal])) for normal in (2, 1, 0)]
