@@ -58,7 +58,8 @@ def test_a_vertex_grid_is_imported_and_drawn_by_its_wet_layers_and_sections(tmp_
     assert models.final(results)[grid.per_layer + 1] == pytest.approx(30 / (0.25 * 16 * 1))
 
     mesh = Run(results.folder, results.summary).mesh(0, results.snapshots()[10][0])
-    assert cell_volumes(mesh) == pytest.approx(grid.volume)
+    nodes = mesh.properties["cell"].astype(int) - 1
+    assert cell_volumes(mesh) == pytest.approx(grid.volume[nodes])
     assert cli.main(str(results.folder)) == 0
     page = (results.folder / "report.html").read_text()
     assert [view in page for view in ("Layer 1.", "Layer 2.", "Layer 3.", "Slice at y = 40000",
@@ -79,7 +80,8 @@ def test_a_model_that_uses_every_package_agrees_with_modflow(tmp_path, method):
         "DECAY_SORBED; CONSTANT 5e-4; BULK_DENSITY; CONSTANT 1600; DISTCOEF; CONSTANT 1e-4"))
     model.write("ts", ATTRIBUTES=f"NAMES leak stairs; METHODS {method} stepwise; SFACS 100 1",
                 TIMESERIES="0 1 1; 250 4 3e30; 550 3e30 3; 800 0.5 2; 1000 2 2")
-    model.add("cnc", "pond", OPTIONS="AUXILIARY by; AUXMULTNAME by; TS6 FILEIN landfill.ts",
+    model.file("pond.ts").write_text(model.file("ts").read_text())
+    model.add("cnc", "pond", OPTIONS="AUXILIARY by; AUXMULTNAME by; TS6 FILEIN pond.ts",
               DIMENSIONS="MAXBOUND 2", PERIOD_2="1 5 3 leak 0.01; 2 8 4 2 stairs", PERIOD_3="")
     model.write("ssm", SOURCES="", FILEINPUT="RAIN SPC6 FILEIN rain.spc; "
                 "RIVER SPC6 FILEIN river.spc; SUPPLY SPC6 FILEIN well.spc MIXED")
