@@ -1,9 +1,9 @@
 /* Chooses the scheme of each face, and lays the faces out for the loops. */
 #include "advection/graph/carrier.h"
 
-/* Cell Peclet numbers. Above the first, the centred scheme's dispersion error is over 1% of the
- * peak for a plume of 7 cells' deviation. Above the second, too little diffuses through an
- * interface for the coupling to settle the value on it. */
+/* Cell Peclet numbers. Above the first, the centred scheme's dispersion error may be over 1% of the
+ * peak of a plume whose standard deviation is 7 cells. Above the second, too little diffuses
+ * through an interface for the coupling to settle the value on it. */
 static const double CENTRED_PECLET = 0.6;
 static const double SEEN_PECLET = 100;
 /* Of the water that leaves a cell. Less than this enters by round-off, as on a water divide, and
@@ -39,7 +39,7 @@ static uint32_t node_before(passage way)
  * neither a cell nor entering water to take a slope from. */
 static passage passage_behind(const cell_graph *graph, passage way)
 {
-    const uint32_t index = way.face ? way.face->opposite[way.side] : GRAPH_NONE;
+    const uint32_t index = way.face->opposite[way.side];
     if (index == GRAPH_NONE) {
         return (passage){0};
     }
@@ -79,12 +79,13 @@ static bool is_still(const cell_graph *graph, const graph_face *face)
            fabs(face->flow) <= ROUND_OFF * largest_flow(graph, face->node[1]);
 }
 
-static bool wants_limiter(const carrier_problem *problem, passage way)
+/* The face behind `way` if that is to be limited, or else none. */
+static passage limited_from(const carrier_problem *problem, passage way)
 {
     const cell_graph *graph = problem->graph;
     const bool coarse = problem->rule == CARRY_AUTO && peclet_of(way) > CENTRED_PECLET &&
                         fabs(way.face->flow) > TRICKLE * largest_flow(graph, node_before(way));
-    return (coarse || problem->rule == CARRY_TVD) && passage_behind(graph, way).face;
+    return coarse || problem->rule == CARRY_TVD ? passage_behind(graph, way) : (passage){0};
 }
 
 /* From the parabola through the means of three cells in a row, at the face between the last two.
@@ -127,8 +128,9 @@ static void blend_behind(carrier *self, passage way, face_run *run, limiter_weig
     run->behind = (uint32_t)(graph_nodes(graph) + self->blends++);
 }
 
-static void add_inner(const carrier_problem *problem, passage way, bool limited, carrier *self)
+static void add_inner(const carrier_problem *problem, passage behind, passage way, carrier *self)
 {
+    const bool limited = behind.face != NULL;
     const cell_graph *graph = problem->graph;
     const graph_face *face = way.face;
     face_runs *inner = &self->inner;
@@ -141,7 +143,6 @@ static void add_inner(const carrier_problem *problem, passage way, bool limited,
         both > 0 ? share_of(problem, way) * face->conductance[1 - way.side] / both : 0;
     self->centred |= !limited && inner->weight[f] > 0;
     if (limited) {
-        const passage behind = passage_behind(graph, way);
         limiter_weights weights = weights_of(behind, way, face->distance[1 - way.side]);
         run.behind = node_before(behind);
         blend_behind(self, way, &run, &weights);
@@ -159,16 +160,17 @@ static void list_inner(const carrier_problem *problem, bool limited, carrier *se
     const cell_graph *graph = problem->graph;
     for (size_t index = graph->boundary_faces; index < graph->faces; index++) {
         const passage way = passage_at(graph, index);
-        if (!is_still(graph, way.face) && wants_limiter(problem, way) == limited) {
-            add_inner(problem, way, limited, self);
+        const passage behind = limited_from(problem, way);
+        if ((behind.face != NULL) == limited && !is_still(graph, way.face)) {
+            add_inner(problem, behind, way, self);
         }
     }
 }
 
 /* The cell beyond the face is taken to be as wide as the one before it. */
-static void limit_outlet(const cell_graph *graph, passage way, bool coupled, carrier_outlet *outlet)
+static void limit_outlet(const cell_graph *graph, passage behind, passage way, bool coupled,
+                         carrier_outlet *outlet)
 {
-    const passage behind = passage_behind(graph, way);
     const passage further = passage_behind(graph, behind);
     const double width = 2 * way.face->distance[0];
     outlet->behind[0] = node_before(behind);
@@ -197,8 +199,9 @@ void carrier_bound(carrier *self, const bool *coupled)
             carrier_outlet *outlet = &self->outlet[self->outlets];
             *outlet = (carrier_outlet){
                 .face = f, .cell = node_before(way), .flow = flow, .share = share_of(problem, way)};
-            if (wants_limiter(problem, way)) {
-                limit_outlet(graph, way, coupled[f], outlet);
+            const passage behind = limited_from(problem, way);
+            if (behind.face) {
+                limit_outlet(graph, behind, way, coupled[f], outlet);
             }
             self->limited |= outlet->kind != OUTLET_LINEAR;
             self->flushing[self->inner.limited_faces + self->outlets++] =

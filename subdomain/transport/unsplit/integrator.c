@@ -367,12 +367,16 @@ static seam_status explicit_step(const integrator *self, const double *start, se
 static void hold_fixed(const integrator *self, double fraction, double *c)
 {
     const cell_graph *graph = self->graph;
-    const placed_data *fixed = &self->problem.forcing->fixed;
-    load_at(&fixed->data, fraction);
+    const placed_data *fixed = self->forcing ? &self->forcing->fixed : NULL;
+    if (fixed) {
+        load_at(&fixed->data, fraction);
+    }
     for (size_t i = 0; i < graph->fixed; i++) {
         const size_t cell = graph->fixed_cell[i];
-        const double value = self->forcing ? fixed->data.values[i] : 0;
-        self->step->window->term[fixed->term[i]] += graph->capacity[cell] * (value - c[cell]);
+        const double value = fixed ? fixed->data.values[i] : 0;
+        if (fixed) {
+            self->step->window->term[fixed->term[i]] += graph->capacity[cell] * (value - c[cell]);
+        }
         c[cell] = value;
     }
 }

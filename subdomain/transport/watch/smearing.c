@@ -1,8 +1,8 @@
 #include "transport/watch/smearing.h"
 
-/* The mean over so many cells is right to about a tenth. */
+/* Cells whose faces are looked at. The sampling error is small beside that of the estimate. */
 static const double SAMPLES = 256;
-/* Fitted to exact pulses and fronts in one to three dimensions, whose errors they then give to
+/* Fitted to exact pulses and fronts in one and two dimensions, whose errors they then give to
  * within a factor of 2. A limited scheme mixed faster while the plume was narrower, and a front has
  * less error than a pulse for the same mixing. */
 static const double YOUTH = 0.5;
@@ -40,14 +40,14 @@ static double scheme_mixing(carrier_rule rule, const graph_face *face, const gra
 /* What the tensor's cross terms add to the mixing. `moment` is the volume times the gradient. */
 static double cross_mixing(const smearing_problem *problem, size_t cell, const double moment[3])
 {
-    const double *cross = problem->medium->diffusion.cross;
-    const size_t pairs = tensor_pairs(problem->description->dimension);
-    double sum = 0;
-    for (size_t pair = 0; cross && pair < pairs; pair++) {
-        sum += cross[cell * pairs + pair] * moment[TENSOR_PAIR[pair][0]] *
-               moment[TENSOR_PAIR[pair][1]];
+    if (!problem->medium->diffusion.cross) {
+        return 0;
     }
-    return 2 * sum / problem->description->volume[cell];
+    const size_t pairs = tensor_pairs(problem->description->dimension);
+    const double *cross = &problem->medium->diffusion.cross[cell * pairs];
+    const double upright =
+        pairs > 1 ? moment[2] * (cross[1] * moment[0] + cross[2] * moment[1]) : 0;
+    return 2 * (cross[0] * moment[0] * moment[1] + upright) / problem->description->volume[cell];
 }
 
 static mixing mixing_in(const smearing_problem *problem, size_t cell, const double *c)

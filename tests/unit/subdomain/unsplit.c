@@ -48,10 +48,11 @@ static double exact(const trial *test, const double *point, double time, size_t 
     double phase = -1;
     double damping = 0;
     double push = 0;
-    for (size_t a = 0; a < test->dimension; a++) {
+    const size_t dimension = test->dimension == 3 ? 3 : 2;
+    for (size_t a = 0; a < dimension; a++) {
         phase += WAVE_NUMBER[a] * (point[a] - test->speed * DIRECTION[a] * time);
         push += axis < 3 ? tensor(test, axis, a) * WAVE_NUMBER[a] : 0;
-        for (size_t b = 0; b < test->dimension; b++) {
+        for (size_t b = 0; b < dimension; b++) {
             damping += WAVE_NUMBER[a] * tensor(test, a, b) * WAVE_NUMBER[b];
         }
     }
@@ -369,7 +370,7 @@ static void the_flux_field_is_that_of_the_exact_solution(void **state)
 static void a_level_stays_level_and_mass_balances_at_any_step(void **state)
 {
     (void)state;
-    for (size_t index = 0; index < 2 * VARIANTS; index++) {
+    for (size_t index = 0; index / 2 < VARIANTS; index++) {
         trial test = variant((trial){4, .diffusion = 0.1, .rule = CARRY_AUTO}, index / 2);
         test.speed = (double)(index % 2);
         for (test.end = 1e-3; test.end < 1e11; test.end *= 1e4) {
