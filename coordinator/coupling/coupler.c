@@ -17,9 +17,15 @@ static const double KEPT_PER_WORK = 0.25;
 static const double FREE_TO_KEEP = 1e5; /* numbers that fit in a cache */
 static const double FEWEST_KEPT = 12;
 static const double MOST_KEPT = 160;
-/* Within one window the directions may fill this many bytes before the iteration restarts. */
+/* Within one window the directions may fill this many bytes, or grow by this many, before a
+ * restart. */
 static const double MOST_BYTES = 2e9;
+static const double MOST_NEW = 200;
+/* For the estimate of memory. */
+static const double USUAL_NEW = 12;
+static const double OTHER_VECTORS = 9;
 
+/* Robin parameters may be this many times off the best before the tolerance makes up for it. */
 static const double HARMLESS_MISFIT = 10;
 static const double TIGHTEST_TOLERANCE = 1e-13;
 
@@ -191,16 +197,14 @@ static bool takes_coarse_correction(const coupler *self)
     bool possible = self->info.solver != SOLVER_JACOBI;
     for (size_t s = 0; s < self->layout->subdomains; s++) {
         const unsigned abilities = self->layout->part[s].description->abilities;
-        possible &= abilities & SEAM_CAN_HOMOGENEOUS || !(abilities & SEAM_IS_NONLINEAR);
+        possible &= abilities & SEAM_CAN_HOMOGENEOUS || !self->shape.nonlinear;
     }
     return possible;
 }
 
-static seam_status build_iteration(coupler *self, seam_error *error)
+/* How many directions GCR may hold, and keep from one window to the next. */
+static void limit_directions(const coupler *self, iteration_options *options)
 {
-    const bool nonlinear = self->shape.nonlinear;
-    const coupling_solver usual = nonlinear ? SOLVER_ANDERSON : SOLVER_GMRES;
-    self->info.solver = self->settings->solver == SOLVER_AUTO ? usual : self->settings->solver;
     const double numbers = fmax((double)self->problem.size, 1);
     double work = 0;
     for (size_t s = 0; s < self->layout->subdomains; s++) {
@@ -208,24 +212,29 @@ static seam_status build_iteration(coupler *self, seam_error *error)
     }
     const double affordable = fmax(KEPT_PER_WORK * work, FREE_TO_KEEP) / numbers;
     const double fitting = fmax(MOST_BYTES / (2 * sizeof(double) * numbers), FEWEST_KEPT);
-    const bool reuse =
-        self->settings->reuse && self->info.solver == SOLVER_GMRES && self->shape.recurs;
-    const double keep =
-        reuse ? fmin(fmin(fmax(affordable, FEWEST_KEPT), MOST_KEPT), fitting / 2) : 0;
-    const double room = 1.5 * keep + 200;
-    SEAM_TRY(preconditioner_create(&self->problem, takes_coarse_correction(self), &self->shape_pool,
-                                   &self->preconditioner, error));
-    const iteration_options options = {.preconditioner =
-                                           preconditioner_operations(&self->preconditioner),
-                                       .method = coupler_method(self),
+    if (self->settings->reuse && self->shape.recurs && options->method == ITERATE_GCR) {
+        options->keep = (size_t)fmin(fmin(fmax(affordable, FEWEST_KEPT), MOST_KEPT), fitting / 2);
+    }
+    options->room = (size_t)fmin(1.5 * (double)options->keep + MOST_NEW, fitting);
+}
 
-                                       .room = (size_t)fmin(room, fitting),
-                                       .keep = (size_t)keep,
-                                       .listener = self,
-                                       .measure = measure};
-    const double usual_directions = options.method == ITERATE_JACOBI ? 0 : 1.5 * keep + 12;
+static seam_status build_iteration(coupler *self, seam_error *error)
+{
+    const coupling_solver usual = self->shape.nonlinear ? SOLVER_ANDERSON : SOLVER_GMRES;
+    self->info.solver = self->settings->solver == SOLVER_AUTO ? usual : self->settings->solver;
+    preconditioner *inverse = &self->preconditioner;
+    SEAM_TRY(preconditioner_create(&self->problem, takes_coarse_correction(self), &self->shape_pool,
+                                   inverse, error));
+    iteration_options options = {.method = coupler_method(self),
+                                 .preconditioner = preconditioner_operations(inverse),
+                                 .listener = self,
+                                 .measure = measure};
+    limit_directions(self, &options);
+    const double directions =
+        options.method == ITERATE_JACOBI ? 0 : 1.5 * (double)options.keep + USUAL_NEW;
     self->info.unknowns = self->problem.size;
-    self->info.memory = sizeof(double) * numbers * (2 * usual_directions + PREDICTOR_DEPTH + 9);
+    self->info.memory = sizeof(double) * (double)self->problem.size *
+                        (2 * directions + PREDICTOR_DEPTH + OTHER_VECTORS);
     const iteration_operator system = problem_operator(&self->problem);
     return iteration_create(&system, &options, &self->shape_pool, &self->iteration, error);
 }

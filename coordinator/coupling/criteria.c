@@ -12,14 +12,14 @@ static const double LOCAL_SLACK = 100;
 /* Returned mass may change a cell by that, but by no more than this many tolerances of the peak. */
 static const double PEAK_SLACK = 10;
 /* Without a resolution, values count down to these shares of the peak and of the largest value on
- * their own interface. Lower ones cost the benchmark's cases more sweeps than they had. */
+ * their own interface. That costs the benchmark's cases next to nothing. */
 static const double FAINTEST = 1e-6;
 static const double FAINTEST_ALONG = 1e-1;
 /* What round-off leaves of a residual, over the peak, and of a sum of many, over their terms. */
 static const double ROUND_OFF = 1e-14;
 static const double SUM_ROUND_OFF = 1e-15;
-/* Where round-off stops the iteration, returned mass may change a cell by this share of the peak
- * whatever the tolerance. */
+/* Where round-off or a subdomain's own tolerance stops the iteration, returned mass may change a
+ * cell by this share of the peak whatever the tolerance. */
 static const double HARMLESS = 1e-5;
 static const double TINIEST = 1e-280; /* concentration whose errors are still normal numbers */
 
@@ -72,6 +72,7 @@ seam_status criteria_create(const problem *system, seam_pool *pool, criteria *se
     return SEAM_OK;
 }
 
+/* Unlike fmax, it is inlined. */
 static double larger(double a, double b)
 {
     return a > b ? a : b;
@@ -120,7 +121,7 @@ static void gather_block(criteria *self, const vector_part *part, size_t s, cons
     }
 }
 
-/* Fills the faces' and interfaces' sizes, and `highest` with the largest levels of all. */
+/* Fills the faces' and the interfaces' sizes, and `highest` with the largest levels of all. */
 static void gather(criteria *self, const double *x, const double *r, double scale,
                    double highest[TIMES])
 {
@@ -146,68 +147,97 @@ static void gather(criteria *self, const double *x, const double *r, double scal
     }
 }
 
-/* The largest ratio on a face. Also sets the claims, and the mass that each interface may miss. */
-static double judge_faces(criteria *self, double scale, const double highest[TIMES])
+/* What errors are held against, in units of `scale`. */
+typedef struct {
+    double peak[TIMES];
+    double fading;     /* of the interfaces by the window's end, and so perhaps of everything */
+    double resolution; /* or 0 */
+    double round_off;  /* over the tolerance */
+} yardsticks;
+
+static yardsticks yardsticks_of(const criteria *self, double scale, const double highest[TIMES])
 {
-    const layout *faces = self->problem->sweeper->layout;
-    /* If the interfaces have faded by the window's end, so may have all that the peak stood for. */
     const double fading =
         highest[AT_END] < highest[THROUGHOUT] ? highest[AT_END] / highest[THROUGHOUT] : 1;
-    const double peak[TIMES] = {larger(1, highest[THROUGHOUT]),
-                                larger(larger(fading, highest[AT_END]), self->resolution / scale)};
-    const double noise = ROUND_OFF / self->tolerance * peak[THROUGHOUT];
+    const double resolution = self->resolution / scale;
+    const double peak = larger(1, highest[THROUGHOUT]);
+    return (yardsticks){.peak = {peak, larger(larger(fading, highest[AT_END]), resolution)},
+                        .fading = fading,
+                        .resolution = resolution,
+                        .round_off = ROUND_OFF * peak / self->tolerance};
+}
+
+/* The error that a face may have, over the tolerance. */
+static double allowance(const face_sizes *own, const interface_sizes *shared,
+                        const yardsticks *against, size_t when)
+{
+    const double least = against->resolution > 0 ? against->resolution
+                                                 : larger(FAINTEST * against->peak[when],
+                                                          FAINTEST_ALONG * shared->level[when]);
+    const double usual = own->level[THROUGHOUT] * (when == AT_END ? against->fading : 1);
+    return LOCAL_SLACK * larger(larger(own->level[when], usual), least);
+}
+
+/* The largest ratio on a face. Also sets the mass that each interface may lose. */
+static double face_ratio(criteria *self, const yardsticks *against)
+{
+    const layout *faces = self->problem->sweeper->layout;
     double worst = 0;
     for (size_t f = 0; f < faces->faces; f++) {
         const face_sizes *own = &self->face[f];
         interface_sizes *shared = &self->interface[layout_interface_of(faces, f)];
-        double allowed = 0;
+        double allowed[TIMES];
         for (size_t when = 0; when < TIMES; when++) {
-            const double least =
-                self->resolution > 0
-                    ? self->resolution / scale
-                    : larger(FAINTEST * peak[when], FAINTEST_ALONG * shared->level[when]);
-            const double usual = own->level[THROUGHOUT] * (when == AT_END ? fading : 1);
-            allowed = LOCAL_SLACK * larger(larger(own->level[when], usual), least);
-            worst = larger(worst, own->error[when] / larger(allowed, noise));
+            allowed[when] = allowance(own, shared, against, when);
+            worst = larger(worst, own->error[when] / larger(allowed[when], against->round_off));
         }
         shared->reach += own->reach;
-        shared->allowed += own->reach * fmin(allowed, PEAK_SLACK * peak[AT_END]);
-        self->claim[f] = own->reach * (scale * own->level[AT_END] + TINIEST);
+        shared->allowed += own->reach * fmin(allowed[AT_END], PEAK_SLACK * against->peak[AT_END]);
     }
     return worst;
+}
+
+/* Raises `size` to the ratios of the mass that an interface has lost. */
+static void add_mass_ratio(const criteria *self, const interface_sizes *shared,
+                           const yardsticks *against, double lost, residual_size *size)
+{
+    const double round_off =
+        larger(SUM_ROUND_OFF * shared->gross / self->tolerance, against->round_off * shared->reach);
+    const double harmless =
+        shared->reach * against->peak[THROUGHOUT] * larger(PEAK_SLACK, HARMLESS / self->tolerance);
+    if (harmless > 0) {
+        size->relative =
+            larger(size->relative, lost / fmin(larger(shared->allowed, round_off), harmless));
+        size->lenient = larger(size->lenient, lost / harmless);
+    }
 }
 
 residual_size criteria_measure(criteria *self, const double *x, const double *r,
                                const double *missing)
 {
     const problem *system = self->problem;
+    const layout *faces = system->sweeper->layout;
     const double norm = vector_norm(system->size, r);
     const double unknowns = larger(vector_norm(system->size, x), norm);
     const double scale = larger(larger(system->peak, unknowns), larger(self->resolution, TINIEST));
     double highest[TIMES] = {0};
     gather(self, x, r, scale, highest);
+    const yardsticks against = yardsticks_of(self, scale, highest);
 
-    const double faintest = scale * fmin(larger(FAINTEST, ROUND_OFF / self->tolerance), 1);
-    const double overall = norm / larger(unknowns, larger(faintest, self->resolution));
-    const double local = judge_faces(self, scale, highest);
-    const double peak = larger(1, highest[THROUGHOUT]);
-    const double harmless = peak * larger(PEAK_SLACK, HARMLESS / self->tolerance);
-    double mass = 0;
-    double lenient = norm / (scale * peak);
-    for (size_t i = 0; i < system->sweeper->layout->interfaces; i++) {
-        const interface_sizes *shared = &self->interface[i];
-        const double lost = missing ? missing[i] / scale : fabs(shared->missing);
-        if (lost > 0 && shared->reach > 0) {
-            const double round_off =
-                larger(SUM_ROUND_OFF * shared->gross, ROUND_OFF * peak * shared->reach) /
-                self->tolerance;
-            const double most = harmless * shared->reach;
-            mass = larger(mass, lost / fmin(larger(shared->allowed, round_off), most));
-            lenient = larger(lenient, lost / most);
-        }
+    const double faintest = fmin(larger(FAINTEST, ROUND_OFF / self->tolerance), 1);
+    const double overall = norm / larger(unknowns, larger(scale * faintest, self->resolution));
+    const double peak = scale * against.peak[THROUGHOUT];
+    const double relative = larger(overall, face_ratio(self, &against));
+    residual_size size = {.norm = norm,
+                          .relative = relative,
+                          .lenient = norm <= RESIDUAL_NOISE * peak ? norm / peak : relative,
+                          .peak = peak};
+    for (size_t i = 0; i < faces->interfaces; i++) {
+        const double lost = missing ? missing[i] / scale : fabs(self->interface[i].missing);
+        add_mass_ratio(self, &self->interface[i], &against, lost, &size);
     }
-    return (residual_size){.norm = norm,
-                           .relative = larger(overall, larger(local, mass)),
-                           .lenient = lenient,
-                           .peak = scale * peak};
+    for (size_t f = 0; f < faces->faces; f++) {
+        self->claim[f] = self->face[f].reach * (scale * self->face[f].level[AT_END] + TINIEST);
+    }
+    return size;
 }

@@ -8,8 +8,9 @@
 
 /* With a good coarse space, a sweep cuts the residual by about e to this power. */
 static const double GOOD_RATE = 0.8;
-/* The forecast may be wrong, so probing may take only this many sweeps more than iterating has. */
-static const double PROBES_ON_CREDIT = 8;
+/* The forecast may be wrong, so probing may take only this many sweeps more than iterating has,
+ * or as many as the last problem needed. */
+static const double LEAST_CREDIT = 8;
 /* Where the rate is good already, it still saves about this share of the sweeps to go. */
 static const double LEAST_SAVING = 0.2;
 static const double STAGNANT = 0.9; /* a residual that keeps this share has not moved */
@@ -18,6 +19,7 @@ seam_status preconditioner_create(problem *system, bool may_be_coarse, seam_pool
                                   preconditioner *self, seam_error *error)
 {
     *self = (preconditioner){.problem = system,
+                             .credit = fmax(LEAST_CREDIT, self->probed),
                              .correction = seam_pool_reserve(pool, system->size, sizeof(double)),
                              .rest = seam_pool_reserve(pool, system->size, sizeof(double))};
     return may_be_coarse ? coarse_create(system, pool, &self->coarse, error)
@@ -46,7 +48,7 @@ static double worth_of_enriching(const preconditioner *self, residual_progress n
         log(self->past[oldest].norm / now.norm) / (double)(sweeps - self->past[oldest].sweeps);
     const double to_go = rate > 0 ? log(now.excess) / rate : INFINITY;
     const double saving = fmax(to_go - log(now.excess) / GOOD_RATE, LEAST_SAVING * to_go);
-    return fmin(saving, (double)sweeps - 2 * (double)self->probes + PROBES_ON_CREDIT);
+    return fmin(saving, (double)sweeps - 2 * (double)self->probes + self->credit);
 }
 
 static seam_status adapt(void *context, residual_progress now, bool *changed, seam_error *error)
@@ -63,6 +65,7 @@ static seam_status adapt(void *context, residual_progress now, bool *changed, se
     if (*changed) {
         SEAM_TRY(coarse_enrich(self->coarse, error));
         self->probes += cost;
+        self->probed += (double)cost;
         self->calls = 0;
         self->skips_neumann = false;
     }

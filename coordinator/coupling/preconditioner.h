@@ -12,6 +12,9 @@ typedef struct {
     coarse *coarse;            /* NULL if there may be none */
     double *correction, *rest; /* [problem.size] */
 
+    double credit; /* sweeps that probing may take beyond those of iterating */
+    double probed; /* sweeps, in all solves */
+
     /* Of the solve under way. */
     size_t calls;  /* since the coarse space last grew */
     size_t probes; /* sweeps spent on that space */
@@ -22,7 +25,8 @@ typedef struct {
     bool skips_neumann;
 } preconditioner;
 
-/* It lives in `pool`, apart from what preconditioner_release frees. */
+/* `self` is zeroed, or what is left of the last problem's preconditioner.
+ * It lives in `pool`, apart from what preconditioner_release frees. */
 seam_status preconditioner_create(problem *system, bool may_be_coarse, seam_pool *pool,
                                   preconditioner *self, seam_error *error);
 void preconditioner_release(preconditioner *self);

@@ -2,12 +2,12 @@
 
 #include <math.h>
 
-/* Two-point fluxes may add this share to the diffusion along the two rows of cells beside the
- * interface. In one material that admits cells up to 2.4 times as long as they are deep. */
-static const double HARMLESS_SPREADING = 0.5;
-/* A side that conducts this many times better than the other is the master. Halving a cell's width
- * gives 2. Otherwise it is the finer side, which is the more accurate, unless that is nested in one
- * face, which as the master keeps the bounds of the data. */
+/* Two-point fluxes may add this many times the diffusion along the two rows of cells beside the
+ * interface. In one material that admits cells up to 3.5 times as long as they are deep. */
+static const double HARMLESS_SPREADING = 1;
+/* A side that conducts this many times better than the other, over more of the patch, is the
+ * master. Halving a cell's width gives 2. Otherwise it is the finer side, which is the more
+ * accurate, unless that is nested in one face, which as the master keeps the bounds of the data. */
 static const double DECISIVE_CONTRAST = 5;
 
 /* Of the two half cells in series, over the overlap's whole area. */
@@ -33,28 +33,25 @@ static void choose_rule(const layout *self, patch *group)
 {
     double spreading = 0;
     double along = 0;
-    double contrast = 0; /* the logarithm of side 1's conductance over side 0's, summed by */
-    double total = 0;    /* transmissibility */
+    double weaker[2] = {0}; /* the area where each side conducts decisively worse */
     size_t count[2] = {0};
     for (size_t i = 0; i < group->faces; i++) {
         const coupled_face *face = &self->face[group->face[i]];
         count[face->side]++;
         along += face->area * face->diffusion * face->width;
-        for (size_t k = 0; face->side && k < face->overlaps; k++) {
+        for (size_t k = 0; k < face->overlaps; k++) {
             const overlap *at = &self->overlap[face->overlap[k]];
             const coupled_face *across = &self->face[overlap_across(at, group->face[i])];
-            const double passing = transmissibility(self, at);
-            if (passing > 0) {
-                spreading += passing * squared_offset(self, at);
-                contrast += passing * log(face_conductance(face) / face_conductance(across));
-                total += passing;
+            if (DECISIVE_CONTRAST * face_conductance(face) < face_conductance(across)) {
+                weaker[face->side] += at->area;
             }
+            spreading += face->side ? transmissibility(self, at) * squared_offset(self, at) : 0;
         }
     }
-    group->two_point = total > 0 && spreading <= HARMLESS_SPREADING * along;
+    group->two_point = along > 0 && spreading <= HARMLESS_SPREADING * along;
     const bool nested = count[0] == 1 || count[1] == 1;
     const bool by_mesh = nested ? count[1] == 1 : count[1] > count[0];
-    group->master = fabs(contrast) > log(DECISIVE_CONTRAST) * total ? contrast > 0 : by_mesh;
+    group->master = weaker[0] + weaker[1] > 0 ? weaker[0] > weaker[1] : by_mesh;
 }
 
 /* By transmissibility, so that a conductive slave is not cut off by a tight face of the master. */

@@ -103,4 +103,4 @@ static void observe(iteration *self)
 }
 
 const method_operations ANDERSON_METHOD = {
-    .patience = 4, .create = create, .advance = advance, .observe = observe};
+    .patience = 8, .create = create, .advance = advance, .observe = observe};

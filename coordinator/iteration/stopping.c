@@ -4,7 +4,6 @@
 
 /* Each lies well clear of what sound runs show, so none is a matter of tuning. */
 static const double PROGRESS = 0.9; /* a residual that keeps more of itself has not moved */
-static const double NOISE = 1e-10; /* of the peak; what stops a residual above it is no round-off */
 static const double BLOW_UP = 1e10;
 
 stopping_test stopping_begin(double tolerance, size_t patience)
@@ -31,11 +30,9 @@ iteration_reason stopping_judge(stopping_test *self, residual_size residual)
     if (residual.relative <= self->tolerance) {
         return ITERATION_CONVERGED;
     }
-    if (self->idle < self->patience || residual.norm > NOISE * residual.peak) {
-        return ITERATION_RUNNING;
-    }
-    if (residual.lenient <= self->tolerance) {
+    if (self->idle >= self->patience && residual.lenient <= self->tolerance) {
         return ITERATION_CONVERGED;
     }
-    return self->idle < 2 * self->patience ? ITERATION_RUNNING : ITERATION_STALLED;
+    const bool noise = residual.norm <= RESIDUAL_NOISE * residual.peak;
+    return noise && self->idle >= 2 * self->patience ? ITERATION_STALLED : ITERATION_RUNNING;
 }

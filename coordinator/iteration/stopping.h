@@ -5,10 +5,13 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* What stops a residual above this share of the peak is no round-off. */
+static const double RESIDUAL_NOISE = 1e-10;
+
 typedef struct {
     double norm;     /* Euclidean */
     double relative; /* what the tolerance bounds */
-    double lenient;  /* what it bounds once round-off stops all progress; no greater */
+    double lenient;  /* what it bounds once all progress has stopped; no greater */
     double peak;     /* the size of the numbers behind the residual, which sets its round-off */
 } residual_size;
 

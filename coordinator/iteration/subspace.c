@@ -9,8 +9,7 @@
 #include "core/pool.h"
 #include "iteration/vector.h"
 
-/* The largest relative error that a pair may have. Errors grow as nearly dependent pairs are
- * subtracted from one another, and are taken to add as independent ones do. */
+/* The largest relative error that what is new in a pair may have. */
 static const double WORST_ERROR = 1e-3;
 /* How much a right-hand side counts, against the one after it. */
 static const double FADING = 0.8;
@@ -22,7 +21,6 @@ struct subspace {
     size_t size, room, count;
     double *direction; /* [room][size] */
     double *image;     /* [room][size] */
-    double *error;     /* [room] of each image */
     double *served;    /* [room] the coefficients of the corrections for this right-hand side */
     double *use;       /* [room][room] the fading sum of served served' */
     double *vector;    /* [room] scratch */
@@ -45,7 +43,6 @@ seam_status subspace_create(size_t size, size_t room, seam_pool *pool, subspace 
                        .room = room,
                        .direction = seam_pool_reserve(pool, size * room, sizeof(double)),
                        .image = seam_pool_reserve(pool, size * room, sizeof(double)),
-                       .error = SEAM_NEW(pool, double, room),
                        .served = SEAM_NEW(pool, double, room),
                        .use = seam_pool_reserve(pool, room * room, sizeof(double)),
                        .vector = SEAM_NEW(pool, double, room),
@@ -101,9 +98,6 @@ bool subspace_add(subspace *self, const double *direction, const double *image, 
     for (size_t round = 0; round < 2 && length < 0.3 * before; round++) {
         take_out(self, 0, c);
         combine(self->direction, self->size, at, self->vector, -1, u);
-        for (size_t k = 0; k < at; k++) {
-            error = hypot(error, self->vector[k] * self->error[k]);
-        }
         before = length;
         length = vector_norm(size, c);
     }
@@ -112,7 +106,6 @@ bool subspace_add(subspace *self, const double *direction, const double *image, 
     }
     vector_scale(size, u, 1 / length);
     vector_scale(size, c, 1 / length);
-    self->error[at] = error / length;
     self->served[at] = 0;
     for (size_t k = 0; k < at; k++) {
         self->use[at * self->room + k] = self->use[k * self->room + at] = 0;
@@ -180,14 +173,6 @@ void subspace_shrink(subspace *self, size_t count)
     const double *kept = self->basis + dropped * room;
     change_basis(self, self->direction, self->size, kept, count);
     change_basis(self, self->image, self->size, kept, count);
-    for (size_t i = 0; i < count; i++) {
-        double square = 0;
-        for (size_t k = 0; k < self->count; k++) {
-            square += pow(kept[i * room + k] * self->error[k], 2);
-        }
-        self->block[i] = sqrt(square);
-    }
-    memcpy(self->error, self->block, count * sizeof *self->error);
     for (size_t i = 0; i < count; i++) {
         memset(self->use + i * room, 0, count * sizeof *self->use);
         self->use[i * room + i] = self->vector[dropped + i];

@@ -7,8 +7,9 @@
 #include "iteration/vector.h"
 
 enum { MOST_FUNCTIONS = 16 }; /* on a segment */
-/* The matrix may cost as much as this many sweeps. In multiplications of its factorisation, a sweep
- * costs about this much for each cell and row of a window, and for each subdomain's messages. */
+/* The matrix may cost as much as this many sweeps, and more once a small one has not been enough.
+ * In multiplications of its factorisation, a sweep costs about this much for each cell and row of a
+ * window, and for each subdomain's messages. */
 static const double AFFORDABLE_SWEEPS = 50;
 static const double COST_OF_CELL = 20;
 static const double COST_OF_MESSAGES = 1e5;
@@ -122,8 +123,9 @@ seam_status coarse_enrich(coarse *self, seam_error *error)
     }
     self->planned = false;
     SEAM_TRY(responses_probe(&self->responses, error));
-    SEAM_TRY(
-        coarse_matrix_factor(&self->responses, AFFORDABLE_SWEEPS * sweep, &self->matrix, error));
+    SEAM_TRY(coarse_matrix_factor(&self->responses,
+                                  AFFORDABLE_SWEEPS * sqrt((double)self->each) * sweep,
+                                  &self->matrix, error));
     self->complete = !self->matrix.numeric;
     return self->complete ? SEAM_OK : prepare(self, error);
 }

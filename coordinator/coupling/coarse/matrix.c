@@ -1,5 +1,6 @@
 #include "coupling/coarse/matrix.h"
 
+#include <limits.h>
 #include <math.h>
 #include <string.h>
 
@@ -11,6 +12,9 @@ enum { MOST_STEPS = 64 };
 /* Assembling an entry, sorting it and solving with it take about as long as this many
  * multiplications of the factorisation. */
 static const double COST_OF_ENTRY = 30;
+/* The diagonal is of the order of 1. Where a subdomain soon forgets, most entries are below this.
+ */
+static const double NEGLIGIBLE = 1e-5;
 
 /* What one subdomain adds to the coarse equations of one function. */
 typedef struct {
@@ -33,7 +37,7 @@ typedef struct {
     coarse_matrix *matrix;
     seam_pool pool;
     reading_list *readings; /* [subdomain] */
-    size_t entries;
+    size_t entries, most_entries;
     entry *entry;
 } assembly;
 
@@ -118,17 +122,6 @@ static seam_status choose_grids(assembly *self, size_t most, seam_error *error)
     return SEAM_OK;
 }
 
-static double expected_entries(const assembly *self)
-{
-    double entries = 0;
-    for (size_t s = 0; s < self->known->problem->sweeper->layout->subdomains; s++) {
-        const double rows = (double)self->matrix->grid[s].count;
-        entries += (double)self->known->subdomain[s].count * (double)self->readings[s].count *
-                   rows * (rows + 1) / 2;
-    }
-    return entries;
-}
-
 static void add_entry(assembly *self, size_t row, size_t column, double value)
 {
     if (value != 0 && !self->pool.failed) {
@@ -164,6 +157,18 @@ static void read_response(const assembly *self, size_t s, const response *in, co
     }
 }
 
+/* Moves the negligible entries of a column onto its largest, which keeps the steady state. */
+static void lump(double *column, size_t rows)
+{
+    const size_t largest = cblas_idamax((int)rows, column, 1);
+    for (size_t i = 0; i < rows; i++) {
+        if (i != largest && fabs(column[i]) < NEGLIGIBLE) {
+            column[largest] += column[i];
+            column[i] = 0;
+        }
+    }
+}
+
 /* The entries between two functions that arise in one subdomain. */
 static seam_status add_block(assembly *self, size_t s, const response *in, const reading *out,
                              seam_pool *scratch, seam_error *error)
@@ -191,6 +196,7 @@ static seam_status add_block(assembly *self, size_t s, const response *in, const
         memset(output, 0, (own->count + to->count) * sizeof *output);
         response_superpose(own, input + j * own->count, course, own->count, output);
         time_projection_add(&outward, output, column);
+        lump(column, to->count);
         for (size_t i = 0; i < to->count; i++) {
             add_entry(self, self->matrix->first[out->function] + i,
                       self->matrix->first[in->function] + j, -column[i]);
@@ -211,7 +217,8 @@ static seam_status add_entries(assembly *self, seam_error *error)
     for (size_t s = 0; s < self->known->problem->sweeper->layout->subdomains; s++) {
         const response_list *inputs = &self->known->subdomain[s];
         const reading_list *outputs = &self->readings[s];
-        for (size_t k = 0; k < inputs->count * outputs->count; k++) {
+        for (size_t k = 0;
+             k < inputs->count * outputs->count && self->entries <= self->most_entries; k++) {
             seam_pool scratch = {0};
             const seam_status status =
                 add_block(self, s, &inputs->item[k / outputs->count],
@@ -276,12 +283,12 @@ static seam_status try_factor(assembly *self, size_t steps, double budget, bool 
     coarse_matrix *matrix = self->matrix;
     coarse_matrix_release(matrix);
     SEAM_TRY(choose_grids(self, steps, error));
-    *affordable = COST_OF_ENTRY * expected_entries(self) <= budget;
+    SEAM_TRY(add_entries(self, error));
+    *affordable = self->entries <= self->most_entries;
     if (!*affordable) {
         return SEAM_OK;
     }
     columns made;
-    SEAM_TRY(add_entries(self, error));
     SEAM_TRY(compress(self, &made, error));
     klu_defaults(&matrix->common);
     matrix->symbolic = klu_analyze(made.size, made.start, made.row, &matrix->common);
@@ -296,7 +303,9 @@ static seam_status try_factor(assembly *self, size_t steps, double budget, bool 
 seam_status coarse_matrix_factor(const responses *known, double budget, coarse_matrix *self,
                                  seam_error *error)
 {
-    assembly work = {.known = known, .matrix = self};
+    assembly work = {.known = known,
+                     .matrix = self,
+                     .most_entries = (size_t)fmin(budget / COST_OF_ENTRY, INT_MAX / 2.0)};
     const trace_space *fine = &known->problem->sweeper->faces;
     size_t steps = 1;
     for (size_t s = 0; s < fine->layout->subdomains; s++) {
