@@ -26,11 +26,14 @@ static double step_for(double allowed, double drift, double rate)
     return drift > allowed ? allowed / rate : INFINITY;
 }
 
-/* How far an exponent may move. This gives a Gaussian steps of its own width, in its tails too. */
+/* How far an exponent may move. This gives a Gaussian steps of its own width, in its tails too. A
+ * pulse that is faint only by a factor in front may hold much mass, so that does not count. */
 static double exponent_allowance(const node_bounds *own)
 {
-    const double faintness = log(own->tolerance / NEGLIGIBLE_SHARE / interval_most(own->range));
-    return 2 * sqrt(1 + fmax(0, faintness));
+    const double size = interval_most(own->range);
+    const double faintness = log(own->tolerance / NEGLIGIBLE_SHARE / size);
+    const double depth = fmax(-log(size), log(interval_least(own->range)));
+    return 2 * sqrt(1 + fmax(0, fmin(faintness, depth)));
 }
 
 /* a^b is exp(b ln a). */

@@ -2,6 +2,7 @@
 #include "case/timeline.h"
 
 #include "core/tree.h"
+#include "support/expression.h"
 #include "unit/coordinator/case_folder.h"
 
 static const double END = 1e6;
@@ -120,6 +121,63 @@ static void steps_fit_the_features_and_relax_away_from_them(void **state)
     }
 }
 
+static double draw(unsigned short seed[3], double low, double high)
+{
+    return low * pow(high / low, erand48(seed));
+}
+
+/* By three Gauss points in steps of half the longest, as step doubling takes them. */
+static double integral_by_timeline(timeline *data, expression *formula)
+{
+    const double offset = sqrt(0.15);
+    double sum = 0;
+    for (double from = 0, to = 0, step = END; from < END; step = to - from, from = to) {
+        to = fmin(timeline_next_break(data, from), fmin(from + 4 * step, END));
+        while (timeline_longest_step(data, from, to) < 2 * (to - from)) {
+            to = from + (to - from) / 2;
+        }
+        for (int k = -1; k <= 1; k++) {
+            const double time = from + (0.5 + k * offset) * (to - from);
+            sum += (to - from) * (k ? 5 : 8) / 18 * expression_value(formula, (double[3]){0}, time);
+        }
+    }
+    return sum;
+}
+
+static void steps_that_follow_it_get_the_mass_of_random_pulses(void **state)
+{
+    static const struct {
+        const char *format;
+        double mass; /* at unit width */
+    } SHAPES[] = {
+        {"exp(-((t-%.17g)/%.17g)^2)", 1.7724538509}, {"(abs(t-%.17g) < %.17g)", 2},
+        {"max(0, 1-abs((t-%.17g)/%.17g))", 1},       {"1/cosh((t-%.17g)/%.17g)^2", 2},
+        {"(1+((t-%.17g)/%.17g)^2)^-2", M_PI_2},      {"2^-abs((t-%.17g)/%.17g)", 2 / M_LN2},
+        {"erfc(abs(t-%.17g)/%.17g)", M_2_SQRTPI}};
+    workspace *self = *state;
+    unsigned short seed[3] = {11, 12, 13};
+    for (size_t trial = 0; trial < 10; trial++) {
+        const char *text = "0";
+        double mass = 0;
+        for (size_t k = 0; k < 3; k++) {
+            const size_t shape = (size_t)nrand48(seed) % COUNT(SHAPES);
+            const double centre = draw(seed, 1, END / 2);
+            const double width = centre * draw(seed, 1e-7, 1e-2);
+            const char *pulse = seam_pool_format(&self->pool, SHAPES[shape].format, centre, width);
+            text = seam_pool_format(&self->pool, "%s + %s/%.17g", text, pulse, width);
+            mass += SHAPES[shape].mass;
+        }
+        expression *formula = NULL;
+        seam_error error;
+        assert_ok(expression_create(text, EXPRESSION_T, NULL, &formula, &error));
+        const double found = integral_by_timeline(timeline_of(self, text), formula);
+        expression_destroy(&formula);
+        if (fabs(found - mass) > 0.01 * mass) {
+            fail_msg("%s has a mass of %g, and not %g", text, mass, found);
+        }
+    }
+}
+
 static void given_steps_are_warned_of_only_when_they_miss(void **state)
 {
     static const struct {
@@ -158,6 +216,7 @@ int main(void)
         IN_FOLDER(a_condition_that_bounds_cannot_decide_still_lets_time_pass),
         IN_FOLDER(a_front_breaks_where_it_reaches_a_side),
         IN_FOLDER(steps_fit_the_features_and_relax_away_from_them),
+        IN_FOLDER(steps_that_follow_it_get_the_mass_of_random_pulses),
         IN_FOLDER(given_steps_are_warned_of_only_when_they_miss),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
