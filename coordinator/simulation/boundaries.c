@@ -103,10 +103,21 @@ static double largest_flow(const simulation_info *info)
     return largest;
 }
 
+static bool flow_is_steady(const case_file *config)
+{
+    const seam_tree *wells = seam_tree_get(config->tree, "wells");
+    bool steady = true;
+    for (size_t i = 0; i < seam_tree_count(wells); i++) {
+        steady &= seam_tree_kind(seam_tree_get(wells->children[i], "rate")) == SEAM_NUMBER;
+    }
+    return steady;
+}
+
 static void tally_outer_faces(simulation *self, entry_tally *tally, size_t count)
 {
     memset(self->info.water_out, 0, sizeof self->info.water_out);
     const layout *faces = &self->layout;
+    const bool steady = flow_is_steady(self->config);
     const double still = STILL_WATER * largest_flow(&self->info);
     for (size_t s = 0; s < faces->subdomains; s++) {
         const seam_description *mesh = faces->part[s].description;
@@ -120,7 +131,7 @@ static void tally_outer_faces(simulation *self, entry_tally *tally, size_t count
                 find_side(self->config, &self->config->subdomain[s], &face, mesh->width[f]);
             const double flow = mesh->flow ? mesh->flow[f] : 0;
             tally_face(tally, count, &face, SIDE_NAMES[side], flow < -still);
-            self->info.water_out[side] += flow > still ? flow : 0;
+            self->info.water_out[side] += steady && flow > still ? flow : 0;
         }
     }
 }
@@ -158,16 +169,6 @@ static void warn_of_entry(simulation *self, const seam_tree *entry, size_t index
                     "its size; put cell edges on the ends of its ranges",
                     fit);
     }
-}
-
-static bool flow_is_steady(const case_file *config)
-{
-    const seam_tree *wells = seam_tree_get(config->tree, "wells");
-    bool steady = true;
-    for (size_t i = 0; i < seam_tree_count(wells); i++) {
-        steady &= seam_tree_kind(seam_tree_get(wells->children[i], "rate")) == SEAM_NUMBER;
-    }
-    return steady;
 }
 
 static seam_status check_list(simulation *self, const seam_tree *list, seam_error *error)

@@ -60,6 +60,7 @@ def test_a_sound_case_gets_no_warning(tmp_path, settings):
     ("wells.0.concentration=5", "a rate of -1 injects no water"),
     ("output.probes.p=[80, 40]", "one of the 4 cells that share the well"),
     ("materials.clay={porosity: 0.4, conductivity: 1e-6}", None),
+    ("sources={at: [5, 5], rate: 1, during: [2019, 2020]}", "starts after the end at 400"),
     ("output.times=[2020, 2021]", "all are after the end"),
     ("output.observations.p={times: [2020], values: [1]}", "none of its times"),
 ], ids=lambda text: str(text)[:30])

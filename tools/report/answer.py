@@ -1,5 +1,6 @@
 """What a run was for: the peak and the arrival at each probe and outlet, the extent above the
 limit, and the fit to measured values."""
+from pathlib import Path
 from typing import Optional
 
 import numpy as np
@@ -8,7 +9,7 @@ from . import maps
 from .budget import Budget, read_budget
 from .page import Cell, Page
 from .plots import COLOURS, charts, label, legend, log_scale, log_ticks, positive, spread
-from .results import Array, Run, cell_volumes, read_concentration
+from .results import Array, Run, cell_volumes, read_arrays
 
 MOST_MEASURED_SNAPSHOTS = 200
 LEVEL = 1e-3  # of the last value: a curve that gains less in its last tenth has levelled off
@@ -62,7 +63,7 @@ def add_probe_peaks(page: Page, run: Run) -> None:
     accuracy = run.summary.get("accuracy") or {"probes": {}, "least_peak": 0}
     rows = []
     for name, curve in curves.items():
-        rows.append([name, ", ".join(f"{x:.12g}" for x in run.summary["probe_points"][name]),
+        rows.append([name, ", ".join(f"{x:.10g}" for x in run.summary["probe_points"][name]),
                      *find_peak(time, curve, accuracy["least_peak"]),
                      *([first_above(time, curve, run.limit)] if run.limit else []),
                      rounded(curve[-1]), error_text(accuracy["probes"].get(name))])
@@ -86,7 +87,7 @@ def outlet_row(run: Run, budget: Budget, name: str) -> list[Cell]:
     error = (run.summary.get("accuracy") or {}).get("error")
     if time[-2] >= 0.75 * time[-1] and is_rising(time[1:], rate):
         when = STILL_RISING
-    elif len(beside) > 1 and beside.min() >= RESOLVED * rate[best]:
+    elif len(rate) > 2 and beside.min() >= RESOLVED * rate[best]:
         bound = ""
     # A parabola's peak is above its highest mean by at most a third of the drop to the next.
     error = None if bound or error is None else error + (1 - beside.min() / rate[best]) / 3
@@ -131,13 +132,19 @@ def add_answer(page: Page, run: Run) -> None:
         page.note("Only automatic steps have their error estimated.")
 
 
+def size_above(limit: float, volumes: Array, path: Path) -> float:
+    """Of a cell with a water table, only the part below that counts."""
+    cells = read_arrays(path, "CellData", ["concentration", "saturation"])
+    return float((volumes * cells.get("saturation", 1))[cells["concentration"] > limit].sum())
+
+
 def add_extent(page: Page, run: Run) -> None:
     files = run.snapshots() if run.limit else {}
     if not files:
         return
     times = spread(sorted(files), MOST_MEASURED_SNAPSHOTS)
     volumes = {part: cell_volumes(run.mesh(part, path)) for part, path in files[times[0]].items()}
-    sizes = np.array([sum(volumes[part][read_concentration(path) > run.limit].sum()
+    sizes = np.array([sum(size_above(run.limit, volumes[part], path)
                           for part, path in files[time].items()) for time in times])
     kind = "area" if run.summary["dimension"] == 2 else "volume"
     page.heading(f"{kind.capitalize()} above the limit")

@@ -9,7 +9,8 @@ from .plots import Axes, charts, label, legend, log_scale, positive
 from .results import Array, Run
 
 FEWEST_JOINED = 12  # rows; a line through fewer would pass for the curve
-ROUND_OFF = 1e-13  # of the budget's largest entry
+NO_OUTLETS = ("decay", "sources", "stored water")
+ROUND_OFF = 1e-13  # of a term's largest entry
 
 
 @dataclass
@@ -26,7 +27,7 @@ class Budget:
         return np.diff(self.terms[name]) / np.diff(self.time)
 
     def outlets(self) -> list[str]:
-        return [name for name, column in self.terms.items() if name not in ("decay", "sources")
+        return [name for name, column in self.terms.items() if name not in NO_OUTLETS
                 and np.diff(column).min() < -ROUND_OFF * np.abs(column).max()]
 
 

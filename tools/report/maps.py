@@ -22,6 +22,7 @@ from .section import Section
 LONGEST = 6.0  # ratio of a map's sides, beyond which the short one is stretched
 DECADES = 6
 INK, PROBE, WELL = "#1c2530", "#b01910", "#0b4f9e"
+STRETCHED = " The axes are not to the same scale."
 MOST_CONTOURED = 20000  # cells
 TAG = {"boxstyle": "round,pad=0.2", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
 
@@ -83,7 +84,7 @@ def panels(section: Section, boxes: list[Array], site: Site, tallest: float,
 
 def view_text(section: Section, boxes: list[Array]) -> str:
     stretched = any(not np.isclose(shape(box), true_shape(box)) for box in boxes)
-    return section.place_text() + (" The axes are not to the same scale." if stretched else "")
+    return section.place_text() + STRETCHED * stretched
 
 
 def paint(axes: Axes, section: Section, field: list[Array], scale: ScalarMappable) -> None:

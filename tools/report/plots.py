@@ -98,7 +98,8 @@ def charts(count: int, height: float = 3.0, gap: float = 0.8,
 
 
 def power_text(value: float, _: Any = None) -> str:
-    factor, power = f"{value:.0e}".split("e")
+    factor, power = f"{value:.3e}".split("e")
+    factor = factor.rstrip("0").rstrip(".")
     raised = str(int(power)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
     return ("" if factor == "1" else f"{factor}×") + "10" + raised
 

@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 
-from .maps import DECADES, Site, linear_scale, mark_places, paint, panels, view_text
+from .maps import DECADES, STRETCHED, Site, linear_scale, mark_places, paint, panels, view_text
 from .plots import Axes, Picture, colour_bar, cropped, label
 from .results import Array
 from .section import Section, outline
@@ -105,7 +105,7 @@ class Film:
             mark_places(axes, section, boxes[0], site)
             colour_bar(axes, colours.scale, site.concentration * (axes is self.maps[-1]))
         self.maps[0].set_title(section.place_text().strip(" ."))
-        self.view = view_text(section, boxes)
+        self.stretched = STRETCHED in view_text(section, boxes)
         self.figure.canvas.draw()
         self.blank = self.figure.canvas.copy_from_bbox(self.figure.bbox)
 

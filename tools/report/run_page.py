@@ -68,7 +68,7 @@ def add_concentration(page: Page, run: Run, views: list[Section], site: maps.Sit
     films = [plume.Film(view, list(fields.values()), site, flat) for view in views]
     page.slider({run.time_text(time): [film.frame(field) for film in films]
                  for time, field in fields.items()},
-                films[0].caption() + "".join(film.view for film in films))
+                films[0].caption() + maps.STRETCHED * any(film.stretched for film in films))
     # A clean start is not worth a picture.
     times = [time for time, field in fields.items() if time > 0 or any(map(np.any, field))]
     shown = {f"t = {run.time_text(time)}": fields[time]

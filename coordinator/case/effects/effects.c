@@ -68,6 +68,20 @@ static void warn_of_wells(case_file *self)
     }
 }
 
+static void warn_of_late_entries(case_file *self, const char *key)
+{
+    const seam_tree *entries = seam_tree_get(self->tree, key);
+    for (size_t i = 0; i < seam_tree_count(entries); i++) {
+        const seam_tree *during = seam_tree_get(entries->children[i], "during");
+        if (seam_tree_number(seam_tree_at(during, 0), 0) >= self->end) {
+            case_warn(self, during,
+                      "starts after the end at %g, so the entry does nothing; count its "
+                      "times from the start of the run",
+                      self->end);
+        }
+    }
+}
+
 static size_t materials_with(const seam_tree *materials, const char *key)
 {
     size_t count = 0;
@@ -116,12 +130,13 @@ static seam_status warn_of_expressions(case_file *self, const seam_tree *parent,
         const seam_tree *node = parent->children[i];
         const span key = span_of(node->key ? node->key : "");
         if (node->kind == SEAM_TEXT &&
-            span_is_among(key, "initial source value flux inflow concentration")) {
+            span_is_among(key, "initial source value flux inflow concentration rate")) {
             seam_pool scratch = {0};
             const seam_status status = warn_of_expression(self, node, &scratch, error);
             seam_pool_release(&scratch);
             SEAM_TRY(status);
-        } else if (parent != self->tree || span_is_among(key, "materials boundary wells")) {
+        } else if (parent != self->tree ||
+                   span_is_among(key, "materials boundary wells sources fixed")) {
             SEAM_TRY(warn_of_expressions(self, node, error));
         }
     }
@@ -134,6 +149,8 @@ seam_status warn_of_mistakes(case_file *self, const data_site *sites, seam_error
         warn_of_table(self, site);
     }
     warn_of_wells(self);
+    warn_of_late_entries(self, "sources");
+    warn_of_late_entries(self, "fixed");
     warn_of_materials(self);
     warn_of_outputs(self);
     for (size_t s = 0; s < self->subdomains; s++) {
