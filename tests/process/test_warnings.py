@@ -46,6 +46,16 @@ def test_a_smeared_pulse_is_told_with_its_error(tmp_path, diffusion, steps, adve
         assert error < 0.01 and figures(results, "too coarse") == []
 
 
+@pytest.mark.parametrize("diffusion, end, warned", [(0.5, 15, True), (0.1, 100, True),
+                                                    (2, 100, False)])
+def test_the_error_of_centred_faces_is_told(tmp_path, diffusion, end, warned):
+    case = column(diffusion, AUTO, "auto", initial="exp(-(x-40)^2/8)")
+    results = run(case, tmp_path, "coupling.solver=gmres", f"time.end={end}", "time.accuracy=1e-3")
+    error = true_error(results, lambda x: gaussian(x, end, [40], 4, [1], [[diffusion]]))
+    told = figures(results, "too coarse")
+    assert error / 2 < max(told) < 2 * error if warned else error < 0.01 and told == []
+
+
 @pytest.mark.parametrize("diffusion, warned", [(0.02, True), (0.5, False)])
 def test_a_smeared_front_is_told_with_its_error(tmp_path, diffusion, warned):
     case = column(diffusion, AUTO, "auto", boundary=[{"side": "xmin", "value": 1}])

@@ -9,6 +9,8 @@ static const double YOUTH = 0.5;
 static const double UPWIND_FACTOR = 2.2;
 static const double LIMITED_FACTOR = 4;
 static const double FRONT_FACTOR = 0.25;
+/* A centred face does not mix but skews, which counts as this much of its slope times its bend. */
+static const double SKEW = 0.1;
 
 /* Rates at which half of capacity times c squared is lost in a cell. */
 typedef struct {
@@ -28,13 +30,17 @@ static double scheme_mixing(carrier_rule rule, const graph_face *face, const gra
     const double half = face->distance[0];
     const double across = 2 * half * slope_at(face, c);
     const double into = -2 * half * slope_at(behind, c);
-    const limiter_weights even = {1.0 / 6, 1.0 / 3, 1};
-    const double smooth = even.into * into + even.across * across;
-    const double centred = fmin(1, face->conductance[0] / face->flow) * across / 2;
-    const double lack = rule == CARRY_UPWIND   ? across / 2
-                        : rule == CARRY_LINEAR ? across / 2 - centred
-                                               : smooth - limited_rise(even, into, across);
-    return face->flow * (across * lack + (across - into) * (across - into) / 12);
+    const double bend = across - into;
+    double rate = across * across / 2;
+    if (rule == CARRY_LINEAR) {
+        const double share = fmin(1, face->conductance[0] / face->flow);
+        rate = (1 - share) * rate + share * SKEW * fabs(across * bend);
+    } else if (rule != CARRY_UPWIND) {
+        const limiter_weights even = {1.0 / 6, 1.0 / 3, 1};
+        rate =
+            across * (even.into * into + even.across * across - limited_rise(even, into, across));
+    }
+    return face->flow * (rate + bend * bend / 12);
 }
 
 /* What the tensor's cross terms add to the mixing. `moment` is the volume times the gradient. */
