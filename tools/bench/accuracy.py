@@ -45,7 +45,8 @@ def error_of(box: Box, found: Array, exact: Array) -> float:
 
 
 def race_modflow(site: Site, model: Model, ours: Array) -> dict[float, Timing]:
-    """Its error is first order in the step, so two runs give the limit and the steps needed."""
+    """Its error is first order in the step, so two runs give the limit and the steps needed. Its
+    times are cut in proportion to any accuracy that it has to spare."""
     packages = site.prepare(model)
     kept = np.isin(sorted(site.outputs + site.breaks), site.outputs)
 
@@ -66,6 +67,7 @@ def race_modflow(site: Site, model: Model, ours: Array) -> dict[float, Timing]:
             timings[target], found = solve(site.periods(steps))
             error = error_of(model.box, found, exact)
         show_run(f"MODFLOW 6, {steps} steps", timings[target], error)
+        timings[target] = timings[target]._replace(seconds=timings[target].seconds * error / target)
     return timings
 
 

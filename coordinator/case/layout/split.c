@@ -8,7 +8,7 @@
 
 /* Fitted to the lognormal aquifers and the plume of `make bench`. The work of a coupled window over
  * that of one solve, with given and with controlled steps: */
-static const double SWEEPS[2] = {2.5, 4};
+static const double SWEEPS[2] = {3, 4};
 /* What a face of an interface costs its subdomain, in corrections near it, and the coordinator: */
 static const double FACE_IN_SUBDOMAIN = 8;
 static const double FACE_IN_COORDINATOR = 10;

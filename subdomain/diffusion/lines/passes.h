@@ -31,26 +31,30 @@ typedef struct {
     double link;
 } robin_term;
 
-/* What both precisions have. `upper` is scratch: for x and y, a margin and then a layer. */
-#define LINE_OPERATOR(real)                                                                        \
-    struct {                                                                                       \
-        real *coefficient; /* [COEFFICIENTS][place] */                                             \
-        real *faces;       /* [2][place] what it is applied to */                                  \
-        real *image;       /* [2][place] */                                                        \
-        real *vertical;    /* the values on the faces normal to z */                               \
-        real *upper;       /* [2][2][layer] */                                                     \
-    }
+/* What reduce.h works on. `upper` is scratch: for x and for y, a margin and then a layer. */
+typedef struct {
+    double *coefficient; /* [COEFFICIENTS][place] */
+    double *faces;       /* [2][place] the solution */
+    double *image;       /* [2][place] */
+    double *vertical;    /* the values on the faces normal to z */
+    double *upper;       /* [2][2][layer] */
+} exact_operator;
+
+/* The same in single precision, where `faces` is the search direction. */
+typedef struct {
+    float *coefficient, *faces, *image, *vertical, *upper;
+} quick_operator;
 
 typedef struct {
     face_layout layout;
     size_t layers;
     size_t robins;
-    robin_term *robin;           /* on faces normal to x and y */
-    LINE_OPERATOR(double) exact; /* on the solution */
-    LINE_OPERATOR(float) quick;  /* on the search direction */
-    double *importance;          /* [2][place] */
-    float *residual;             /* [2][place] */
-    float *change;               /* [2][place] of the solution since the last true residual */
+    robin_term *robin; /* on faces normal to x and y */
+    exact_operator exact;
+    quick_operator quick;
+    double *importance; /* [2][place] */
+    float *residual;    /* [2][place] */
+    float *change;      /* [2][place] of the solution since the last true residual */
 } line_arrays;
 
 typedef struct {
