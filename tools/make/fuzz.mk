@@ -1,7 +1,7 @@
 # `make fuzz` runs each libFuzzer target of tests/fuzz for FUZZ_SECONDS, under ASan and UBSan.
 # FUZZ=case picks one. Corpora, and any input that fails, stay in $(BUILD)/fuzz.
 
-FUZZ ?= messages checkpoint case
+FUZZ ?= messages checkpoint case modflow
 FUZZ_SECONDS ?= 600
 
 .PHONY: fuzz
@@ -10,7 +10,8 @@ fuzz:
 	@$(MAKE) $(addprefix fuzz-,$(FUZZ)) BUILD=$(BUILD)/fuzz CC=clang \
 		CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link'
 
-$(BUILD)/fuzzers/case: LDFLAGS += -Xlinker --wrap=file_read -Xlinker --wrap=access
+$(BUILD)/fuzzers/case: LDFLAGS += -Xlinker --wrap=file_read -Xlinker --wrap=access \
+	-Xlinker --wrap=flow_model_find -Xlinker --wrap=binary_open
 $(BUILD)/fuzzers/%: $(BUILD)/obj/tests/fuzz/coordinator/%.o $(WITH_COORDINATOR)
 	$(call link,-fsanitize=fuzzer $(COORDINATOR_LIBS))
 
@@ -23,6 +24,8 @@ fuzz-checkpoint: SEED = cp tests/fixtures/v1/results/checkpoint.bin $(CORPUS)
 fuzz-checkpoint: WORDS = $(call sources,coordinator/case/rules)
 fuzz-case: SEED = cp configs/*.yaml tests/fuzz/cases/* $(CORPUS)
 fuzz-case: WORDS = $(call sources,coordinator/case)
+fuzz-modflow: SEED = $(PYTHON) -B tests/fuzz/flow_seeds.py $(CORPUS)
+fuzz-modflow: WORDS = $(call sources,coordinator/modflow)
 
 fuzz-%: CORPUS = $(BUILD)/corpus/$*
 fuzz-%: $(BUILD)/fuzzers/%

@@ -4,6 +4,7 @@
 #include "case/files/text.h"
 #include "core/tree.h"
 #include "fuzz/fuzz.h"
+#include "modflow/model.h"
 #include "wire/codec.h"
 
 static seam_bytes case_text, data_text;
@@ -12,6 +13,25 @@ static const char case_path[] = "fuzz.yaml";
 seam_status __wrap_file_read(const char *path, size_t limit, bool streams, seam_pool *pool,
                              file_bytes *bytes, seam_error *error);
 int __wrap_access(const char *path, int mode);
+seam_status __wrap_flow_model_find(flow_model *self, const char *folder, const char *name,
+                                   seam_error *error);
+seam_status __wrap_binary_open(const char *path, const char *name, binary_file *self,
+                               seam_error *error);
+
+/* Flow models have a target of their own. */
+seam_status __wrap_flow_model_find(flow_model *self, const char *folder, const char *name,
+                                   seam_error *error)
+{
+    (void)self, (void)folder;
+    return SEAM_REJECT(error, NULL, "%s is not read", name);
+}
+
+seam_status __wrap_binary_open(const char *path, const char *name, binary_file *self,
+                               seam_error *error)
+{
+    (void)self;
+    return __wrap_flow_model_find(NULL, path, name, error);
+}
 
 int __wrap_access(const char *path, int mode)
 {
