@@ -173,22 +173,20 @@ static void add_margin(const flow_grid *grid, unsigned char *ring)
     }
 }
 
-seam_status partition_fast(const flow_model *model, uint32_t whole, uint32_t fast, uint32_t *part,
-                           size_t *moved, seam_error *error)
+seam_status partition_fast(const flow_model *model, double *node, size_t *count, seam_error *error)
 {
     const flow_grid *grid = &model->grid;
     seam_pool scratch = {0};
     double *rate = SEAM_NEW(&scratch, double, 2 * grid->per_layer);
     unsigned char *ring = SEAM_NEW(&scratch, unsigned char, grid->per_layer);
     const seam_status status = seam_pool_check(&scratch, error);
-    *moved = 0;
+    *count = 0;
     if (rate && ring) {
         find_fast(model, rate, ring);
         add_margin(grid, ring);
-        for (size_t node = 0; node < grid->nodes; node++) {
-            if (part[node] == whole && ring[node % grid->per_layer]) {
-                part[node] = fast;
-                ++*moved;
+        for (size_t next = 0; next < grid->nodes; next++) {
+            if (grid->active[next] && ring[next % grid->per_layer]) {
+                node[(*count)++] = (double)next;
             }
         }
     }

@@ -12,9 +12,8 @@
 seam_status partition_split(const flow_grid *grid, uint32_t whole, size_t *pieces, uint32_t *part,
                             seam_error *error);
 
-/* Moves from part `whole` to part `fast` the columns that water flushes much faster than most, as
- * around a well, with a margin. `*moved` is the number of cells. */
-seam_status partition_fast(const flow_model *model, uint32_t whole, uint32_t fast, uint32_t *part,
-                           size_t *moved, seam_error *error);
+/* Lists the cells of the columns that water flushes much faster than most, as around a well, with a
+ * margin. `node` has room for all the active ones. */
+seam_status partition_fast(const flow_model *model, double *node, size_t *count, seam_error *error);
 
 #endif

@@ -153,3 +153,15 @@ def test_field_files_hold_the_real_cells_where_they_are_in_the_world(tmp_path, m
     assert np.concatenate(mesh.cell_data["concentration"]).ravel() == pytest.approx(x + 1000 * z)
     assert [*mesh.points.min(0), *mesh.points.max(0)] == pytest.approx([94, 200, 0, 100, 206, 5])
     assert mesh.cell_data["velocity"][0][0] == pytest.approx([0, 1e-9, 0], abs=1e-15)
+
+
+def test_the_fast_cells_around_a_well_can_be_a_subdomain(tmp_path):
+    grid = models.dis([0.01] * 3 + [1] * 60, [1])
+    step = models.uniform(grid, [0.25, 0, 0])
+    case = case_on(models.write(tmp_path / "flow", grid, step), 30, {"dispersivity": [2, 0]},
+                   packages={"CHD": {"concentration": 1}})
+    whole = run(case, tmp_path / "whole")
+    cut = run({**case, "subdomains": {"rest": {}, "well": {"cells": "fast"}}}, tmp_path)
+    assert [part["cells"] for part in whole.summary["subdomains"]] == [63]
+    assert [part["cells"] for part in cut.summary["subdomains"]] == [58, 5]
+    assert final(cut) == pytest.approx(final(whole), abs=2e-3)

@@ -1,4 +1,5 @@
-/* Finds the cells that an entry names: by a list, by ranges, by a file of marks, or at a point. */
+/* Finds the cells that an entry names: by a list, by ranges, by a file of marks, by their flow,
+ * or at a point. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -149,6 +150,9 @@ static seam_status select_for(selection *self, const seam_tree *entry)
     if (cells &&
         (seam_tree_get(entry, "x") || seam_tree_get(entry, "y") || seam_tree_get(entry, "z"))) {
         return SEAM_REJECT(self->error, cells, "contradicts x, y and z; put those inside it");
+    }
+    if (seam_tree_kind(cells) == SEAM_TEXT) {
+        return partition_fast(&self->config->grid->model, self->node, &self->count, self->error);
     }
     return seam_tree_kind(cells) == SEAM_LIST ? select_listed(self, cells)
            : seam_tree_get(cells, "file")     ? select_marked(self, cells)

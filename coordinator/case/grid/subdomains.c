@@ -6,10 +6,9 @@
 #include "case/grid/stages.h"
 #include "case/paths.h"
 
-/* Coupling solves every window several times, so a subdomain pays only where it spares many cells
- * short steps, or where one matrix would be too large to factor. */
-enum { LEAST_SPARED = 20000, MOST_IN_ONE = 250000 };
-static const double MOST_FAST = 0.25; /* of the cells */
+/* Coupling solves every window several times, and implicit steps are not held back by fast cells.
+ * So a model is cut only once it is too large for one process: this many cells take about 2 GB. */
+enum { MOST_IN_ONE = 500000 };
 
 static size_t count_cells(const case_grid *self, uint32_t part)
 {
@@ -32,25 +31,26 @@ static seam_tree *add_entry(case_file *self, seam_tree *entries, const char *nam
     return seam_tree_add(&self->pool, entries, name, seam_tree_new(&self->pool, SEAM_MAP));
 }
 
-/* Writes the entries that the case has left to Seam, and gives them their cells. */
+/* Writes the entries that the case has left to Seam. */
 static seam_status choose_entries(case_file *self, seam_error *error)
 {
-    case_grid *grid = self->grid;
+    const flow_model *model = &self->grid->model;
     seam_pool *pool = &self->pool;
     seam_tree *entries =
         seam_tree_put(pool, (seam_tree *)self->tree, "subdomains", seam_tree_new(pool, SEAM_MAP));
-    seam_tree *most = add_entry(self, entries, "model");
+    give_all(self->grid, 0);
+    const size_t cells = count_cells(self->grid, 0);
+    const size_t pieces = (cells + MOST_IN_ONE - 1) / MOST_IN_ONE;
+    double *node = SEAM_NEW(pool, double, pieces > 1 ? cells : 0);
     size_t fast = 0;
-    give_all(grid, 0);
-    const size_t cells = count_cells(grid, 0);
-    SEAM_TRY(partition_fast(&grid->model, 0, 1, grid->part, &fast, error));
-    if (fast > 0 && cells - fast >= LEAST_SPARED && (double)fast <= MOST_FAST * (double)cells) {
-        add_entry(self, entries, "fast");
-    } else {
-        give_all(grid, 0);
+    seam_tree_add(pool, add_entry(self, entries, "model"), "split",
+                  seam_tree_new_number(pool, (double)pieces));
+    SEAM_TRY(seam_pool_check(pool, error));
+    SEAM_TRY(pieces > 1 ? partition_fast(model, node, &fast, error) : SEAM_OK);
+    if (fast > 0 && fast <= MOST_IN_ONE) {
+        seam_tree_add(pool, add_entry(self, entries, "fast"), "cells",
+                      seam_tree_new_array(pool, node, fast));
     }
-    const size_t pieces = (count_cells(grid, 0) + MOST_IN_ONE - 1) / MOST_IN_ONE;
-    seam_tree_add(pool, most, "split", seam_tree_new_number(pool, (double)pieces));
     return seam_pool_check(pool, error);
 }
 
@@ -164,9 +164,9 @@ seam_status read_grid_subdomains(case_file *self, seam_error *error)
     const seam_tree *entries = seam_tree_get(self->tree, "subdomains");
     self->grid->part = SEAM_NEW(&self->pool, uint32_t, self->grid->model.grid.nodes);
     SEAM_TRY(seam_pool_check(&self->pool, error));
-    SEAM_TRY(seam_tree_kind(entries) == SEAM_MAP ? paint_entries(self, entries, error)
-                                                 : choose_entries(self, error));
+    SEAM_TRY(seam_tree_kind(entries) == SEAM_MAP ? SEAM_OK : choose_entries(self, error));
     entries = seam_tree_get(self->tree, "subdomains");
+    SEAM_TRY(paint_entries(self, entries, error));
     size_t count = 0;
     SEAM_TRY(count_pieces(entries, &count, error));
     self->subdomain = SEAM_NEW(&self->pool, case_subdomain, count);

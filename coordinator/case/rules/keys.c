@@ -137,8 +137,9 @@ static const rule CELL_RANGES = {
          AXES(&RANGE, "The range of the cells' centres in"),
          KEY("file", &TEXT, "A value for each cell, which is chosen unless that is 0 or NaN")),
     .data = RULE_CELLS};
-static const rule CELLS = {OPTIONS(RULE(LIST_OF(&CELL), .least = 1), &CELL_RANGES), .name = "cells",
-                           .expects = "a list of cells, {layers: [first, last]} or {file: ...}"};
+static const rule CELLS = {
+    OPTIONS(KEYWORD("fast"), RULE(LIST_OF(&CELL), .least = 1), &CELL_RANGES), .name = "cells",
+    .expects = "a list of cells, {layers: [first, last]}, {file: ...} or fast"};
 
 #define CELLS_KEY KEY("cells", &CELLS, "With flow.modflow6: the cells that it holds for")
 

@@ -32,7 +32,7 @@ static void use(flow_model *model)
         part[node] = grid->active[node] ? 0 : NO_PART;
     }
     size_t count = 0;
-    require(partition_fast(model, 0, 1, part, &count, &error) == SEAM_OK);
+    require(partition_fast(model, surplus, &count, &error) == SEAM_OK);
     count = 3;
     require(partition_split(grid, 0, &count, part, &error) == SEAM_OK);
     grid_locate(grid, (const double[3]){0.5, 0.5, 0.5});
