@@ -165,6 +165,9 @@ contains
         if (allocated(given%group)) then
             c%group = lend(self, "group", real(given%group, c_double), c%faces, error)
         end if
+        if (allocated(given%face_id)) then
+            c%face_id = lend(self, "face_id", given%face_id, c%faces, error)
+        end if
         if (allocated(given%cell)) then
             c%cell = lend(self, "cell", real(given%cell - 1, c_double), c%faces, error)
         end if

@@ -37,6 +37,7 @@ module seam_types
 
         integer :: order = 0 ! these four go with SEAM_CAN_VARY_STEPS
         real(c_double) :: stable_step = 0, cheap_step = 0, cheap_gain = 0
+        real(c_double), allocatable :: face_id(:) ! (face), on a flow model's grid
     contains
         procedure :: take_box
     end type

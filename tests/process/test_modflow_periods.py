@@ -6,6 +6,7 @@ import flow_models as models
 from flow_models import final, read_concentrations
 from harness import Results, case_path, run, seam
 from physics import METHODS, gaussian, last
+from swapping import python_code
 
 
 def there_and_back(folder, **keys):
@@ -112,3 +113,17 @@ def test_recharge_falls_at_once_through_dry_cells(tmp_path, subdomains):
                    "materials": {"sand": {"porosity": 0.2, "diffusion": 1}},
                    "packages": {"RCH": {"concentration": 1}}, "subdomains": subdomains}, tmp_path)
     assert final(results) == pytest.approx([1, 1, 1 - np.exp(-1)], rel=2e-3)
+
+
+def test_another_program_takes_its_part_of_the_grid_through_both_periods(tmp_path):
+    _, case = there_and_back(tmp_path, scheme={"advection": "upwind"}, subdomains={
+        "west": {"steps": 140}, "east": {"cells": {"x": [30, 60]}, "steps": 1400}})
+    case["materials"]["sand"] = {"porosity": 0.25, "diffusion": 0.2}
+    built_in = run(case, tmp_path / "own", single=True)
+    case["subdomains"]["east"]["command"] = python_code("on_grid")
+    mixed = run(case, tmp_path)
+    assert final(mixed) == pytest.approx(final(built_in), abs=2e-3)
+    assert mixed.summary["probes"] == pytest.approx(built_in.summary["probes"], rel=0.01)
+    assert mixed.summary["mass"]["error"] < 1e-12
+    case["subdomains"]["east"]["command"].append("--steady")
+    assert "lacks the ability \"change_flow\"" in run(case, tmp_path, status=2).stderr

@@ -7,7 +7,7 @@
 #include "case/paths.h"
 
 /* Coupling solves every window several times, and implicit steps are not held back by fast cells.
- * So a model is cut only once it is too large for one process: this many cells take about 2 GB. */
+ * So a model is cut only once it is too large for one process. */
 enum { MOST_IN_ONE = 500000 };
 
 static size_t count_cells(const case_grid *self, uint32_t part)

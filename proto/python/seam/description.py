@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import Error
-from .native import CProperty, Doubles, to_c
+from .native import CProperty, Doubles, to_c, view
 from .subdomain import ABILITIES, Array, Description
 
 
@@ -64,7 +64,10 @@ class LentDescription:
 
     def _lend_cells(self) -> None:
         capacity = self._lend("capacity", -1)
+        earlier = view(self._target.state, self._target.state_size)
         self.state = self._lend("state", -1)
+        if 0 < len(earlier) == len(self.state):
+            self.state[:] = earlier
         self.cells = self._target.cells = len(capacity)
         self._target.state_size = len(self.state)
         if len(self.state) < self.cells or (capacity < 0).any() or not capacity.any():
@@ -78,8 +81,9 @@ class LentDescription:
         self._target.faces = faces
         for name in ("porosity", "diffusion", "width", "flow"):
             self._lend(name, faces)
-        if self._given.group is not None:
-            self._lend("group", faces)
+        for name in ("group", "face_id"):
+            if getattr(self._given, name) is not None:
+                self._lend(name, faces)
         abilities = self._given.abilities
         if "correct" in abilities or ("vary_steps" in abilities and self._given.cell is not None):
             self._lend("cell", faces)
@@ -109,6 +113,10 @@ class LentDescription:
         self.term_names = tuple(dict.fromkeys(self._given.term_names))
         target.terms = len(self.term_names)
         target.term_names = (c_char_p * target.terms)(*map(to_c, self.term_names))
+        stored = self._given.storage_term
+        if stored is not None and stored not in self.term_names:
+            raise Error(f'Description.storage_term is "{stored}", which is not in term_names')
+        target.storage_term = self.term_names.index(stored) if stored else 0
         properties = [self._property(*item) for item in self._given.properties.items()]
         target.properties = len(properties)
         target.property = (CProperty * len(properties))(*properties)

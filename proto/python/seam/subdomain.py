@@ -16,7 +16,8 @@ Case = Dict[str, Any]
 CONDITIONS = ("robin", "dirichlet", "neumann")
 # Each one's bit in seam.h.
 ABILITIES = {"robin": 0, "dirichlet": 1, "neumann": 2, "homogeneous": 3, "checkpoint": 4,
-             "correct": 5, "flux_field": 6, "nonlinear": 7, "vary_steps": 8, "place_sources": 10}
+             "correct": 5, "flux_field": 6, "nonlinear": 7, "vary_steps": 8, "change_flow": 9,
+             "place_sources": 10}
 
 GAUSS_POINT = 0.5 - 3**0.5 / 6
 """Linear traces are given at this fraction of each step, and at one minus it."""
@@ -33,6 +34,7 @@ class Description:
       width         [face] of the adjacent cell, across the face
       flow          [face] water volume per time, outward
       group         [face] equal numbers above 0 share one Robin parameter
+      face_id       [face] on a flow model's grid, the number by which it meets its neighbour's
       cell          [face] the adjacent cell; needed for "correct"
 
     The unknowns.
@@ -57,6 +59,10 @@ class Description:
       stable_step   the longest step that you can take
       cheap_step    a step longer than this one
       cheap_gain    costs this many times as much
+
+    With "change_flow".
+      storage_term  the term that gets the mass by which a new capacity changes what the cells
+                    hold; by default the first
     """
     corners: ArrayLike
     porosity: ArrayLike
@@ -80,6 +86,8 @@ class Description:
     stable_step: float = 0
     cheap_step: float = 0
     cheap_gain: float = 0
+    face_id: ArrayLike | None = None
+    storage_term: str | None = None
 
 
 @dataclass(frozen=True)
@@ -192,7 +200,7 @@ class Subdomain(ABC):
 
     @abstractmethod
     def describe(self, case: Case) -> Description:
-        """Called once, first."""
+        """Called first, and with "change_flow" for each new period, which keeps the old state."""
 
     def couple(self, coupling: Coupling, plan: Plan) -> None:
         """Called before the first solve, and again if the Robin parameters or the steps change."""
