@@ -1,12 +1,12 @@
 /* The periods of a case: the times over which its water, and the entries that hold, stay the same.
  * Subdomains are sent a new setup for each. */
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "case/grid.h"
 #include "case/paths.h"
 #include "case/stages.h"
+#include "core/sort.h"
 #include "interface/list.h"
 
 /* A flow model adds up its steps, perhaps in single precision, so a change that is this near to an
@@ -58,13 +58,6 @@ static seam_status add_rates(change_list *self, const seam_tree *rate, seam_erro
     return SEAM_OK;
 }
 
-static int ascending(const void *left, const void *right)
-{
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 static seam_status list_changes(change_list *self, seam_error *error)
 {
     const case_file *config = self->config;
@@ -90,9 +83,7 @@ seam_status read_periods(case_file *self, seam_error *error)
     SEAM_TRY(list_changes(&changes, error));
     double *start = SEAM_NEW(&self->pool, double, changes.count + 2);
     SEAM_TRY(seam_pool_check(&self->pool, error));
-    if (changes.time) {
-        qsort(changes.time, changes.count, sizeof *changes.time, ascending);
-    }
+    seam_sort(changes.time, changes.count);
     self->periods = 1;
     for (size_t i = 0, output = 0; i < changes.count; i++) {
         const double time = changes.time[i];

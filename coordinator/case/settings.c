@@ -1,9 +1,9 @@
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "case/bounds.h"
 #include "case/stages.h"
+#include "core/sort.h"
 
 static double number(const case_file *self, const char *path, double fallback)
 {
@@ -64,13 +64,6 @@ static seam_status read_probes(case_file *self, seam_error *error)
     return check_observed(probes, seam_tree_find(self->tree, "output.observations"), error);
 }
 
-static int ascending(const void *left, const void *right)
-{
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 /* Times after the end are left out, so that a run can be shortened by its end alone. */
 static seam_status read_outputs(case_file *self, seam_error *error)
 {
@@ -89,7 +82,7 @@ static seam_status read_outputs(case_file *self, seam_error *error)
         /* 3 / (1 / 0.2) is 0.6, and 3 * 0.2 is not. */
         time[i] = every ? (double)i * self->end / intervals : listed->children[i - 1]->number;
     }
-    qsort(time + 1, count, sizeof *time, ascending);
+    seam_sort(time + 1, count);
     self->outputs = 1;
     for (size_t i = 1; i <= count; i++) {
         if (time[i] > time[self->outputs - 1] * (1 + 1e-12) && time[i] < self->end * (1 - 1e-12)) {

@@ -2,7 +2,8 @@
 
 #include <math.h>
 #include <metis.h>
-#include <stdlib.h>
+
+#include "core/sort.h"
 
 /* A part is cut between columns if each piece can have this many. */
 enum { LEAST_COLUMNS = 4 };
@@ -134,13 +135,6 @@ seam_status partition_split(const flow_grid *grid, uint32_t whole, size_t *piece
     return status;
 }
 
-static int ascending(const void *left, const void *right)
-{
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 /* `ring` is [column] out: 1 where it is fast, and 0 elsewhere. `rate` is [2][column], and 0. */
 static void find_fast(const flow_model *model, double *rate, unsigned char *ring)
 {
@@ -154,7 +148,7 @@ static void find_fast(const flow_model *model, double *rate, unsigned char *ring
         sorted[flushed] = rate[column];
         flushed += rate[column] > 0;
     }
-    qsort(sorted, flushed, sizeof *sorted, ascending);
+    seam_sort(sorted, flushed);
     for (size_t column = 0; column < grid->per_layer; column++) {
         ring[column] = rate[column] > FAST * sorted[(size_t)(ORDINARY * (double)flushed)];
     }

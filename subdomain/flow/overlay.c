@@ -1,15 +1,10 @@
 #include "flow/overlay.h"
 
-#include <stdlib.h>
+#include "core/sort.h"
 
 /* Beyond both, the overlay is too large for a direct solver and the meshes are to blame. */
 static const double MOST_CELLS = 2e7;
 static const double MOST_GROWTH = 10;
-
-static int ascending(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
 
 static seam_status merge_axis(const region *domain, overlay_part *parts, size_t count, size_t axis,
                               seam_pool *pool, const double **merged, size_t *cells,
@@ -27,7 +22,7 @@ static seam_status merge_axis(const region *domain, overlay_part *parts, size_t 
             edges[used++] = parts[i].mesh->edges[axis][e];
         }
     }
-    qsort(edges, total, sizeof *edges, ascending);
+    seam_sort(edges, total);
     *cells = 0;
     for (size_t e = 1; e < total; e++) {
         if (edges[e] > edges[*cells] + domain->slack[axis]) {

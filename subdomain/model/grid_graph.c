@@ -245,10 +245,11 @@ seam_status grid_graph(const medium *coefficients, bool lumped, seam_pool *pool,
                           .boundary_faces = grid->boundary_faces,
                           .faces = grid->open_faces,
                           .face = face,
+                          .term = SEAM_NEW(pool, uint32_t, grid->boundary_faces),
                           .start = start,
                           .face_of = face_of,
                           .element = prism_element,
                           .source = self};
     graph->two_point = lumped || is_two_point(graph);
-    return SEAM_OK;
+    return seam_pool_check(pool, error);
 }

@@ -1,11 +1,11 @@
 /* Finds the cells that an entry names: by a list, by ranges, by a file of marks, by their flow,
  * or at a point. */
 #include <math.h>
-#include <stdlib.h>
 
 #include "case/grid/stages.h"
 #include "case/paths.h"
 #include "core/pool.h"
+#include "core/sort.h"
 
 typedef struct {
     case_file *config;
@@ -62,13 +62,6 @@ static seam_status find_at(const selection *self, const seam_tree *point, uint32
                        centre[1], centre[2]);
 }
 
-static int ascending(const void *left, const void *right)
-{
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 static seam_status select_listed(selection *self, const seam_tree *list)
 {
     if (list->size > self->grid->nodes) {
@@ -79,7 +72,7 @@ static seam_status select_listed(selection *self, const seam_tree *list)
         SEAM_TRY(find_named(self, list->children[i], &node));
         self->node[self->count++] = node;
     }
-    qsort(self->node, self->count, sizeof *self->node, ascending);
+    seam_sort(self->node, self->count);
     for (size_t i = 1; i < self->count; i++) {
         if (self->node[i] == self->node[i - 1]) {
             return SEAM_REJECT(self->error, list, "has %s twice; name each cell once",
