@@ -125,8 +125,10 @@ static seam_status ask_for_estimates(simulation *self, seam_estimated_message **
 static seam_status scout(simulation *self, bool to_the_end, seam_error *error)
 {
     seam_pool_release(&self->plan_pool);
-    const double end = self->config->period_start[self->info.period + 1];
-    if (!controller_plan_scout(self->controller, end, to_the_end, &self->plan_pool, &self->plan)) {
+    /* Past the period's end it keeps the present flow, and cannot rule out that a probe is reached.
+     */
+    const bool same_flow = self->config->period_start[self->info.period + 1] == self->config->end;
+    if (!controller_plan_scout(self->controller, to_the_end, &self->plan_pool, &self->plan)) {
         return seam_pool_check(&self->plan_pool, error);
     }
     self->accuracy = SCOUT_ACCURACY;
@@ -139,8 +141,7 @@ static seam_status scout(simulation *self, bool to_the_end, seam_error *error)
     if (outcome.iteration.reason == ITERATION_CONVERGED) {
         seam_estimated_message *estimate = NULL;
         SEAM_TRY(ask_for_estimates(self, &estimate, error));
-        gauge_hear_scout(self->gauge, &self->plan, to_the_end && end == self->config->end,
-                         estimate);
+        gauge_hear_scout(self->gauge, &self->plan, to_the_end && same_flow, estimate);
     }
     coupler_reject(self->coupler);
     return SEAM_OK;

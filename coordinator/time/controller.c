@@ -246,14 +246,14 @@ seam_status controller_plan(controller *self, seam_pool *pool, window_plan *plan
     return SEAM_OK;
 }
 
-bool controller_plan_scout(const controller *self, double end, bool to_the_end, seam_pool *pool,
+bool controller_plan_scout(const controller *self, bool to_the_end, seam_pool *pool,
                            window_plan *plan)
 {
     *plan = empty_plan(self, pool);
     const double near = plan->start + SCOUT_STEPS * fmax(plan->start, self->length);
-    plan->end = to_the_end ? end : near;
+    plan->end = to_the_end ? self->setup.end : near;
     plan->length = plan->end - plan->start;
-    bool possible = !pool->failed && (to_the_end || 8 * near < end);
+    bool possible = !pool->failed && (to_the_end || 8 * near < self->setup.end);
     for (size_t s = 0; possible && s < self->setup.subdomains; s++) {
         const double steps = count_for(plan->length, self->setup.subdomain[s].longest);
         possible = steps <= MOST_STEPS;

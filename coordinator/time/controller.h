@@ -46,9 +46,9 @@ seam_status controller_create(const controller_setup *setup, seam_pool *pool, co
 /* The next window, or the last one again if that was not accepted. The plan lives in `pool`. */
 seam_status controller_plan(controller *self, seam_pool *pool, window_plan *plan,
                             seam_error *error);
-/* One window of a few steps, to look ahead: to `end`, or else only so far that its steps are as
+/* One window of a few steps, to look ahead: to the end, or else only so far that its steps are as
  * long as the run has been. Returns false if there can be none, or the second is near the first. */
-bool controller_plan_scout(const controller *self, double end, bool to_the_end, seam_pool *pool,
+bool controller_plan_scout(const controller *self, bool to_the_end, seam_pool *pool,
                            window_plan *plan);
 
 /* Takes each subdomain's error over what it may have, [subdomain], in the window that was planned.
