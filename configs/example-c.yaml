@@ -14,12 +14,10 @@ subdomains:
   left:
     x: {from: 0, to: 0.5, cells: 15}
     y: {from: 0, to: 1, cells: 30}
-    steps: 100
   right:
     command: seam-example-c
     x: {from: 0.5, to: 1, cells: 10}
     y: {from: 0, to: 1, cells: 21}
-    steps: 40
 
 output:
   every: 0.02

@@ -1,4 +1,5 @@
 # two-domain.yaml, with subdomain/examples/fenicsx.py as its right half, on triangles.
+# It keeps the steps of that published test, so that its reference values apply.
 # Install python3-dolfinx and run `make examples` first.
 version: 1
 title: FEniCSx beside the built-in code

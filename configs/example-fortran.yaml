@@ -14,12 +14,10 @@ subdomains:
   left:
     x: {from: 0, to: 0.5, cells: 15}
     y: {from: 0, to: 1, cells: 30}
-    steps: 100
   right:
     command: seam-example-fortran
     x: {from: 0.5, to: 1, cells: 20}
     y: {from: 0, to: 1, cells: 35}
-    steps: 40
 
 output:
   every: 0.02

@@ -1,4 +1,5 @@
 # two-domain.yaml, with subdomain/examples/finite_volume.py as its right half.
+# It keeps the steps of that published test, so that its reference values apply.
 # Run `make examples` first.
 version: 1
 title: The NumPy code beside the built-in one

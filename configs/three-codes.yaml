@@ -1,5 +1,6 @@
 # C, Python and Fortran in one run, each with its own mesh and step. Run `make examples` first.
 # A square of solute drains through its four sides, so the answer is a product of two sine series.
+# It shows given steps. Leave them out, and Seam chooses them for all three.
 version: 1
 title: Three languages, three meshes, three time steps
 

@@ -15,8 +15,8 @@ TWO_DOMAIN = {"mass": 2.7472379951e-2, "a": 9.0558679740e-2, "b": 6.7027212985e-
 
 def refined(name, factor):
     case = yaml.safe_load((CONFIGS / name).read_text())
-    for subdomain in case["subdomains"].values():
-        subdomain["steps"] *= factor
+    for name, subdomain in case["subdomains"].items():
+        subdomain["steps"] = factor * subdomain.get("steps", 100 if name == "left" else 40)
         for axis in "xy":
             subdomain[axis]["cells"] *= factor
     return case
@@ -49,20 +49,21 @@ def test_compiled_examples_converge_to_the_exact_solution(tmp_path, name, veloci
     assert errors[1] < 0.02 and errors[1] < 0.55 * errors[0]
 
 
-@pytest.mark.parametrize("code", ["c", "fortran", *(pytest.param(code, marks=pytest.mark.slow)
-                                                    for code in ("python", "fenicsx"))])
+@pytest.mark.parametrize("code", ["c", "fortran", "python",
+                                  pytest.param("fenicsx", marks=pytest.mark.slow)])
 def test_examples_meet_the_accuracy_with_steps_that_seam_chooses(tmp_path, code):
     """The reference is extrapolated from given steps, at which each example is first order."""
-    settings = [f"subdomains.*.command=seam-example-{code}", "subdomains.*.x.cells=4",
-                "subdomains.*.y.cells=7", "time.end=0.5", "output.every=0.1", "time.accuracy=3e-3"]
+    settings = [f"subdomains.right.command=seam-example-{code}", "subdomains.*.x.cells=4",
+                "subdomains.*.y.cells=7", "time.end=0.05", "output.every=0.01",
+                "time.accuracy=3e-3"]
 
     def probe(steps):
         results = run("example-c.yaml", tmp_path / str(steps), *settings,
                       f"subdomains.*.steps={steps}")
         table = results.table("probes")
-        return np.interp([0.1, 0.2, 0.3, 0.4, 0.5], table["time"], table["right"]), results
+        return np.interp(np.arange(1, 6) / 100, table["time"], table["right"]), results
 
-    exact = 2 * probe(400)[0] - probe(200)[0]
+    exact = 2 * probe(100)[0] - probe(50)[0]
     found, results = probe("auto")
     assert results.summary["accuracy"]["target"] == 3e-3 and "not controlled" not in results.stderr
     assert abs(found - exact).max() < 2 * 3e-3
@@ -114,7 +115,7 @@ def test_the_numpy_code_takes_computed_flows_and_keeps_a_constant(tmp_path):
     results = run("example-c.yaml", tmp_path, "subdomains.right.command=seam-example-python",
                   "materials.sand.conductivity=exp(3*x*y)", "boundary=[{side: all, inflow: 1}]",
                   "flow.boundary=[{side: xmin, head: 1+y}, {side: ymax, head: 0}]",
-                  "coupling.tolerance=1e-10")
+                  "coupling.tolerance=1e-10", "subdomains.*.steps=40")
     np.testing.assert_allclose(results.field()[2], 1, rtol=1e-8)
 
 

@@ -294,7 +294,8 @@ def test_pip_installs_the_package_and_seam_tells_it_where_the_library_is(tmp_pat
     assert {path.name for path in (tmp_path / "site/seam").glob("*.*")} == {
         path.name for path in (source / "seam").glob("*.*")}
 
-    settings = [f"subdomains.right.command=[env, PYTHONPATH={tmp_path}/site, {sys.executable}, -B, "
+    settings = ["subdomains.*.steps=4",
+                f"subdomains.right.command=[env, PYTHONPATH={tmp_path}/site, {sys.executable}, -B, "
                 f"{ROOT}/subdomain/examples/finite_volume.py]"]
     if "SEAM_SANITIZED" not in os.environ:
         del os.environ["SEAM_LIBRARY"]
