@@ -75,7 +75,8 @@ static bool is_shared(const flow_grid *self, const grid_face *face, size_t other
     return false;
 }
 
-/* Fills `face` with all of a cell's faces, and returns their number. */
+/* Fills `face` with all of a cell's faces, and returns their number; or 0 if one of its connections
+ * has no face. */
 static size_t faces_of(const flow_grid *self, uint32_t node, grid_face *face)
 {
     const size_t column = node % self->per_layer;
@@ -121,9 +122,12 @@ static seam_status list_faces(flow_grid *self, seam_error *error)
                                grid_name(self, node).text);
         }
         for (size_t i = 0; i < count; i++) {
-            if (own[i].node[1] > node) {
-                const size_t f = own[i].node[1] == NO_NODE ? self->inner_faces + walls++ : inner++;
-                *(self->face ? &self->face[f] : &own[i]) = own[i];
+            if (own[i].node[1] < node) {
+                continue; /* that cell has listed it */
+            }
+            const size_t f = own[i].node[1] == NO_NODE ? self->inner_faces + walls++ : inner++;
+            if (self->face) {
+                self->face[f] = own[i];
             }
         }
     }

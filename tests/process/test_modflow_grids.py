@@ -165,3 +165,18 @@ def test_the_fast_cells_around_a_well_can_be_a_subdomain(tmp_path):
     assert [part["cells"] for part in whole.summary["subdomains"]] == [63]
     assert [part["cells"] for part in cut.summary["subdomains"]] == [58, 5]
     assert final(cut) == pytest.approx(final(whole), abs=2e-3)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_islands_and_single_cells_may_be_subdomains(tmp_path, method):
+    grid = models.dis([1] * 7, [1] * 3, domain=[1, 1, 1, 1, 0, 1, 1] * 3)
+    case = case_on(models.write(tmp_path / "flow", grid, models.uniform(grid, [0.1, 0.05, 0])), 4,
+                   {"dispersivity": [2, 0.2]}, initial="x", scheme={"advection": "upwind"},
+                   fixed={"cells": [[1, 2, 3]], "concentration": "1 + t"},
+                   coupling={"method": method}, subdomains={
+                       "rest": {}, "island": {"cells": {"columns": [6, 7]}},
+                       "one": {"cells": [[1, 2, 2]]}, "held": {"cells": [[1, 2, 3]]}})
+    results = run(case, tmp_path)
+    single = run(case, tmp_path / "one", single=True)
+    assert final(results) == pytest.approx(final(single), abs=0.01)
+    assert results.summary["mass"]["error"] < 1e-12

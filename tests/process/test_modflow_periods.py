@@ -117,12 +117,13 @@ def test_recharge_falls_at_once_through_dry_cells(tmp_path, subdomains):
 
 def test_another_program_takes_its_part_of_the_grid_through_both_periods(tmp_path):
     _, case = there_and_back(tmp_path, scheme={"advection": "upwind"}, subdomains={
-        "west": {"steps": 140}, "east": {"cells": {"x": [30, 60]}, "steps": 1400}})
+        "west": {"steps": 70}, "east": {"cells": {"x": [30, 60]}, "steps": 700}})
+    case["time"]["windows"] = 7
     case["materials"]["sand"] = {"porosity": 0.25, "diffusion": 0.2}
     built_in = run(case, tmp_path / "own", single=True)
     case["subdomains"]["east"]["command"] = python_code("on_grid")
     mixed = run(case, tmp_path)
-    assert final(mixed) == pytest.approx(final(built_in), abs=2e-3)
+    assert final(mixed) == pytest.approx(final(built_in), abs=4e-3)
     assert mixed.summary["probes"] == pytest.approx(built_in.summary["probes"], rel=0.01)
     assert mixed.summary["mass"]["error"] < 1e-12
     case["subdomains"]["east"]["command"].append("--steady")

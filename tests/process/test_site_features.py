@@ -104,3 +104,8 @@ def test_the_vertical_dispersivity_spreads_a_plume_along_z(tmp_path):
                   tmp_path)
     points, _, values = results.field()
     assert values.ravel() @ points ** 2 == pytest.approx([0.05, 0.02, 0.005], rel=0.01)
+
+
+def test_fixed_ranges_that_hold_no_cell_are_warned_of(tmp_path):
+    results = run(halves({}, fixed={"x": [0, 0.01], "concentration": 1}), tmp_path)
+    assert "fixed.0: holds the centre of no cell" in results.stderr

@@ -48,8 +48,8 @@ typedef struct {
 static cell_range paint(const case_subdomain *part, size_t dimension, const seam_tree *zone,
                         zone_tally *tally)
 {
-    double low[3];
-    double high[3];
+    double low[3] = {0};
+    double high[3] = {0};
     for (size_t a = 0; a < dimension; a++) {
         const seam_tree *range = seam_tree_get(zone, AXIS_NAMES[a]);
         low[a] = fmax(part->edges[a][0], seam_tree_number(seam_tree_at(range, 0), -INFINITY));
@@ -127,15 +127,34 @@ static bool shows(const seam_tree *zones, const zone_tally *tally, const char *m
     return false;
 }
 
+static void warn_of_no_cell(case_file *self, const seam_tree *entry)
+{
+    case_warn(self, entry,
+              "holds the centre of no cell, so it does nothing; correct its ranges, or refine the "
+              "mesh there");
+}
+
+static void warn_of_fixed(case_file *self)
+{
+    const seam_tree *entries = seam_tree_get(self->tree, "fixed");
+    for (size_t i = 0; i < seam_tree_count(entries); i++) {
+        zone_tally tally = {0};
+        for (size_t s = 0; s < self->subdomains; s++) {
+            paint(&self->subdomain[s], self->dimension, entries->children[i], &tally);
+        }
+        if (tally.painted == 0) {
+            warn_of_no_cell(self, entries->children[i]);
+        }
+    }
+}
+
 static void warn_of_zone(case_file *self, const seam_tree *zones, const zone_tally *tally, size_t i)
 {
     const seam_tree *zone = zones->children[i];
     const bool background = i == 0 && zone->size == 1;
     const double fit = tally[i].painted / tally[i].asked;
     if (tally[i].painted == 0) {
-        case_warn(self, zone,
-                  "holds the centre of no cell, so it does nothing; correct its ranges, or refine "
-                  "the mesh there");
+        warn_of_no_cell(self, zone);
     } else if (!tally[i].visible && *material_of(zone) && !shows(zones, tally, material_of(zone))) {
         case_warn(self, zone,
                   "later zones cover all of it, so \"%s\" is in no cell; zones are painted in "
@@ -174,6 +193,7 @@ seam_status warn_of_zones(case_file *self, seam_pool *scratch, seam_error *error
     for (size_t i = 0; i < count && self->warnings < MAX_WARNINGS; i++) {
         warn_of_zone(self, zones, tally, i);
     }
+    warn_of_fixed(self);
     const seam_tree *materials = seam_tree_get(self->tree, "materials");
     for (size_t i = 0; count > 0 && i < seam_tree_count(materials); i++) {
         if (!shows(zones, NULL, materials->children[i]->key)) {
