@@ -8,7 +8,7 @@ static const double TOLERANCE_OVER_ACCURACY = 1e-2;
 /* Looking ahead only has to tell each probe's order of magnitude. */
 static const double SCOUT_ACCURACY = 0.1;
 static const double SCOUT_TOLERANCE = 1e-3;
-static const size_t SCOUT_ITERATIONS = 20;
+static const size_t SCOUT_ITERATIONS = 30;
 static const double SHORTEST_FIRST_STEP = 1e-9; /* of the run */
 
 /* A quarter of the time in which the fastest cell on its boundary is flushed or evened out. */
@@ -133,17 +133,22 @@ static seam_status scout(simulation *self, bool to_the_end, seam_error *error)
     }
     self->accuracy = SCOUT_ACCURACY;
     SEAM_TRY(simulation_couple(self, error));
-    const window_task task = {.tolerance = SCOUT_TOLERANCE,
-                              .most_iterations = SCOUT_ITERATIONS,
-                              .resolution = gauge_resolution(self->gauge, self->plan.end)};
-    window_outcome outcome;
-    SEAM_TRY(simulation_converge(self, task, &outcome, error));
-    if (outcome.iteration.reason == ITERATION_CONVERGED) {
-        seam_estimated_message *estimate = NULL;
-        SEAM_TRY(ask_for_estimates(self, &estimate, error));
-        gauge_hear_scout(self->gauge, &self->plan, to_the_end && same_flow, estimate);
+    bool more = true;
+    for (int deep = 0; more && deep < 2; deep++) {
+        const window_task task = {.tolerance = SCOUT_TOLERANCE,
+                                  .most_iterations = SCOUT_ITERATIONS,
+                                  .resolution = gauge_scout_resolution(self->gauge, deep)};
+        window_outcome outcome;
+        SEAM_TRY(simulation_converge(self, task, &outcome, error));
+        more = outcome.iteration.reason == ITERATION_CONVERGED;
+        if (more) {
+            seam_estimated_message *estimate = NULL;
+            SEAM_TRY(ask_for_estimates(self, &estimate, error));
+            const scout_kind kind = {to_the_end && same_flow, deep};
+            more = !gauge_hear_scout(self->gauge, &self->plan, kind, estimate);
+        }
+        coupler_reject(self->coupler);
     }
-    coupler_reject(self->coupler);
     return SEAM_OK;
 }
 

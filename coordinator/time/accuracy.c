@@ -20,12 +20,22 @@ static const double RISING_ALLOWANCE = 4;
 static const double EARLY_SHARE = 1e-4;
 static const double EARLY_LEVEL = 1e-3;
 
+/* The largest relative error of any faint cell is in the toe of a front, and several times what a
+ * probe ever sees. So a cell far below its subdomain's highest may have this many times as much. */
+static const double TOE_ALLOWANCE = 5;
+
 /* A scout costs about as much as a window. One is sent when a faint probe makes the error
  * WORTH_SCOUTING times as large and the step shorter than STRAINED_STEP of the time; at most once
  * while the time grows by SCOUT_INTERVAL. */
 static const double WORTH_SCOUTING = 4;
-static const double STRAINED_STEP = 1.0 / 64;
+static const double STRAINED_STEP = 1.0 / 24;
 static const double SCOUT_INTERVAL = 4;
+/* A scout's coupling converges slowly, if at all, where values are faint. So the first looks only
+ * for probes above this share of the peak. Its values count above SCOUT_NOISE of its resolution. */
+static const double BRIGHT_PROBE = 1e-5;
+static const double SCOUT_NOISE = 1e-2;
+/* Of a rising curve's value: the resolution that keeps the coupling's error below its allowance. */
+static const double RISING_RESOLUTION = 100;
 /* Of FAINTEST_PROBE: a probe is quiet below this. Long steps lift a faint tail, so it is quiet for
  * at least as long as a scout finds it so. */
 static const double QUIET = 1e-2;
@@ -199,6 +209,21 @@ static double worst_class(seam_array classes, double least, double most)
     return worst;
 }
 
+static double worst_faint_class(seam_array classes, double floor)
+{
+    double highest = 0;
+    for (size_t k = 0; k < classes.count; k += SEAM_SIZE_COLUMNS) {
+        highest = fmax(highest, classes.at[k + SEAM_SIZE]);
+    }
+    double worst = 0;
+    for (size_t k = 0; k < classes.count; k += SEAM_SIZE_COLUMNS) {
+        const double size = fmax(classes.at[k + SEAM_SIZE], floor);
+        const double allowance = fmin(fmax(sqrt(relative(highest, size)), 1), TOE_ALLOWANCE);
+        worst = fmax(worst, relative(classes.at[k + SEAM_SIZE_ERROR], allowance * size));
+    }
+    return worst;
+}
+
 /* Diffusion forgets an error in about the time that has passed, so a window may take the share of
  * the accuracy that it has of that time. */
 static double share_of(const error_gauge *self, const window_plan *plan, size_t s)
@@ -231,21 +256,22 @@ static double probe_excess(const error_gauge *self, const window_plan *plan, siz
     return worst / self->setup.accuracy;
 }
 
-/* Any solve that converged can show that a probe will rise. */
+/* Any solve that converged can show that a probe will rise, if to more than its `noise`. */
 static void take_estimates(error_gauge *self, const window_plan *plan,
-                           const seam_estimated_message *estimate)
+                           const seam_estimated_message *estimate, double noise)
 {
     self->estimate = estimate;
     for (size_t p = 0; p < self->setup.probes; p++) {
         self->curve[p] = curve_of(self, plan, p);
-        self->probe[p].least = fmax(self->probe[p].least, curve_least_peak(&self->curve[p]));
+        const double least = curve_least_peak(&self->curve[p]);
+        self->probe[p].least = fmax(self->probe[p].least, least > noise ? least : 0);
     }
 }
 
 const double *gauge_weigh(error_gauge *self, const window_plan *plan,
                           const seam_estimated_message *estimate)
 {
-    take_estimates(self, plan, estimate);
+    take_estimates(self, plan, estimate, 0);
     const double mass = find_scales(self, plan->end);
     const double level = self->next.level;
     const bool unbounded = find_floors(self, plan);
@@ -254,7 +280,7 @@ const double *gauge_weigh(error_gauge *self, const window_plan *plan,
         const seam_estimated_message *own = &estimate[s];
         const double overall =
             fmax(worst_class(own->cells, level, level), relative(own->mass_error, mass));
-        self->lasting[s] = fmax(overall, worst_class(own->cells, self->floor, INFINITY));
+        self->lasting[s] = fmax(overall, worst_faint_class(own->cells, self->floor));
         self->share[s] = share_of(self, plan, s);
         const double passing =
             fmax(worst_class(own->interface, self->floor, INFINITY),
@@ -282,18 +308,31 @@ bool gauge_wants_scout(error_gauge *self, double time)
     return wanted;
 }
 
-void gauge_hear_scout(error_gauge *self, const window_plan *plan, bool to_the_end,
+double gauge_scout_resolution(const error_gauge *self, bool deep)
+{
+    return (deep ? FAINTEST_PROBE : BRIGHT_PROBE) / SCOUT_NOISE * self->next.peak;
+}
+
+bool gauge_hear_scout(error_gauge *self, const window_plan *plan, scout_kind kind,
                       const seam_estimated_message *estimate)
 {
-    take_estimates(self, plan, estimate);
+    const double noise = SCOUT_NOISE * gauge_scout_resolution(self, kind.deep);
+    take_estimates(self, plan, estimate, noise);
     find_scales(self, plan->end);
+    bool all_seen = true;
     for (size_t p = 0; p < self->setup.probes; p++) {
         const probe_curve *curve = &self->curve[p];
         const size_t quiet = curve_steps_below(curve, QUIET * FAINTEST_PROBE * self->next.peak);
         const double until = plan->start + plan->length * (double)quiet / (double)curve->steps;
         double *known = &self->probe[p].quiet_until;
-        *known = !to_the_end ? fmax(*known, until) : quiet < curve->steps ? until : DBL_MAX;
+        if (kind.deep) {
+            *known = !kind.to_the_end       ? fmax(*known, until)
+                     : quiet < curve->steps ? until
+                                            : DBL_MAX;
+        }
+        all_seen &= self->probe[p].least > noise;
     }
+    return all_seen;
 }
 
 void gauge_accept(error_gauge *self)
@@ -320,7 +359,8 @@ double gauge_resolution(const error_gauge *self, double time)
     double least = self->domain->level;
     for (size_t p = 0; p < self->setup.probes; p++) {
         const probe_record *probe = &self->probe[p];
-        const double level = fmax(probe->peak, FAINTEST_PROBE * peak);
+        const double reached = fmax(probe->peak, FAINTEST_PROBE * peak);
+        const double level = fmin(probe_scale(probe, peak), RISING_RESOLUTION * reached);
         least = fmin(least, level_for(probe, level, probe->peak, peak, time));
     }
     return least;

@@ -43,7 +43,15 @@ void gauge_accept(error_gauge *self);
  * which is a rough solve far ahead that is thrown away, can tell that it will rise further. This
  * says whether to send one from `time`; if so, it takes it as sent. */
 bool gauge_wants_scout(error_gauge *self, double time);
-void gauge_hear_scout(error_gauge *self, const window_plan *plan, bool to_the_end,
+
+typedef struct {
+    bool to_the_end; /* and in the flow that will hold until then */
+    bool deep;       /* it resolves the faintest probes too */
+} scout_kind;
+
+double gauge_scout_resolution(const error_gauge *self, bool deep);
+/* Returns whether every probe is now known to reach what this scout resolves. */
+bool gauge_hear_scout(error_gauge *self, const window_plan *plan, scout_kind kind,
                       const seam_estimated_message *estimate);
 
 /* The least concentration that has to be relatively right in a window up to `time`; 0 if not yet

@@ -17,10 +17,11 @@ static const double MOST_PATIENCE = 32;
  * only its hardest part needs. These are the mean steps of a cell, in a window with more and with
  * less than SMALL_WORK cells times steps; the least time on the benchmark's cases lies near them.
  */
-static const double USUAL_STEPS = 16;
+static const double USUAL_STEPS = 32;
 static const double SMALL_STEPS = 64;
 static const double SMALL_WORK = 2e4;
-static const double MOST_STEPS = 1024; /* of one subdomain, unless its program needs more */
+static const double FIRST_ORDER_STEPS = 8; /* that count as one, since it takes so many more */
+static const double MOST_STEPS = 1024;     /* of one subdomain, unless its program needs more */
 static const double SCOUT_STEPS = 32;
 
 /* A step must keep a few digits when it is added to the time, or to the place between landings. */
@@ -119,7 +120,7 @@ static bool is_short_enough(const controller *self, double length)
         const double own = fmax((double)self->setup.subdomain[s].cells, 1);
         const double steps = steps_for(self, s, length, data_step);
         cells += own;
-        work += own * steps;
+        work += own * steps / (self->setup.subdomain[s].order > 1 ? 1 : FIRST_ORDER_STEPS);
         most = fmax(most, steps);
     }
     const bool modest = work <= cells * (work <= SMALL_WORK ? SMALL_STEPS : USUAL_STEPS);
