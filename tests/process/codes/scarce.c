@@ -1,7 +1,8 @@
 /* Preloaded, it fails one allocation of one process of a run.
  *
  * SCARCE_IN is that process's last argument or its first, SCARCE_AT counts from 1, and the file
- * SCARCE_NOTE is made when the allocation has failed. With SCARCE_AT 0 it gets the count at exit. */
+ * SCARCE_NOTE is made when the allocation has failed. With SCARCE_AT 0 it gets the count at exit.
+ */
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -48,8 +49,8 @@ __attribute__((destructor)) static void report(void)
  * on one, and the system's libraries are not ours to test. */
 static bool fails(const void *caller)
 {
-    static const char *const counting[] = {"bin/seam",   "libyaml",        "libjansson",
-                                           "libdeflate", "libsuitesparse"};
+    static const char *const counting[] = {"bin/seam", "libyaml", "libjansson", "libdeflate",
+                                           "libsuitesparse"};
     Dl_info found;
     if (!chosen || gettid() != getpid() || !dladdr(caller, &found)) {
         return false;
