@@ -53,6 +53,9 @@ def runs_the_main_job_and_the_report(prefix, work):
     call(prefix / "bin/seam", "run", prefix / "share/seam/configs/two-domain.yaml", cwd=work)
     call(prefix / "bin/seam", "report", "results/two-domain", cwd=work)
     assert "Two subdomains" in (work / "results/two-domain/report.html").read_text()
+    call(prefix / "bin/seam", "import", "modflow6", prefix / "share/seam/configs/landfill",
+         cwd=work)
+    call(prefix / "bin/seam", "run", "case.yaml", cwd=work)
 
 
 def test_the_build_folder_serves_as_a_prefix(tmp_path):

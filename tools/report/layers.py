@@ -13,8 +13,9 @@ MOST_LAYERS = 3  # each is drawn for every frame of the slider
 
 def wetted(mesh: Mesh, files: Iterable[Path]) -> Mesh:
     """Each cell cut down to the highest that its water stands in any of the field files."""
-    found = [read_arrays(path, "CellData", ["saturation"]).get("saturation") for path in files]
-    if any(each is None for each in found):
+    found = [values for path in files
+             for values in read_arrays(path, "CellData", ["saturation"]).values()]
+    if not found:
         return mesh
     bottom, top = np.split(mesh.cells, 2, axis=1)
     points = mesh.points.copy()
