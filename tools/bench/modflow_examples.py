@@ -70,22 +70,21 @@ def compare(source: Path, case: Path, scheme: str, longest: float) -> list[str]:
     errors, limit = modflow.errors_in_time(levels), modflow.extrapolate(levels)
     advection = "scheme.advection=" + scheme.replace("upstream", "upwind")
     seconds, values = run_seam(case, source, advection)
-    unmirrored = ""
+    apart = f"{difference(values, limit):.2%}"
     if "mirrored_dispersion" in (case.parent / "out" / "summary.json").read_text():
         _, right = run_seam(case, source, advection, "flow.mirrored_dispersion=null")
-        unmirrored = f"{difference(right, limit):.2%}"
+        apart += f" ({difference(right, limit):.2%})"
     enough = next((level for level, error in zip(levels, errors) if error <= ACCURACY), None)
     return [f"{np.isfinite(values[-1]).sum():,}", f"{levels[-1].steps:,}", f"{errors[-1]:.1%}",
-            f"{difference(values, limit):.2%}", unmirrored,
-            f"{enough.seconds:.2g}" if enough else f"over {levels[-1].seconds:.2g}",
+            apart, f"{enough.seconds:.2g}" if enough else f"over {levels[-1].seconds:.2g}",
             f"{seconds:.2g}"]
 
 
 def main(wanted: list[str]) -> None:
     if not {"MF6", "MF6_EXAMPLES"} <= os.environ.keys():
         raise SystemExit("Skipped: set MF6 and MF6_EXAMPLES.")
-    print("| Example | Cells | Finest steps | Their error | Difference | Right tensor | "
-          "MODFLOW, s | Seam, s |\n" + "| --- " * 8 + "|")
+    print("| Example | Cells | Finest steps | Their error | Difference | "
+          "MODFLOW, s | Seam, s |\n" + "| --- " * 7 + "|")
     for scheme, examples in ("upstream", UPWIND), ("tvd", TVD), ("", dict.fromkeys(REFUSED, 0)):
         for name, longest in examples.items():
             title = name.removesuffix("/mf6gwt") + ", TVD" * (scheme == "tvd")
