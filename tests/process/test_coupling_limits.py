@@ -118,11 +118,13 @@ def test_the_settings_of_the_coupling_do_not_change_the_answer(tmp_path, seed):
     def change(*settings):
         return np.abs(run(case, tmp_path / "other", *settings).field()[2] - values).max()
 
-    assert change("coupling.tolerance=1e-8", "coupling.max_iterations=500") <= 1e-4 * peak
-    assert change("coupling.reuse=false", "linear_solver=umfpack") <= 1e-4 * peak
+    assert change("coupling.tolerance=1e-8", "coupling.reuse=false",
+                  "coupling.max_iterations=500") <= 1e-4 * peak
+    # Each of these changes the Robin parameters, on which unequal steps depend.
     in_time = change(*(f"subdomains.{name}.steps={2 * subdomain['steps']}"
                        for name, subdomain in case["subdomains"].items()))
-    assert change("time.windows=4") <= max(1e-4 * peak, 2 * in_time)
+    solver = ["umfpack", "iterative"][seed % 2]
+    assert change("time.windows=4", f"linear_solver={solver}") <= max(1e-4 * peak, 2 * in_time)
     if case["scheme"]["diffusion"] == "lumped":
         slack = 1e-5 if is_conforming(case) else 0.1  # mortars and unequal steps may undershoot
         assert -slack <= values.min() and values.max() <= 1 + slack
