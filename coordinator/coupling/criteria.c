@@ -15,6 +15,9 @@ static const double PEAK_SLACK = 10;
  * their own interface. That costs the benchmark's cases next to nothing. */
 static const double FAINTEST = 1e-6;
 static const double FAINTEST_ALONG = 1e-1;
+/* And returned mass may always change a cell by this many tolerances of the peak. Less costs sweeps
+ * where water flushes faint cells thousands of times in a window. */
+static const double LEAST_PEAK_SLACK = 1e-3;
 /* What round-off leaves of a residual, over the peak, and of a sum of many, over their terms. */
 static const double ROUND_OFF = 1e-14;
 static const double SUM_ROUND_OFF = 1e-15;
@@ -192,7 +195,9 @@ static double face_ratio(criteria *self, const yardsticks *against)
             worst = larger(worst, own->error[when] / larger(allowed[when], against->round_off));
         }
         shared->reach += own->reach;
-        shared->allowed += own->reach * fmin(allowed[AT_END], PEAK_SLACK * against->peak[AT_END]);
+        const double least = against->resolution > 0 ? 0 : LEAST_PEAK_SLACK * against->peak[AT_END];
+        shared->allowed +=
+            own->reach * fmin(larger(allowed[AT_END], least), PEAK_SLACK * against->peak[AT_END]);
     }
     return worst;
 }
