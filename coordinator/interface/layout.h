@@ -49,6 +49,7 @@ typedef struct {
 typedef struct {
     const char *name;
     const seam_description *description;
+    bool monotone; /* its scheme for diffusion keeps the bounds of the data */
 } layout_part;
 
 typedef struct {

@@ -3,8 +3,10 @@
 #include <math.h>
 
 /* Two-point fluxes may add this many times the diffusion along the two rows of cells beside the
- * interface. In one material that admits cells up to 3.5 times as long as they are deep. */
-static const double HARMLESS_SPREADING = 1;
+ * interface. That is an error of first order, and worth it only to a scheme that keeps bounds. In
+ * one material it then admits cells up to 3.5 times as long as they are deep. */
+static const double HARMLESS_SPREADING = 0.01;
+static const double MONOTONE_SPREADING = 1;
 /* A side that conducts this many times better than the other, over more of the patch, is the
  * master. Halving a cell's width gives 2. Otherwise it is the finer side, which is the more
  * accurate, unless that is nested in one face, which as the master keeps the bounds of the data. */
@@ -34,10 +36,12 @@ static void choose_rule(const layout *self, patch *group)
     double spreading = 0;
     double along = 0;
     double weaker[2] = {0}; /* the area where each side conducts decisively worse */
+    bool monotone = false;
     size_t count[2] = {0};
     for (size_t i = 0; i < group->faces; i++) {
         const coupled_face *face = &self->face[group->face[i]];
         count[face->side]++;
+        monotone |= self->part[face->subdomain].monotone;
         along += face->area * face->diffusion * face->width;
         for (size_t k = 0; k < face->overlaps; k++) {
             const overlap *at = &self->overlap[face->overlap[k]];
@@ -48,7 +52,8 @@ static void choose_rule(const layout *self, patch *group)
             spreading += face->side ? transmissibility(self, at) * squared_offset(self, at) : 0;
         }
     }
-    group->two_point = along > 0 && spreading <= HARMLESS_SPREADING * along;
+    group->two_point =
+        along > 0 && spreading <= (monotone ? MONOTONE_SPREADING : HARMLESS_SPREADING) * along;
     const bool nested = count[0] == 1 || count[1] == 1;
     const bool by_mesh = nested ? count[1] == 1 : count[1] > count[0];
     group->master = weaker[0] + weaker[1] > 0 ? weaker[0] > weaker[1] : by_mesh;

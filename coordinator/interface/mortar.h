@@ -14,8 +14,8 @@
 
 #include "interface/layout.h"
 
-/* Sets each patch's `two_point` and `master`, and each overlap's `weight`, from the meshes and the
- * coefficients alone. A patch has a master even if it is two-point, for Schur. */
+/* Sets each patch's `two_point` and `master`, and each overlap's `weight`, from the meshes, the
+ * coefficients and the schemes alone. A patch has a master even if it is two-point, for Schur. */
 void mortar_choose(layout *self);
 
 /* The flux per unit area for a unit difference between a face and the centre of its cell. */

@@ -1,6 +1,7 @@
 /* Fitting together what the subdomains said of themselves. */
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "interface/water.h"
 #include "simulation/state.h"
@@ -62,7 +63,10 @@ seam_status simulation_find_interfaces(simulation *self, seam_pool *pool, seam_e
     layout_part *part = SEAM_NEW(pool, layout_part, count);
     SEAM_TRY(seam_pool_check(pool, error));
     for (size_t s = 0; s < count; s++) {
-        part[s] = (layout_part){self->info.subdomain[s].name, described(self, s)};
+        const seam_tree *scheme =
+            seam_tree_find(self->config->subdomain[s].entry, "scheme.diffusion");
+        const bool lumped = strcmp(seam_tree_text(scheme, ""), "lumped") == 0;
+        part[s] = (layout_part){self->info.subdomain[s].name, described(self, s), lumped};
     }
     seam_status status = layout_create(part, count, pool, &self->layout, error);
     if (status == SEAM_OK) {

@@ -34,7 +34,8 @@ static scene *new_scene(size_t dimension, double turn)
                                                .porosity = part->ones,
                                                .diffusion = part->ones,
                                                .width = part->ones};
-        self->named[s] = (layout_part){s ? "second" : "first", &part->description};
+        self->named[s] =
+            (layout_part){.name = s ? "second" : "first", .description = &part->description};
     }
     return self;
 }

@@ -155,7 +155,7 @@ static void describe_rods(chain *self, size_t s, unsigned abilities)
                                            .porosity = self->coefficient[0],
                                            .diffusion = self->coefficient[1],
                                            .width = self->coefficient[2]};
-    self->named[s] = (layout_part){"rods", &part->description};
+    self->named[s] = (layout_part){.name = "rods", .description = &part->description};
 }
 
 static chain *chain_create(size_t parts, double diffusion, coupling_method method,
