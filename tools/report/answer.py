@@ -45,7 +45,7 @@ def first_above(time: Array, curve: Array, limit: float) -> str:
     if curve[row] <= limit:
         return "not in this run"
     pair = slice(max(row - 1, 0), row + 1)
-    return rounded(np.interp(limit, curve[pair], time[pair]))
+    return rounded(float(np.interp(limit, curve[pair], time[pair])))
 
 
 def error_text(error: Optional[float]) -> str:

@@ -125,7 +125,7 @@ static cell_range cells_under(const survey *self, const case_subdomain *part, si
         high[a] = formula->whole.along[a].high;
     }
     cell_range cells = cells_between(part, dimension, low, high);
-    for (size_t a = 0; a < dimension; a++) {
+    for (size_t a = 0; a < 3 && a < dimension; a++) {
         if (!(self->axes >> a & 1)) {
             cells.first[a] = 0;
             cells.stop[a] = !(used >> a & 1) || (part->edges[a][0] <= low[a] &&

@@ -109,8 +109,10 @@ static void note_cell(column *self, span cell, char mark)
 seam_status sheet_survey(sheet *self, char mark, seam_pool *scratch, seam_error *error)
 {
     self->style.separator = notation_separator(self->rows, 0);
-    const notation_hints hints = {.mark = mark,
-                                  .separator = needs_tabs(self) ? '\t' : self->style.separator};
+    if (needs_tabs(self)) {
+        self->style.separator = '\t';
+    }
+    const notation_hints hints = {.mark = mark, .separator = self->style.separator};
     SEAM_TRY(notation_find(self->rows, hints, &self->style, error));
     for (row_cursor rows = self->rows; next_row(&rows); self->count++) {
         const size_t width = sheet_width(self, rows.row);

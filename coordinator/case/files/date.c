@@ -105,7 +105,7 @@ static char take_parts(span *text, written_date *date, char shape[4])
         const char next = *text->at;
         if (i > 0 && (take(text, "-") || take(text, "/") || take(text, ".") || take(text, ",") ||
                       take(text, "\u5E74") || take(text, "\u6708") || next == ' ')) {
-            gap = gap ? gap : next;
+            gap = (char)(gap ? gap : next);
             skip_spaces(text);
         }
         const size_t digits = take_digits(text, 8, &date->part[i]);
