@@ -38,7 +38,7 @@ static bool in_region(const case_file *config, const double point[3])
 {
     for (size_t i = 0; i < seam_tree_count(config->region); i++) {
         bool inside = true;
-        for (size_t a = 0; a < config->dimension; a++) {
+        for (size_t a = 0; a < 3 && a < config->dimension; a++) {
             const seam_tree *range = config->region->children[i]->children[a];
             inside &=
                 range->children[0]->number <= point[a] && point[a] <= range->children[1]->number;

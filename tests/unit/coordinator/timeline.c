@@ -77,7 +77,7 @@ static void a_condition_that_bounds_cannot_decide_still_lets_time_pass(void **st
 static void a_front_breaks_where_it_reaches_a_side(void **state)
 {
     assert_breaks(timeline_with(*state, "boundary: {side: xmax, value: x < 0.1*t}"), "the side",
-                  (const double[]){1000, INFINITY});
+                  (const double[]){1000, INFINITY, 0});
 }
 
 static void steps_fit_the_features_and_relax_away_from_them(void **state)
@@ -131,8 +131,10 @@ static double integral_by_timeline(timeline *data, expression *formula)
 {
     const double offset = sqrt(0.15);
     double sum = 0;
-    for (double from = 0, to = 0, step = END; from < END; step = to - from, from = to) {
-        to = fmin(timeline_next_break(data, from), fmin(from + 4 * step, END));
+    double from = 0;
+    double step = END;
+    while (from < END) {
+        double to = fmin(timeline_next_break(data, from), fmin(from + 4 * step, END));
         while (timeline_longest_step(data, from, to) < 2 * (to - from)) {
             to = from + (to - from) / 2;
         }
@@ -140,6 +142,8 @@ static double integral_by_timeline(timeline *data, expression *formula)
             const double time = from + (0.5 + k * offset) * (to - from);
             sum += (to - from) * (k ? 5 : 8) / 18 * expression_value(formula, (double[3]){0}, time);
         }
+        step = to - from;
+        from = to;
     }
     return sum;
 }
