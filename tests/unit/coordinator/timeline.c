@@ -25,12 +25,16 @@ static timeline *timeline_of(workspace *self, const char *source)
     return timeline_with(self, seam_pool_format(&self->pool, "source: %s", source));
 }
 
-static void assert_breaks(timeline *data, const char *name, const double *expected)
+enum { MOST_BREAKS = 6 };
+
+/* A 0 ends the list. */
+static void assert_breaks(timeline *data, const char *name, const double expected[MOST_BREAKS])
 {
-    for (double time = 0; isfinite(time) && *expected != 0; expected++) {
+    double time = 0;
+    for (size_t i = 0; i < MOST_BREAKS && expected[i] != 0; i++) {
         time = timeline_next_break(data, time);
-        if (time != *expected && !(fabs(time - *expected) < 1e-13 * *expected)) {
-            fail_msg("%s breaks at %.17g, not at %.17g", name, time, *expected);
+        if (time != expected[i] && !(fabs(time - expected[i]) < 1e-13 * time)) {
+            fail_msg("%s breaks at %.17g, not at %.17g", name, time, expected[i]);
         }
     }
 }
@@ -39,7 +43,7 @@ static void jumps_and_kinks_are_found_in_order(void **state)
 {
     static const struct {
         const char *source;
-        double breaks[6];
+        double breaks[MOST_BREAKS];
     } CASES[] = {
         {"'t > 1000 && t < 1000.5 ? 1 : 0'", {1000, 1000.5, INFINITY}},
         {"'abs(t-500) < 0.01 ? 1 : 0'", {499.99, 500.01, INFINITY}},
@@ -77,7 +81,7 @@ static void a_condition_that_bounds_cannot_decide_still_lets_time_pass(void **st
 static void a_front_breaks_where_it_reaches_a_side(void **state)
 {
     assert_breaks(timeline_with(*state, "boundary: {side: xmax, value: x < 0.1*t}"), "the side",
-                  (const double[]){1000, INFINITY, 0});
+                  (const double[MOST_BREAKS]){1000, INFINITY});
 }
 
 static void steps_fit_the_features_and_relax_away_from_them(void **state)
