@@ -153,7 +153,9 @@ static seam_status assign(const tuning *self, const double given[2], double *alp
             symbol_estimate(&at, best); /* such windows seldom recur */
         } else if (given[0] == 0) {
             SEAM_TRY(optimised(self->past, &at, best, error));
-            if (self->accelerated) {
+            /* Between unequal steps the parameters are part of the scheme, which stays the paper's.
+             */
+            if (self->accelerated && at.side[0].step == at.side[1].step) {
                 symbol_even_out(&at, best);
             }
         }
