@@ -1,9 +1,9 @@
 # Chlorine-36 leaves three vaults in a clay layer, and reaches the aquifer above. Metres and years.
-# The site is invented. It has 512,000 cells, in four layers that each take their own steps.
+# The site is invented. It has 32,000 cells, in four layers that each take their own steps.
 version: 1
 title: A repository in clay, in 3D
 
-time: {end: 5e5, windows: 25, unit: yr}
+time: {end: 5e5, unit: yr}
 
 materials:
   clay: {conductivity: 3e-6, porosity: 0.1, diffusion: [3e-4, 3e-4, 1.5e-4], half_life: 3.01e5}
@@ -26,21 +26,14 @@ boundary:
 
 subdomains:
   floor:
-    x: &length {from: 0, to: 1000, cells: 160}
-    y: &width {from: 0, to: 500, cells: 80}
+    x: &length {from: 0, to: 1000, cells: 40}
+    y: &width {from: 0, to: 500, cells: 20}
     z: {from: 0, to: 60, cells: 17, ratio: 1/1.08}
-    dt: 5000
-  vaults: {x: *length, y: *width, z: {from: 60, to: 66, cells: 3}, dt: 2000}
-  roof: {x: *length, y: *width, z: {from: 66, to: 110, cells: 16, ratio: 1.04}, dt: 5000}
-  aquifer:
-    x: *length
-    y: *width
-    z: {from: 110, to: 130, cells: 4}
-    dt: 2500
-    trace_substeps: 1  # the water from below changes slowly
+  vaults: {x: *length, y: *width, z: {from: 60, to: 66, cells: 3}}
+  roof: {x: *length, y: *width, z: {from: 66, to: 110, cells: 16, ratio: 1.04}}
+  aquifer: {x: *length, y: *width, z: {from: 110, to: 130, cells: 4}}
 
 scheme: {diffusion: lumped}
-coupling: {tolerance: 1e-5}
 
 output:
   times: [2e4, 1e5, 5e5]

@@ -34,4 +34,5 @@ def test_one_core_cuts_nothing(tmp_path):
 def test_the_large_subdomain_is_cut_and_resumes_so_on_fewer_cores(tmp_path):
     chosen = ["large-1-1", "large-2-1", "small"], [[2, 1], [1, 1]]
     assert run_on(2, tmp_path) == chosen
-    assert run_on(1, tmp_path, "--resume", *overrides(["time.end=4e-3", "time.windows=4"])) == chosen
+    longer = overrides(["time.end=4e-3", "time.windows=4"])
+    assert run_on(1, tmp_path, "--resume", *longer) == chosen

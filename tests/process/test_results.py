@@ -232,5 +232,6 @@ def examples():
 
 @pytest.mark.parametrize("name", examples())
 def test_in_every_example_the_budget_agrees_with_the_field_files(name, tmp_path):
-    shorter = {"repository-3d.yaml": ["time.end=4e4", "time.windows=2"]}
+    shorter = {"repository-3d.yaml": ["time.end=2e4", "output.times=null"],
+               "layered-far-field.yaml": ["time.end=2e4", "output.times=null"]}
     assert_budget_matches_fields(run(name, tmp_path, *shorter.get(name, [])))

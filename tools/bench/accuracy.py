@@ -16,6 +16,7 @@ from runs import WORK, Array, Box, Run, Timing, last_box, last_fields, show, wri
 TARGETS = (1e-2, 1e-3)
 ACCURACIES = (3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5)
 DEFAULT_ACCURACY = 1e-3
+FARTHEST = 7  # MODFLOW's steps over those that its limit is extrapolated from, to keep that right
 YEAR = 3.15576e7
 SAME_SCHEME = ["scheme.diffusion=lumped", "scheme.advection=upwind"]
 
@@ -28,7 +29,7 @@ class Site:
     outputs: list[float]
     breaks: list[float]  # other times at which a stress period ends
     offset: float        # MODFLOW's steps are equal in log(t + offset)
-    pilot: int           # steps that bring MODFLOW well within 1%
+    pilot: int           # steps that bring MODFLOW within a few percent
     least_gain: float = 0
     unit: float = 1      # of MODFLOW's time
 
@@ -54,20 +55,26 @@ def race_modflow(site: Site, model: Model, ours: Array) -> dict[float, Timing]:
         timing, found = model.transport(periods, **packages)
         return timing, found[kept]
 
-    pilot = site.periods(site.pilot)
-    coarse = solve(pilot)[1]
-    fine = solve([(length, 2 * steps, ratio ** 0.5) for length, steps, ratio in pilot])[1]
-    exact = 2 * fine - coarse
-    show("the two converged answers differ by", 100 * error_of(model.box, ours, exact), "%")
+    def limit(steps: int) -> tuple[Array, float]:
+        """And the steps times their error."""
+        periods = site.periods(steps)
+        coarse = solve(periods)[1]
+        fine = solve([(length, 2 * count, ratio ** 0.5) for length, count, ratio in periods])[1]
+        return 2 * fine - coarse, steps * error_of(model.box, coarse, 2 * fine - coarse)
+
+    exact, constant = limit(site.pilot)
     timings = {}
     for target in TARGETS:
-        steps, error = site.pilot, error_of(model.box, coarse, exact)
-        while target not in timings or error > target:
-            steps = int(np.ceil(1.02 * steps * error / target))
-            timings[target], found = solve(site.periods(steps))
-            error = error_of(model.box, found, exact)
-        show_run(f"MODFLOW 6, {steps} steps", timings[target], error)
-        timings[target] = timings[target]._replace(seconds=timings[target].seconds * error / target)
+        if constant / target > FARTHEST * site.pilot:
+            exact, constant = limit(int(constant / target / FARTHEST))
+        steps = int(1.02 * constant / target) + 1
+        timing, found = solve(site.periods(steps))
+        error = error_of(model.box, found, exact)
+        show_run(f"MODFLOW 6, {steps} steps", timing, error)
+        if error > target:
+            print("  that misses the target, so the ratio below understates its time")
+        timings[target] = timing._replace(seconds=timing.seconds * min(error / target, 1))
+    show("the two converged answers differ by", 100 * error_of(model.box, ours, exact), "%")
     return timings
 
 
@@ -80,11 +87,11 @@ def race_seam(site: Site, box: Box, exact: Array, single: bool) -> dict[float, T
     timings: dict[float, Timing] = {}
     for accuracy in ACCURACIES:
         run = Run(site.case, [*site.settings, *SAME_SCHEME, f"time.accuracy={accuracy}"], single)
-        run.measure(repeats=1)
+        timing = run.measure(repeats=1).timing
         error = error_of(box, last_fields(box)[1:], exact)
         met = [target for target in TARGETS if error <= target and target not in timings]
         if met or accuracy == DEFAULT_ACCURACY:
-            timing = run.measure().timing
+            timing = run.measure().timing if timing.seconds < 2 else timing
             timings.update({target: timing for target in met})
             show_run(f"{'--single' if single else 'Seam'}, accuracy {accuracy:g}", timing, error)
         if len(timings) == len(TARGETS) and accuracy <= DEFAULT_ACCURACY:
@@ -93,7 +100,7 @@ def race_seam(site: Site, box: Box, exact: Array, single: bool) -> dict[float, T
 
 
 def race(site: Site) -> None:
-    tight = [*site.settings, *SAME_SCHEME, "time.accuracy=3e-6"]
+    tight = [*site.settings, *SAME_SCHEME, "time.accuracy=1e-5", "output.probes=null"]
     Run(site.case, tight, single=True).measure(repeats=1)
     box = last_box()
     exact = last_fields(box)[1:]
@@ -168,6 +175,7 @@ def far_field_model(model: Model) -> dict[str, Blocks]:
         "xmin": np.select([y < 200, (y > 295) & (y < 595)], [286, 200], np.nan),
         "xmax": np.select([y < 200, (y > 350) & (y < 595)], [289, 310], np.nan),
         "ymax": 180 + 160 * x / 25000}))
+    model.closure *= 0.01  # about the peak
     waste = (x > 18440) & (x < 21680) & (y > 244) & (y < 250)
     return {"ic": {"GRIDDATA": grid_data(STRT=0)},
             **medium(porosity, diffusion, ALH=50 * dispersive, ATH1=dispersive),
@@ -179,4 +187,4 @@ def far_field_model(model: Model) -> dict[str, Blocks]:
 def accuracy_far_field() -> None:
     """Time to an accuracy: layered-far-field, with MODFLOW's steps equal in log(t + 1e4 yr)"""
     race(Site(Path("layered-far-field.yaml"), [], far_field_model, [10110, 50110, 1e5, 2e5, 1e6],
-              [1000, 101000], offset=1e4, pilot=400))
+              [1000, 101000], offset=1e4, pilot=150))

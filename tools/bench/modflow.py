@@ -57,6 +57,7 @@ def stresses(periods: dict[int, list[str]]) -> Blocks:
 class Model:
     def __init__(self, program: str, box: Box, folder: Path) -> None:
         self.program, self.box, self.folder = program, box, folder
+        self.closure = 1e-7  # of the concentrations, for a peak of about 1
 
     def run(self, kind: str, periods: Sequence[Period], krylov: str,
             packages: dict[str, Blocks]) -> Timing:
@@ -75,10 +76,12 @@ class Model:
             "DIMENSIONS": [f"NPER {len(periods)}"],
             "PERIODDATA": [f"{length:.17g} {steps} {ratio:.17g}"
                            for length, steps, ratio in periods]})
+        closure = 1e-8 if kind == "gwf" else self.closure
         write_blocks(folder / "box.ims", {
-            "NONLINEAR": ["OUTER_MAXIMUM 20", "OUTER_DVCLOSE 1e-6"],
+            "NONLINEAR": ["OUTER_MAXIMUM 20",
+                          f"OUTER_DVCLOSE {1e-6 if kind == 'gwf' else 10 * closure}"],
             "LINEAR": [f"LINEAR_ACCELERATION {krylov}", "INNER_MAXIMUM 2000", "INNER_RCLOSE 1e-3",
-                       f"INNER_DVCLOSE {1e-8 if kind == 'gwf' else 1e-7}"]})
+                       f"INNER_DVCLOSE {closure}"]})
         write_blocks(folder / "mfsim.nam", {
             "TIMING": ["TDIS6 box.tdis"], "MODELS": [f"{kind}6 box.nam box"], "EXCHANGES": [],
             "SOLUTIONGROUP 1": ["IMS6 box.ims box"]})

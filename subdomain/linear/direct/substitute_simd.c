@@ -57,10 +57,11 @@ SIMD_INLINE void multiply_columns(const double *a, const uint32_t *row, size_t w
     double *to = x + row[0];
     SIMD_UNROLL
     for (size_t v = 0; v < vectors; v++) {
+        const size_t before = v * WIDTH;
         const vector total = sum[0][v] + (sum[1][v] + first * vector_load(a + v * WIDTH));
         vector_store(to + v * WIDTH,
-                     vector_if_positive((double)width - (vector_lanes() + (double)(v * WIDTH)),
-                                        total, vector_load(to + v * WIDTH)));
+                     vector_if_positive((double)width - (vector_lanes() + (double)before), total,
+                                        vector_load(to + v * WIDTH)));
     }
 }
 

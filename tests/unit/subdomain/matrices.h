@@ -154,7 +154,7 @@ static inline sample_matrix make_matrix(sample_site site)
         }
         add_loss(&m, cell, 1);
     }
-    for (size_t axis = 0; axis < m.dimension; axis++) {
+    for (size_t axis = 0; axis < 3 && axis < m.dimension; axis++) {
         add_axis(&m, axis, stride[axis], first_face[axis]);
     }
     compress_rows(&m);
