@@ -6,6 +6,7 @@
 typedef struct {
     double low;
     double high;
+    bool sampled_in_time;
 } range;
 
 static void widen(range *self, const range *other)
@@ -22,7 +23,7 @@ static double size_of(const range *self)
 /* Adds the range of every field under one of the keys. */
 static range range_under(site *where, const char *const *keys, double end)
 {
-    range all = {0, 0};
+    range all = {0};
     for (field *data = where->fields.first; data; data = field_next(data)) {
         const char *key = seam_tree_key(field_node(data));
         for (const char *const *wanted = keys; key && *wanted; wanted++) {
@@ -30,6 +31,8 @@ static range range_under(site *where, const char *const *keys, double end)
                 range own;
                 field_range(data, &where->region.bounds, end, &own.low, &own.high);
                 widen(&all, &own);
+                all.sampled_in_time |= field_timing_of(data) != FIELD_STEADY &&
+                                       seam_tree_kind(field_node(data)) == SEAM_TEXT;
             }
         }
     }
@@ -47,7 +50,8 @@ data_extremes extremes_of(site *where, const medium *coefficients, double end)
 
     const tensor_mesh *mesh = coefficients->mesh;
     if (!mesh || seam_tree_count(seam_tree_get(where->setup, "sources")) > 0) {
-        return (data_extremes){size_of(&given), INFINITY, given.low < 0 || source.low < 0};
+        return (data_extremes){size_of(&given), INFINITY, INFINITY,
+                               given.low < 0 || source.low < 0};
     }
     double storage = INFINITY;
     double width = INFINITY;
@@ -59,9 +63,12 @@ data_extremes extremes_of(site *where, const medium *coefficients, double end)
     }
     /* sin(pi x) is a little below 0 at x = 1. */
     const double noise = 1e-12;
+    const double growth = (size_of(&source) + size_of(&flux) / width) / storage;
+    const bool sampled = given.sampled_in_time || source.sampled_in_time || flux.sampled_in_time;
     return (data_extremes){
         .concentration = size_of(&given),
-        .growth = (size_of(&source) + size_of(&flux) / width) / storage,
+        .growth = growth,
+        .ceiling = growth > 0 || sampled ? INFINITY : size_of(&given),
         .negative = -given.low > noise * given.high || -source.low > noise * source.high ||
                     flux.high > noise * -flux.low,
     };

@@ -8,7 +8,10 @@
 typedef struct {
     double concentration; /* the largest in size, initial or entering */
     double growth;        /* the fastest that sources and fluxes could change a concentration */
-    bool negative;        /* some data could make a concentration negative */
+    /* That no concentration exceeds. Infinite where samples in time could miss a pulse, or would
+     * make it depend on the end of the run. */
+    double ceiling;
+    bool negative; /* some data could make a concentration negative */
 } data_extremes;
 
 /* From the fields that the site has read so far. A layered grid, or a source at a point, sets no

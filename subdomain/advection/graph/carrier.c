@@ -11,7 +11,7 @@ static double extrapolated_rise(const carrier *self, const carrier_outlet *outle
     const double before = c[outlet->behind[0]] - c[outlet->behind[1]];
     const double across = outlet->predictor[0] * into + outlet->predictor[1] * before;
     const double most = 2 * fabs(before);
-    const double high = lesser(most, greater(self->problem.ceiling - own, 0));
+    const double high = lesser(most, fabs(self->problem.ceiling - own));
     const double low = -lesser(most, fabs(own));
     return greater(low, lesser(high, limited_rise(outlet->limiter, into, across)));
 }

@@ -99,9 +99,7 @@ static seam_status build(unsplit *self, seam_error *error)
     self->graph.fixed = whole->forcing.fixed.count;
     self->graph.fixed_cell = whole->forcing.fixed.cell;
     const carrier_problem water = {
-        .graph = &self->graph,
-        .rule = whole->scheme.carrying,
-        .ceiling = whole->extremes.growth > 0 ? INFINITY : whole->extremes.concentration};
+        .graph = &self->graph, .rule = whole->scheme.carrying, .ceiling = whole->extremes.ceiling};
     SEAM_TRY(carrier_create(&water, &self->pool, &self->water, error));
     self->peclet = whole->mesh ? medium_peclet(&whole->medium) : face_peclet(&self->graph);
     seam_pool scratch = {0};
