@@ -6,18 +6,19 @@
 #include <math.h>
 
 /* Rounding a step down to a power of two leaves a margin of its own, so these are bold. */
-static const double AIM = 0.9;        /* of the allowed error */
-static const double ACCEPTABLE = 1.5; /* likewise */
-static const double MOST_GROWTH = 8;  /* of a step, from one window to the next */
+static const double AIM = 0.9;       /* of the allowed error */
+static const double ACCEPTABLE = 2;  /* likewise */
+static const double MOST_GROWTH = 8; /* of a step, from one window to the next */
 static const double MOST_TREND = 2;
 /* The most windows for which a step that has failed again and again is not tried. */
 static const double MOST_PATIENCE = 32;
 
 /* Every new length of window costs factorisations and sweeps, while a long one takes steps that
- * only its hardest part needs. These are the mean steps of a cell, in a window with more and with
- * less than SMALL_WORK cells times steps; the least time on the benchmark's cases lies near them.
- */
+ * only its hardest part needs. These are the mean steps of a cell: as a rule; in a window longer
+ * than the time since the last break, whose start is much harder than its end; and in one with less
+ * than SMALL_WORK cells times steps. */
 static const double USUAL_STEPS = 32;
+static const double YOUNG_STEPS = 12;
 static const double SMALL_STEPS = 64;
 static const double SMALL_WORK = 2e4;
 static const double FIRST_ORDER_STEPS = 8; /* that count as one, since it takes so many more */
@@ -37,6 +38,7 @@ typedef struct {
     double ceiling;  /* a step that failed */
     double waiting;  /* windows until that may be tried again */
     double patience; /* the wait after the next failure */
+    double misses;   /* in a row */
 } step_history;
 
 typedef struct {
@@ -52,10 +54,10 @@ typedef struct {
 struct controller {
     controller_setup setup;
     history *past;
-    size_t numbers;          /* in `past` */
-    double from, position;   /* of the planned window's end, in its span */
-    double length;           /* of the last plan */
-    size_t misses, failures; /* in a row */
+    size_t numbers;        /* in `past` */
+    double from, position; /* of the planned window's end, in its span */
+    double length;         /* of the last plan */
+    size_t failures;       /* of the coupling, in a row */
 };
 
 seam_status controller_create(const controller_setup *setup, seam_pool *pool, controller **created,
@@ -123,7 +125,8 @@ static bool is_short_enough(const controller *self, double length)
         work += own * steps / (self->setup.subdomain[s].order > 1 ? 1 : FIRST_ORDER_STEPS);
         most = fmax(most, steps);
     }
-    const bool modest = work <= cells * (work <= SMALL_WORK ? SMALL_STEPS : USUAL_STEPS);
+    const double usual = length > start - self->past->last_break ? YOUNG_STEPS : USUAL_STEPS;
+    const bool modest = work <= cells * (work <= SMALL_WORK ? SMALL_STEPS : usual);
     return modest && most <= MOST_STEPS && length <= self->past->longest;
 }
 
@@ -286,10 +289,11 @@ static void shrink(controller *self, const window_plan *plan, size_t s, double e
 {
     step_history *own = &self->past->subdomain[s];
     const double taken = step_taken(self, plan, s);
-    const double deeper = self->setup.fixed ? 1 : pow(4, (double)self->misses);
+    const double deeper = self->setup.fixed ? 1 : pow(4, own->misses);
+    own->misses++;
     own->step = fmin(fmax(ideal_step(self, s, taken, excess), taken / 64), taken / 2) / deeper;
     own->ideal = 0;
-    if (self->misses == 0 && plan->start > self->past->last_break) {
+    if (own->misses == 1 && plan->start > self->past->last_break) {
         own->ceiling = taken;
         own->waiting = own->patience;
         own->patience = fmin(2 * own->patience, MOST_PATIENCE);
@@ -311,6 +315,7 @@ static void grow(controller *self, const window_plan *plan, size_t s, double exc
     if (plan->start == self->past->last_break) {
         own->restart = bounded ? own->step : ideal;
     }
+    own->misses = 0;
     own->waiting = fmax(own->waiting - 1, 0);
     own->patience = taken >= own->ceiling ? 1 : own->patience;
 }
@@ -328,7 +333,7 @@ static void move_on(controller *self, const window_plan *plan)
     past->time = plan->end;
     past->windows++;
     past->longest = fmin(past->longest * 1.2, DBL_MAX); /* doubles in four windows */
-    self->misses = self->failures = 0;
+    self->failures = 0;
 }
 
 bool controller_judge(controller *self, const window_plan *plan, const double *excess)
@@ -342,7 +347,6 @@ bool controller_judge(controller *self, const window_plan *plan, const double *e
         }
     }
     if (missed) {
-        self->misses++;
         return false;
     }
     for (size_t s = 0; s < self->setup.subdomains; s++) {
