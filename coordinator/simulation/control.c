@@ -146,6 +146,8 @@ static seam_status scout(simulation *self, bool to_the_end, seam_error *error)
             SEAM_TRY(ask_for_estimates(self, &estimate, error));
             const scout_kind kind = {to_the_end && same_flow, deep};
             more = !gauge_hear_scout(self->gauge, &self->plan, kind, estimate);
+        } else {
+            controller_scout_failed(self->controller, &self->plan);
         }
         coupler_reject(self->coupler);
     }

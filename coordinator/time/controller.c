@@ -47,7 +47,8 @@ typedef struct {
     double from, to; /* the span that the windows are halves of; it ends on a landing */
     double position; /* in that span, from 0 to 1 */
     double last_break, next_break;
-    double longest; /* window; short of DBL_MAX since the coupling failed */
+    double longest;    /* window; short of DBL_MAX since the coupling failed */
+    double far_failed; /* 1 once a scout to the end has not converged */
     step_history subdomain[];
 } history;
 
@@ -257,13 +258,19 @@ bool controller_plan_scout(const controller *self, bool to_the_end, seam_pool *p
     const double near = plan->start + SCOUT_STEPS * fmax(plan->start, self->length);
     plan->end = to_the_end ? self->setup.end : near;
     plan->length = plan->end - plan->start;
-    bool possible = !pool->failed && (to_the_end || 8 * near < self->setup.end);
+    const bool apart = 8 * near < self->setup.end;
+    bool possible = !pool->failed && (to_the_end ? !apart || self->past->far_failed == 0 : apart);
     for (size_t s = 0; possible && s < self->setup.subdomains; s++) {
         const double steps = count_for(plan->length, self->setup.subdomain[s].longest);
         possible = steps <= MOST_STEPS;
         plan->steps[s] = possible ? (size_t)fmax(steps, SCOUT_STEPS) : 0;
     }
     return possible;
+}
+
+void controller_scout_failed(controller *self, const window_plan *plan)
+{
+    self->past->far_failed = plan->end == self->setup.end ? 1 : self->past->far_failed;
 }
 
 static double step_taken(const controller *self, const window_plan *plan, size_t s)

@@ -51,6 +51,9 @@ seam_status controller_plan(controller *self, seam_pool *pool, window_plan *plan
 bool controller_plan_scout(const controller *self, bool to_the_end, seam_pool *pool,
                            window_plan *plan);
 
+/* One to the end whose coupling did not converge is not sent again while a nearer one can be. */
+void controller_scout_failed(controller *self, const window_plan *plan);
+
 /* Takes each subdomain's error over what it may have, [subdomain], in the window that was planned.
  * Returns true, and moves on, if that will do or nothing better can be had. */
 bool controller_judge(controller *self, const window_plan *plan, const double *excess);
