@@ -17,6 +17,7 @@ TARGETS = (1e-2, 1e-3)
 ACCURACIES = (3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5)
 DEFAULT_ACCURACY = 1e-3
 FARTHEST = 7  # MODFLOW's steps over those that its limit is extrapolated from, to keep that right
+ATTEMPTS = 3  # each with a closure ten times tighter, since its error adds up over the steps
 YEAR = 3.15576e7
 SAME_SCHEME = ["scheme.diffusion=lumped", "scheme.advection=upwind"]
 
@@ -65,13 +66,17 @@ def race_modflow(site: Site, model: Model, ours: Array) -> dict[float, Timing]:
     exact, constant = limit(site.pilot)
     timings = {}
     for target in TARGETS:
-        if constant / target > FARTHEST * site.pilot:
-            exact, constant = limit(int(constant / target / FARTHEST))
-        steps = int(1.02 * constant / target) + 1
-        timing, found = solve(site.periods(steps))
-        error = error_of(model.box, found, exact)
-        show_run(f"MODFLOW 6, {steps} steps", timing, error)
-        if error > target:
+        for attempt in range(ATTEMPTS):
+            model.closure /= 10 if attempt else 1
+            if attempt or constant / target > FARTHEST * site.pilot:
+                exact, constant = limit(max(site.pilot, int(constant / target / FARTHEST)))
+            steps = int(1.05 * constant / target) + 1
+            timing, found = solve(site.periods(steps))
+            error = error_of(model.box, found, exact)
+            show_run(f"MODFLOW 6, {steps} steps, closure {model.closure:.0e}", timing, error)
+            if error <= target:
+                break
+        else:
             print("  that misses the target, so the ratio below understates its time")
         timings[target] = timing._replace(seconds=timing.seconds * min(error / target, 1))
     show("the two converged answers differ by", 100 * error_of(model.box, ours, exact), "%")
