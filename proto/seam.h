@@ -139,7 +139,11 @@ enum {
     SEAM_CAN_CHANGE_FLOW = 1 << 9,
     /* Uses or rejects the setup's `sources`, `fixed` and `packages`, which the first release did
      * not have. Without it, Seam refuses a case that has one of them in this subdomain. */
-    SEAM_CAN_PLACE_SOURCES = 1 << 10
+    SEAM_CAN_PLACE_SOURCES = 1 << 10,
+    /* Has seam_code.another, takes seam_window.ingrowth and fills seam_window.held. */
+    SEAM_CAN_CARRY_SPECIES = 1 << 11,
+    /* Knows the materials' `kd`, `freundlich`, `langmuir`, `solubility` and `immobile`. */
+    SEAM_CAN_STORE = 1 << 12
 };
 
 /* A value in each cell that never changes, such as the head. It goes into the field files. */
@@ -204,6 +208,12 @@ typedef struct {
     /* With SEAM_CAN_CHANGE_FLOW: the term that is given the mass by which a new `capacity` or
      * `state` changes what the cells hold. */
     size_t storage_term;
+
+    /* `state` ends with this many blocks, each [cell], of mass that `capacity` does not count. The
+     * first is in equilibrium with the cell's water, and the others exchange with it. */
+    size_t stores;
+    /* [cell] or NULL. The mass in the water and the first store at which a solid forms. */
+    const double *saturation;
 } seam_description;
 
 /* For a code that takes the case's tensor mesh: fills in `cells`, `axis_cells`, `edges`, `volume`,
@@ -280,6 +290,12 @@ typedef struct {
     /* This solve only serves to estimate the error of the last one, with steps twice as long, or
      * half as long where `stable_step` forbids that. Keep to that solve's scheme. */
     bool trial;
+
+    /* For a species in a chain; each may be NULL. They have the rows of `trace`. A compartment is
+     * the water with the first store, or one of the other stores. */
+    const double *ingrowth; /* [step][compartment][cell] mass per time from its parents */
+    const double *isotopes; /* [step][cell] mass of its element's other species, in the first */
+    double *held;           /* [step][compartment][cell] the mass that decay acts on */
 } seam_window;
 
 /* Call after each step, with `state`, `term` and `flux_field` up to date. If it fails, the
@@ -300,6 +316,12 @@ typedef struct {
     seam_status (*solve)(void *self, seam_window *window, seam_error *error);
     /* Optional, for what you keep outside `state`: the last full solve has been accepted. */
     seam_status (*commit)(void *self, seam_error *error);
+    /* With SEAM_CAN_CARRY_SPECIES: makes the `self` of one more species, which is then described
+     * and solved as a solute of its own. It is yours to free after seam_serve. */
+    seam_status (*another)(void *self, void **made, seam_error *error);
+    /* Optional. Shares out each cell's mass between its water and its first store, after the
+     * library has added to the water. `isotopes` is [cell] or NULL. */
+    seam_status (*settle)(void *self, const double *isotopes, seam_error *error);
 } seam_code;
 
 /* Takes --connect and --name from the command line, and serves the coordinator to the end of the

@@ -10,6 +10,7 @@ enum {
     MAX_NESTING = 24,
     MAX_VALUES = 250000, /* in the case file, once its aliases are expanded */
     MAX_SUBDOMAINS = 4096,
+    MAX_SPECIES = 200,
     MAX_AXIS_CELLS = 1000000,
     MAX_ALL_AXIS_CELLS = 10000000, /* over all the axes of a case */
     MAX_CELLS = 100000000,         /* in one process */

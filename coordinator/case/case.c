@@ -170,6 +170,7 @@ static seam_status interpret(case_file *self, seam_tree *root, const char *resum
     detach(child_in_any_case(root, "define"));
     self->written = seam_tree_copy(&self->pool, root);
 
+    SEAM_TRY(select_species(self, &sites, error));
     SEAM_TRY(read_settings(self, error));
     SEAM_TRY(check_grid_keys(self, error));
     SEAM_TRY(check_physics(self, error));
@@ -185,6 +186,50 @@ static seam_status interpret(case_file *self, seam_tree *root, const char *resum
     return seam_pool_check(&self->pool, error);
 }
 
+/* Errors come located. */
+static seam_status take_tree(case_file *self, seam_tree *root, const char *resume,
+                             seam_error *error)
+{
+    self->tree = root;
+    const seam_status status = interpret(self, root, resume, error);
+    if (status != SEAM_OK && !error->key[0]) {
+        prefix_place(self->path, root->line, error);
+    } else if (status != SEAM_OK) {
+        case_locate(self, NULL, error);
+    }
+    return status;
+}
+
+/* The first species speaks for all. */
+static void merge_warnings(case_file *self, const case_file *other)
+{
+    for (const char *line = other->warning; line && *line; line += strcspn(line, "\n") + 1) {
+        const char *copy = seam_pool_text(&self->pool, line, strcspn(line, "\n") + 1);
+        if (copy && !(self->warning && strstr(self->warning, copy))) {
+            self->warning =
+                seam_pool_format(&self->pool, "%s%s", self->warning ? self->warning : "", copy);
+        }
+    }
+}
+
+static seam_status read_later_species(case_file *self, const seam_tree *raw, const char *resume,
+                                      seam_error *error)
+{
+    for (case_file *last = self; last->species.index + 1 < self->species.count; last = last->next) {
+        case_file *next = last->next = malloc(sizeof *next);
+        if (!next) {
+            return SEAM_FAIL(error, SEAM_FAILED, "out of memory");
+        }
+        *next = (case_file){
+            .species.index = last->species.index + 1, .path = self->path, .single = self->single};
+        seam_tree *root = seam_tree_copy(&next->pool, raw);
+        SEAM_TRY(seam_pool_check(&next->pool, error));
+        SEAM_TRY(take_tree(next, root, resume, error));
+        merge_warnings(self, next);
+    }
+    return seam_pool_check(&self->pool, error);
+}
+
 static seam_status fill(case_file *self, const case_request *request, seam_error *error)
 {
     self->path = seam_pool_text(&self->pool, request->path, strlen(request->path));
@@ -192,14 +237,10 @@ static seam_status fill(case_file *self, const case_request *request, seam_error
     SEAM_TRY(seam_pool_check(&self->pool, error));
     seam_tree *root = NULL;
     SEAM_TRY(read_tree(self, request, &root, error));
-    self->tree = root;
-    const seam_status status = interpret(self, root, request->resume, error);
-    if (status != SEAM_OK && !error->key[0]) {
-        prefix_place(self->path, root->line, error);
-    } else if (status != SEAM_OK) {
-        case_locate(self, NULL, error);
-    }
-    return status;
+    const seam_tree *raw =
+        child_in_any_case(root, "species") ? seam_tree_copy(&self->pool, root) : NULL;
+    SEAM_TRY(take_tree(self, root, request->resume, error));
+    return read_later_species(self, raw, request->resume, error);
 }
 
 seam_status case_read(const case_request *request, case_file **created, seam_error *error)
@@ -218,6 +259,7 @@ seam_status case_read(const case_request *request, case_file **created, seam_err
 void case_destroy(case_file **self)
 {
     if (*self) {
+        case_destroy(&(*self)->next);
         if ((*self)->grid) {
             flow_model_close(&(*self)->grid->model);
         }

@@ -46,6 +46,18 @@ typedef struct {
 typedef struct case_grid case_grid;
 
 typedef struct {
+    const char *name; /* NULL in a case without `species` */
+    size_t index, count;
+    bool has_parents;
+    bool follows_isotopes;  /* it shares its solubility, or comes from a species that does */
+    const seam_tree *setup; /* as in the `setup` message */
+} case_species;
+
+/* A case with `species` is a list of cases, one for each as if it were the only solute. */
+typedef struct case_file {
+    case_species species;
+    struct case_file *next; /* parents come before their daughters */
+
     const char *path;
     const char *folder;  /* absolute; files and commands are found from here */
     const char *title;   /* never NULL */

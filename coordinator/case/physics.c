@@ -56,6 +56,30 @@ static seam_status check_material(const seam_tree *material, bool has_flow, seam
     return check_matrix(seam_tree_get(material, "diffusion"), error);
 }
 
+static seam_status check_sorption(const seam_tree *material, seam_error *error)
+{
+    static const char *const KINDS[] = {"retardation", "kd", "freundlich", "langmuir"};
+    const seam_tree *given = NULL;
+    const seam_tree *per_mass = NULL;
+    for (size_t k = 0; k < sizeof KINDS / sizeof *KINDS; k++) {
+        const seam_tree *own = seam_tree_get(material, KINDS[k]);
+        if (own && given) {
+            return SEAM_REJECT(error, own, "contradicts \"%s\"; give only one of the two",
+                               given->key);
+        }
+        given = own ? own : given;
+        per_mass = own && k > 0 ? own : per_mass;
+    }
+    const seam_tree *zones = seam_tree_get(material, "immobile");
+    for (size_t z = 0; !per_mass && z < seam_tree_count(zones); z++) {
+        per_mass = seam_tree_get(zones->children[z], "kd");
+    }
+    return per_mass && !seam_tree_get(material, "bulk_density")
+               ? SEAM_REJECT(error, per_mass,
+                             "is per mass of ground; add the material's `bulk_density`")
+               : SEAM_OK;
+}
+
 static seam_status check_dispersivity(const seam_tree *list, size_t dimension, seam_error *error)
 {
     return dimension == 2 && seam_tree_count(list) > 2
@@ -95,6 +119,26 @@ static seam_status check_sides(const seam_tree *boundary, size_t dimension, seam
     return SEAM_OK;
 }
 
+static seam_status check_term_names(const case_file *self, seam_error *error)
+{
+    static const char *const LISTS[] = {"boundary", "wells", "sources", "fixed"};
+    for (size_t k = 0; k < sizeof LISTS / sizeof *LISTS; k++) {
+        const seam_tree *entries = seam_tree_get(self->tree, LISTS[k]);
+        for (size_t i = 0; i < seam_tree_count(entries); i++) {
+            const seam_tree *node = seam_tree_get(entries->children[i], "name");
+            const char *name = seam_tree_text(node, "");
+            if (strcmp(name, "decay") == 0 || strcmp(name, "ingrowth") == 0 ||
+                strncmp(name, "boundary ", strlen("boundary ")) == 0) {
+                return SEAM_REJECT(
+                    error, node,
+                    "\"%s\" is kept for Seam's own columns of the budget; choose another name",
+                    name);
+            }
+        }
+    }
+    return SEAM_OK;
+}
+
 static seam_status check_domain(const case_file *self, seam_error *error)
 {
     const seam_tree *recharge = seam_tree_find(self->tree, "flow.recharge");
@@ -121,10 +165,12 @@ seam_status check_physics(const case_file *self, seam_error *error)
     const seam_tree *materials = seam_tree_get(self->tree, "materials");
     for (size_t i = 0; i < seam_tree_count(materials); i++) {
         SEAM_TRY(check_material(seam_tree_at(materials, i), self->has_flow, error));
+        SEAM_TRY(check_sorption(seam_tree_at(materials, i), error));
         SEAM_TRY(check_dispersivity(seam_tree_get(seam_tree_at(materials, i), "dispersivity"),
                                     self->dimension, error));
     }
     SEAM_TRY(check_domain(self, error));
+    SEAM_TRY(check_term_names(self, error));
     SEAM_TRY(check_placed(seam_tree_get(self->tree, "sources"), error));
     SEAM_TRY(check_placed(seam_tree_get(self->tree, "fixed"), error));
     SEAM_TRY(check_sides(seam_tree_get(self->tree, "boundary"), self->dimension, error));

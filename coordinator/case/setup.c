@@ -148,6 +148,7 @@ seam_tree *case_setup(const case_file *self, size_t subdomain, seam_pool *pool)
     if (own->cells[0] && !pool->failed) {
         crop_grids(root, own, pool);
     }
+    seam_tree_add(pool, root, "species", seam_tree_copy(pool, self->species.setup));
     seam_tree *time = add_map(pool, root, "time");
     add_positive(pool, time, "end", self->end);
     add_positive(pool, time, "accuracy", own->steps == 0 ? self->accuracy : 0);

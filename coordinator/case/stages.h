@@ -6,6 +6,10 @@
 #include "case/case.h"
 #include "case/rules/rules.h"
 
+/* Makes the tree that of the species at `species.index`: replaces each map by species with its
+ * value, leaves only the sites that are still in the tree, and gives the materials its decay. */
+seam_status select_species(case_file *self, data_site **sites, seam_error *error);
+
 /* Everything outside `subdomains` that the struct holds. */
 seam_status read_settings(case_file *self, seam_error *error);
 /* Contradictions between the keys of materials, boundaries and the flow. */

@@ -158,6 +158,21 @@ static void pass_body(cursor *at, checkpoint *self)
     }
 }
 
+/* Species come one after another, each followed by its name. */
+static void pass_all(cursor *at, checkpoint *first)
+{
+    for (checkpoint *each = first; each && !at->broken; each = each->next) {
+        pass_body(at, each);
+        if (at->in ? at->position < at->size : each->species != NULL) {
+            each->species = pass_text(at, each->species);
+        }
+        if (at->in && at->position < at->size && !at->broken) {
+            each->next = SEAM_NEW(at->pool, checkpoint, 1);
+            each->mark.next = each->next ? &each->next->mark : NULL;
+        }
+    }
+}
+
 static uint32_t checksum(const void *bytes, size_t size)
 {
     const size_t skipped = offsetof(header, version);
@@ -179,14 +194,14 @@ seam_bytes checkpoint_encode(const checkpoint *self, seam_pool *pool)
 {
     checkpoint copy = *self;
     cursor measure = {.version = CHECKPOINT_VERSION, .position = sizeof(header)};
-    pass_body(&measure, &copy);
+    pass_all(&measure, &copy);
     cursor at = {.out = SEAM_NEW(pool, char, measure.position),
                  .version = CHECKPOINT_VERSION,
                  .position = sizeof(header)};
     if (!at.out) {
         return (seam_bytes){0};
     }
-    pass_body(&at, &copy);
+    pass_all(&at, &copy);
     checkpoint_seal(at.out, at.position);
     return (seam_bytes){at.out, at.position};
 }
@@ -232,9 +247,14 @@ seam_status checkpoint_decode(seam_bytes bytes, seam_pool *pool, checkpoint *dec
     }
     checkpoint found = {0};
     at.version = top.version;
-    pass_body(&at, &found);
+    pass_all(&at, &found);
     SEAM_TRY(seam_pool_check(pool, error));
-    if (at.broken || at.position != bytes.size || !is_coherent(&found)) {
+    for (const checkpoint *each = &found; each && !at.broken; each = each->next) {
+        at.broken = !is_coherent(each) || each->mark.windows != found.mark.windows ||
+                    (each != &found && !each->species) ||
+                    (each->species && (!*each->species || strchr(each->species, '/')));
+    }
+    if (at.broken || at.position != bytes.size) {
         return SEAM_FAIL(error, SEAM_FAILED, "its parts do not fit together");
     }
     *decoded = found;

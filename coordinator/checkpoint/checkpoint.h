@@ -15,7 +15,9 @@ typedef struct {
     seam_bytes state;
 } checkpoint_subdomain;
 
-typedef struct {
+typedef struct checkpoint {
+    const char *species;     /* NULL in a case without any */
+    struct checkpoint *next; /* of the next one */
     fingerprint problem;
     double end; /* and the equal windows to it, as the run was planned; 0 if they vary */
     size_t windows;

@@ -7,6 +7,7 @@
 
 struct checkpoint_keeper {
     checkpoint held;
+    checkpoint_keeper *next; /* of the next species */
     bool unsaved;
     char *room; /* what `held` points to, reused from window to window */
     size_t room_size;
@@ -17,6 +18,7 @@ static seam_status describe(checkpoint_keeper *self, const case_file *config,
                             const simulation_info *info, seam_error *error)
 {
     checkpoint *held = &self->held;
+    held->species = config->species.name;
     held->end = config->end;
     held->windows = info->windows;
     held->accuracy = info->gauge ? config->accuracy : 0;
@@ -42,7 +44,11 @@ seam_status keeper_create(const case_file *config, const simulation_info *info,
     SEAM_TRY(seam_pool_check(&pool, error));
     self->pool = pool;
     self->held.first_windows = first_windows ? first_windows : info->windows;
-    const seam_status status = describe(self, config, info, error);
+    seam_status status = describe(self, config, info, error);
+    if (status == SEAM_OK && config->next) {
+        status = keeper_create(config->next, info->next, first_windows, &self->next, error);
+        self->held.next = self->next ? &self->next->held : NULL;
+    }
     if (status != SEAM_OK) {
         keeper_destroy(&self);
     }
@@ -53,6 +59,7 @@ seam_status keeper_create(const case_file *config, const simulation_info *info,
 void keeper_destroy(checkpoint_keeper **self)
 {
     if (*self) {
+        keeper_destroy(&(*self)->next);
         free((*self)->room);
         seam_pool pool = (*self)->pool;
         seam_pool_release(&pool);
@@ -63,7 +70,11 @@ void keeper_destroy(checkpoint_keeper **self)
 /* A state is copied several times on its way here, at about a gigabyte a second in all. */
 bool keeper_is_cheap(const checkpoint_keeper *self, double seconds)
 {
-    return (double)self->room_size * 1e-9 < 0.01 * seconds;
+    double bytes = 0;
+    for (; self; self = self->next) {
+        bytes += (double)self->room_size;
+    }
+    return bytes * 1e-9 < 0.01 * seconds;
 }
 
 static const void *keep(char **room, const void *data, size_t size)
@@ -74,11 +85,11 @@ static const void *keep(char **room, const void *data, size_t size)
 }
 
 seam_status keeper_hold(checkpoint_keeper *self, const window_record *record,
-                        simulation_state state, const results_mark *mark, seam_error *error)
+                        const simulation *model, const results_mark *mark, seam_error *error)
 {
     checkpoint *held = &self->held;
     held->mark = *mark;
-    held->state = state;
+    held->state = simulation_save(model);
     enum { ARRAYS = 6 };
     seam_array *const array[ARRAYS] = {&held->state.traces, &held->state.controller,
                                        &held->state.gauge,  &held->mark.budget,
@@ -109,7 +120,9 @@ seam_status keeper_hold(checkpoint_keeper *self, const window_record *record,
         const seam_bytes own = record->committed[i].checkpoint;
         held->subdomain[i].state = (seam_bytes){keep(&room, own.at, own.size), own.size};
     }
-    return SEAM_OK;
+    return self->next
+               ? keeper_hold(self->next, record->next, simulation_next(model), mark->next, error)
+               : SEAM_OK;
 }
 
 seam_status keeper_save(checkpoint_keeper *self, results_folder *folder, bool durable,

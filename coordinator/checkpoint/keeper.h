@@ -20,7 +20,7 @@ bool keeper_is_cheap(const checkpoint_keeper *self, double seconds);
 /* Copies a window that was committed with its checkpoints. The results that `mark` is from must
  * outlive the keeper. */
 seam_status keeper_hold(checkpoint_keeper *self, const window_record *record,
-                        simulation_state state, const results_mark *mark, seam_error *error);
+                        const simulation *model, const results_mark *mark, seam_error *error);
 
 /* Stores what it holds, unless that is stored already. */
 seam_status keeper_save(checkpoint_keeper *self, results_folder *folder, bool durable,

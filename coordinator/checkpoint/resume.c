@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "core/tree.h"
 #include "results/budget.h"
@@ -16,6 +17,11 @@ static seam_status check_problem(const checkpoint *saved, const case_file *confi
     const char *key = fingerprint_difference(&saved->problem, &posed);
     if (!key && saved->subdomains != config->subdomains) {
         key = "subdomains";
+    }
+    const char *name = config->species.name;
+    if (!saved->next != !config->next ||
+        strcmp(saved->species ? saved->species : "", name ? name : "") != 0) {
+        key = "species";
     }
     if (key) {
         return CASE_REJECT(config, error, key,
@@ -166,7 +172,8 @@ seam_status resume_prepare(const checkpoint *saved, case_file *config, seam_pool
             return reject_steps(saved, config, i, error);
         }
     }
-    return check_outputs(saved, config, error);
+    SEAM_TRY(check_outputs(saved, config, error));
+    return saved->next ? resume_prepare(saved->next, config->next, pool, warning, error) : SEAM_OK;
 }
 
 seam_status resume_restore(const checkpoint *saved, const case_file *config, simulation *model,
@@ -188,5 +195,7 @@ seam_status resume_restore(const checkpoint *saved, const case_file *config, sim
     const seam_status status = simulation_restore(model, saved->mark.windows, saved->mark.time,
                                                   state, &saved->state, error);
     seam_pool_release(&pool);
-    return status;
+    return status == SEAM_OK && saved->next
+               ? resume_restore(saved->next, config->next, simulation_next(model), error)
+               : status;
 }

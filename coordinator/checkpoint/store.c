@@ -1,6 +1,8 @@
 #include "checkpoint/store.h"
 
 #include <libdeflate.h>
+#include <limits.h>
+#include <stdio.h>
 
 #include "core/tree.h"
 
@@ -44,6 +46,21 @@ static seam_status check_table(const results_folder *folder, const char *name, t
     return status;
 }
 
+static seam_status check_tables(const results_folder *folder, const checkpoint *saved,
+                                seam_error *error)
+{
+    for (table_kind kind = 0; kind < TABLES; kind++) {
+        char name[PATH_MAX];
+        snprintf(name, sizeof name, FOLDER_OF_SPECIES "%s/%s", saved->species ? saved->species : "",
+                 table_name(kind));
+        if (saved->mark.table[kind].size > 0) {
+            SEAM_TRY(check_table(folder, saved->species ? name : table_name(kind),
+                                 saved->mark.table[kind], error));
+        }
+    }
+    return SEAM_OK;
+}
+
 static seam_status read_file(const results_folder *folder, const char *name, seam_pool *pool,
                              checkpoint *found, seam_error *error)
 {
@@ -55,9 +72,8 @@ static seam_status read_file(const results_folder *folder, const char *name, sea
     }
     seam_pool_release(&scratch);
     const bool damaged = status == SEAM_FAILED;
-    for (table_kind kind = 0; status == SEAM_OK && kind < TABLES; kind++) {
-        const table_extent wanted = found->mark.table[kind];
-        status = wanted.size > 0 ? check_table(folder, table_name(kind), wanted, error) : SEAM_OK;
+    for (const checkpoint *each = found; status == SEAM_OK && each; each = each->next) {
+        status = check_tables(folder, each, error);
     }
     if (status != SEAM_OK) {
         *found = (checkpoint){0};

@@ -71,7 +71,7 @@ static void print_subdomain(const case_file *config, const simulation_info *info
         printf("%s %s%s", i ? "" : "  command  ", word[i], word[i + 1] ? "" : "\n");
     }
     if (plan->memory > 0) {
-        printf("  memory    %s\n", room_text(plan->memory).text);
+        printf("  memory    %s\n", room_text(simulation_memory(info, index)).text);
     }
 }
 
@@ -99,6 +99,10 @@ static void print_plan(const case_file *config, const simulation_info *info, sea
     printf("%s\n", title ? title : "");
     printf("  domain    %zuD, %zu subdomain%s, %zu interface%s\n", config->dimension,
            info->subdomains, plural(info->subdomains), info->interfaces, plural(info->interfaces));
+    for (const case_file *each = config; each && each->species.name; each = each->next) {
+        printf("%s%s%s", each == config ? "  species   " : "", each->species.name,
+               each->next ? ", " : "; the figures below are the first one's, but for memory\n");
+    }
     printf("  time      0 to %g%s%s in ", config->end, *config->unit ? " " : "", config->unit);
     if (info->windows > 0) {
         printf("%zu window%s%s\n", info->windows, plural(info->windows),
@@ -120,18 +124,18 @@ static void print_plan(const case_file *config, const simulation_info *info, sea
             break;
         }
     }
-    double memory = info->memory;
+    double memory = simulation_memory(info, SIZE_MAX);
     size_t silent = 0;
     for (size_t i = 0; i < info->subdomains; i++) {
         print_subdomain(config, info, i);
-        memory += info->subdomain[i].plan.memory;
+        memory += simulation_memory(info, i);
         silent += !(info->subdomain[i].plan.memory > 0);
     }
     for (size_t i = 0; i < info->interfaces; i++) {
         print_interface(info, &info->interface[i]);
     }
     printf("\nExpected memory: %s, of which the coordinator takes %s", room_text(memory).text,
-           room_text(info->memory).text);
+           room_text(simulation_memory(info, SIZE_MAX)).text);
     if (silent > 0) {
         printf("; %zu subdomain%s gave no figure", silent, plural(silent));
     }

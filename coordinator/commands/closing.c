@@ -95,19 +95,12 @@ void closing_point_to(const char *folder)
     putchar('\n');
 }
 
-void closing_print(const case_file *config, const simulation_info *info, const results_mark *mark,
-                   const char *folder)
+static void print_solute(const case_file *config, const simulation_info *info,
+                         const results_mark *mark)
 {
-    double sweeps = 0;
-    for (size_t i = 0; i < mark->sweeps.count; i++) {
-        sweeps += mark->sweeps.at[i];
+    if (config->species.name) {
+        puts(config->species.name);
     }
-    printf("Finished in %s: %zu subdomain%s to time %g%s%s.\n", duration_text(mark->seconds).text,
-           info->subdomains, plural(info->subdomains), mark->time, *config->unit ? " " : "",
-           config->unit);
-    printf("  windows     %zu%s, sweeps a window %.3g\n", mark->windows,
-           config->windows == mark->windows ? "" : " (auto)", sweeps / (double)mark->windows);
-    print_chosen_steps(info, mark);
     if (info->gauge) {
         print_schemes(info, mark);
         print_accuracy(config, info, mark);
@@ -116,5 +109,23 @@ void closing_print(const case_file *config, const simulation_info *info, const r
            mark->initial_mass, mark->budget.at[BUDGET_STORAGE], budget_error(mark));
     printf("  range       %.6g to %.6g at the end\n", mark->min, mark->max);
     print_probes(config, mark);
+}
+
+void closing_print(const case_file *config, const simulation_info *info, const results_mark *mark,
+                   const char *folder)
+{
+    double sweeps = 0;
+    for (size_t i = 0; i < mark->sweeps.count; i++) {
+        sweeps += mark_sweeps(mark, i);
+    }
+    printf("Finished in %s: %zu subdomain%s to time %g%s%s.\n", duration_text(mark->seconds).text,
+           info->subdomains, plural(info->subdomains), mark->time, *config->unit ? " " : "",
+           config->unit);
+    printf("  windows     %zu%s, sweeps a window %.3g\n", mark->windows,
+           config->windows == mark->windows ? "" : " (auto)", sweeps / (double)mark->windows);
+    print_chosen_steps(info, mark);
+    for (; mark; config = config->next, info = info->next, mark = mark->next) {
+        print_solute(config, info, mark);
+    }
     closing_point_to(folder);
 }

@@ -147,8 +147,8 @@ static seam_status solve_windows(marcher *self, seam_error *error)
 
         SEAM_TRY(results_add(self->output, &record, error));
         if (record.has_checkpoints) {
-            SEAM_TRY(keeper_hold(self->keeper, &record, simulation_save(self->model),
-                                 results_reached(self->output), error));
+            SEAM_TRY(keeper_hold(self->keeper, &record, self->model, results_reached(self->output),
+                                 error));
         }
         /* The first window is always saved, so that the last checkpoint has one before it. It
          * need not wait for the disk. */

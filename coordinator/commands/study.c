@@ -230,6 +230,11 @@ static seam_status conduct(inquiry *self, seam_error *error)
     SEAM_TRY(read_count(arguments, &option_levels, STUDY_MOST_LEVELS, &request.levels, error));
     SEAM_TRY(read_count(arguments, &option_reference, 1000000000, &request.reference, error));
     SEAM_TRY(arguments_read_case(arguments, arguments->operand[1], &self->config, error));
+    if (self->config->species.name) {
+        return CASE_REJECT(self->config, error, "species",
+                           "a study takes one solute; run the case with two meshes or accuracies, "
+                           "and compare those");
+    }
     const char *suffix = seam_pool_format(&self->pool, "-%s", self->kind->name);
     const char *path =
         suffix ? arguments_folder(arguments, self->config, suffix, &self->pool) : NULL;

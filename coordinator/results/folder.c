@@ -105,6 +105,15 @@ static seam_status lock(results_folder *self, seam_error *error)
     return SEAM_OK;
 }
 
+/* Each species' own list stands for its folder. */
+static bool is_species_list(const char *name)
+{
+    const size_t start = strlen(FOLDER_OF_SPECIES);
+    const char *slash =
+        strncmp(name, FOLDER_OF_SPECIES, start) == 0 ? strchr(name + start, '/') : NULL;
+    return slash && !strchr("./", name[start]) && strcmp(slash + 1, FOLDER_LIST) == 0;
+}
+
 /* A list that came with the folder from elsewhere must not reach outside it. */
 static bool is_inside(const char *name)
 {
@@ -120,14 +129,15 @@ static seam_status read_list(results_folder *self, seam_error *error)
     char *rest = NULL;
     for (char *name = strtok_r((char *)content.at, "\n", &rest); name;
          name = strtok_r(NULL, "\n", &rest)) {
-        if (is_inside(name)) {
+        if (is_inside(name) || is_species_list(name)) {
             SEAM_TRY(note(self->owned, name, json_true(), error));
         }
     }
     for (const char *const *name = usual; *name; name++) {
         SEAM_TRY(refuse_foreign(self, *name, error));
     }
-    self->had_results = exists(self, "budget.csv") || exists(self, "study.json");
+    self->had_results =
+        exists(self, "budget.csv") || exists(self, "study.json") || exists(self, FOLDER_OF_SPECIES);
     return SEAM_OK;
 }
 
@@ -160,6 +170,17 @@ seam_status folder_claim(const char *path, results_folder **created, seam_error 
     }
     *created = self;
     return status;
+}
+
+seam_status folder_claim_species(results_folder *self, const char *species,
+                                 results_folder **created, seam_error *error)
+{
+    const char *name = seam_pool_format(&self->pool, FOLDER_OF_SPECIES "%s/" FOLDER_LIST, species);
+    const char *path =
+        seam_pool_format(&self->pool, "%s/" FOLDER_OF_SPECIES "%s", self->path, species);
+    SEAM_TRY(seam_pool_check(&self->pool, error));
+    SEAM_TRY(folder_own(self, name, error));
+    return folder_claim(path, created, error);
 }
 
 const char *folder_path(const results_folder *self)
@@ -212,6 +233,21 @@ seam_status folder_open_logs(results_folder *self, const case_file *config, bool
     return config->has_flow ? open_log(self, "flow", append, error) : SEAM_OK;
 }
 
+static seam_status remove_species(results_folder *self, const char *list, seam_error *error)
+{
+    const char *path = seam_pool_format(&self->pool, "%s/%.*s", self->path,
+                                        (int)(strrchr(list, '/') - list), list);
+    SEAM_TRY(seam_pool_check(&self->pool, error));
+    results_folder *inner = NULL;
+    SEAM_TRY(folder_claim(path, &inner, error));
+    const seam_status status = folder_clear(inner, error);
+    folder_release(&inner);
+    folder_remove(self, list);
+    rmdir(path);
+    unlinkat(self->directory, FOLDER_OF_SPECIES, AT_REMOVEDIR);
+    return status;
+}
+
 seam_status folder_clear(results_folder *self, seam_error *error)
 {
     self->changed = true;
@@ -222,7 +258,9 @@ seam_status folder_clear(results_folder *self, seam_error *error)
     json_t *value = NULL;
     json_object_foreach(self->owned, name, value)
     {
-        if (!json_object_get(self->log, name)) {
+        if (is_species_list(name) && exists(self, name)) {
+            SEAM_TRY(remove_species(self, name, error));
+        } else if (!json_object_get(self->log, name)) {
             folder_remove(self, name);
         }
     }

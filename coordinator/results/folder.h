@@ -13,10 +13,16 @@
 #include "case/case.h"
 #include "wire/message.h"
 
+/* Each species has a folder of its own in this one. */
+#define FOLDER_OF_SPECIES "species/"
+
 typedef struct results_folder results_folder;
 
 /* Makes the folder if need be, and locks it. Earlier results stay until folder_clear. */
 seam_status folder_claim(const char *path, results_folder **created, seam_error *error);
+/* The same for a species' folder, which folder_clear of `self` removes once it is released. */
+seam_status folder_claim_species(results_folder *self, const char *species,
+                                 results_folder **created, seam_error *error);
 /* If nothing has been cleared or written, this leaves the folder as it was found. */
 void folder_release(results_folder **self);
 

@@ -24,8 +24,9 @@ typedef struct {
     size_t steps;
 } step_tally;
 
-typedef struct {
-    size_t windows; /* finished */
+typedef struct results_mark {
+    const struct results_mark *next; /* of the next species */
+    size_t windows;                  /* finished */
     double time;
     double seconds; /* of running, over all the run's lives */
     double initial_mass;
@@ -43,6 +44,16 @@ typedef struct {
     size_t warnings;
     const char *const *warning;
 } results_mark;
+
+/* Those of a window, over this species and all after it. */
+static inline double mark_sweeps(const results_mark *self, size_t window)
+{
+    double sweeps = 0;
+    for (; self && window < self->sweeps.count; self = self->next) {
+        sweeps += self->sweeps.at[window];
+    }
+    return sweeps;
+}
 
 /* All that a subdomain has taken, if its error is controlled. */
 static inline size_t mark_steps(const results_mark *self, size_t subdomain)

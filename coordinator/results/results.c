@@ -12,6 +12,9 @@
 
 struct results {
     results_request request;
+    results *next;          /* of the next species */
+    results_folder *folder; /* the request's, or a species' own */
+    summary outcome;
     results_mark mark;
     double earlier_seconds;
     double *earlier_solving, *solving; /* [subdomain] */
@@ -40,9 +43,22 @@ static seam_status write_summary(results *self, const char *status, const char *
 {
     const results_request *request = &self->request;
     self->mark.seconds = self->earlier_seconds + seam_clock() - request->began;
-    const summary outcome = {request->config,   request->info,     &self->mark, &self->budget,
-                             request->warnings, request->restarts, status,      message};
-    return summary_write(&outcome, request->folder, error);
+    self->outcome =
+        (summary){request->config, request->info,     &self->mark,
+                  &self->budget,   request->warnings, request->restarts,
+                  status,          message,           self->next ? &self->next->outcome : NULL};
+    return summary_write(&self->outcome, self->folder, error);
+}
+
+static seam_status write_summaries(results *self, const char *status, const char *message,
+                                   seam_error *error)
+{
+    for (results *each = self; each; each = each->next) {
+        SEAM_TRY(write_summary(each, status, message, error));
+    }
+    return self->request.config->species.name
+               ? summary_write_overview(&self->outcome, self->request.folder, error)
+               : SEAM_OK;
 }
 
 static seam_status write_case(const case_file *config, results_folder *folder, seam_error *error)
@@ -131,8 +147,8 @@ static seam_status open_tables(results *self, seam_error *error)
     const size_t columns[TABLES] = {1 + self->probes.count, self->budget.columns, 4,
                                     self->steps.columns};
     for (table_kind kind = 0; kind < self->tables; kind++) {
-        SEAM_TRY(table_open(&self->table[kind], self->request.folder, kind, heading[kind],
-                            columns[kind], self->mark.table[kind], &self->pool, error));
+        SEAM_TRY(table_open(&self->table[kind], self->folder, kind, heading[kind], columns[kind],
+                            self->mark.table[kind], &self->pool, error));
     }
     return self->request.from ? SEAM_OK
                               : table_add(&self->table[TABLE_BUDGET], self->budget.total, error);
@@ -142,7 +158,7 @@ static seam_status begin(results *self, seam_error *error)
 {
     const case_file *config = self->request.config;
     const simulation_info *info = self->request.info;
-    results_folder *folder = self->request.folder;
+    results_folder *folder = self->folder;
     self->earlier_solving = SEAM_NEW(&self->pool, double, info->subdomains);
     self->solving = SEAM_NEW(&self->pool, double, info->subdomains);
     self->tables = info->gauge ? TABLES : TABLE_STEPS;
@@ -168,18 +184,48 @@ static seam_status begin(results *self, seam_error *error)
                          &self->pool, error);
 }
 
-seam_status results_create(const results_request *request, results **created, seam_error *error)
+/* For this species and all after it. */
+static seam_status create_list(results_request request, results **created, seam_error *error)
 {
     seam_pool pool = {0};
-    results *self = SEAM_NEW(&pool, results, 1);
+    results *self = *created = SEAM_NEW(&pool, results, 1);
     SEAM_TRY(seam_pool_check(&pool, error));
-    self->request = *request;
+    self->request = request;
     self->pool = pool;
-    const seam_status status = begin(self, error);
-    if (status != SEAM_OK) {
-        results_destroy(&self);
+    const char *species = request.config->species.name;
+    self->folder = species ? NULL : request.folder;
+    SEAM_TRY(species ? folder_claim_species(request.folder, species, &self->folder, error)
+                     : SEAM_OK);
+    SEAM_TRY(begin(self, error));
+    if (request.config->next) {
+        request.config = request.config->next;
+        request.info = request.info->next;
+        request.from = request.from ? request.from->next : NULL;
+        SEAM_TRY(create_list(request, &self->next, error));
+        self->mark.next = &self->next->mark;
     }
-    *created = self;
+    return SEAM_OK;
+}
+
+static seam_status create_with_overview(const results_request *request, results **created,
+                                        seam_error *error)
+{
+    SEAM_TRY(request->from ? SEAM_OK : folder_clear(request->folder, error));
+    folder_remove(request->folder, "report.html");
+    SEAM_TRY(write_case(request->config, request->folder, error));
+    SEAM_TRY(create_list(*request, created, error));
+    return write_summaries(*created, "running", NULL, error);
+}
+
+seam_status results_create(const results_request *request, results **created, seam_error *error)
+{
+    *created = NULL;
+    const seam_status status = request->config->species.name
+                                   ? create_with_overview(request, created, error)
+                                   : create_list(*request, created, error);
+    if (status != SEAM_OK) {
+        results_destroy(created);
+    }
     return status;
 }
 
@@ -190,6 +236,10 @@ void results_destroy(results **self)
             table_close(&(*self)->table[kind]);
         }
         fields_release(&(*self)->fields);
+        results_destroy(&(*self)->next);
+        if ((*self)->folder != (*self)->request.folder) {
+            folder_release(&(*self)->folder);
+        }
         seam_pool pool = (*self)->pool;
         seam_pool_release(&pool);
         *self = NULL;
@@ -198,6 +248,9 @@ void results_destroy(results **self)
 
 void results_sweep(results *self, size_t window, size_t sweep, double residual)
 {
+    for (size_t k = self->request.info->solving; k > 0; k--) {
+        self = self->next;
+    }
     const double row[] = {(double)(window + 1), self->request.info->window_end, (double)sweep,
                           residual};
     if (self->sweep_status == SEAM_OK) {
@@ -236,7 +289,7 @@ seam_status results_add(results *self, const window_record *record, seam_error *
     for (table_kind kind = 0; kind < self->tables; kind++) {
         mark->table[kind] = table_measure(&self->table[kind]);
     }
-    return SEAM_OK;
+    return self->next ? results_add(self->next, record->next, error) : SEAM_OK;
 }
 
 const results_mark *results_reached(const results *self)
@@ -244,28 +297,44 @@ const results_mark *results_reached(const results *self)
     return &self->mark;
 }
 
-seam_status results_flush(results *self, bool durable, seam_error *error)
+static seam_status flush(results *self, bool durable, seam_error *error)
 {
     for (table_kind kind = 0; kind < self->tables; kind++) {
         SEAM_TRY(table_flush(&self->table[kind], error));
     }
     SEAM_TRY(fields_flush(&self->fields, durable, error));
     for (table_kind kind = 0; durable && kind < self->tables; kind++) {
-        SEAM_TRY(folder_sync(self->request.folder, table_name(kind), error));
+        SEAM_TRY(folder_sync(self->folder, table_name(kind), error));
     }
-    return write_summary(self, "running", NULL, error);
+    return self->next ? flush(self->next, durable, error) : SEAM_OK;
+}
+
+seam_status results_flush(results *self, bool durable, seam_error *error)
+{
+    SEAM_TRY(flush(self, durable, error));
+    return write_summaries(self, "running", NULL, error);
+}
+
+/* results_flush has synced the rest. The folder holds the names of them all. */
+static seam_status sync_last(const results_folder *folder, seam_error *error)
+{
+    static const char *const last[] = {"case.yaml", "fields.pvd", "summary.json", "."};
+    for (size_t i = 0; i < sizeof last / sizeof *last; i++) {
+        SEAM_TRY(folder_sync(folder, last[i], error));
+    }
+    return SEAM_OK;
 }
 
 seam_status results_close(results *self, seam_status outcome, const char *message,
                           seam_error *error)
 {
-    SEAM_TRY(write_summary(self, status_text(outcome), outcome == SEAM_OK ? NULL : message, error));
-    /* results_flush has synced the rest. The folder holds the names of them all. */
-    static const char *const last[] = {"case.yaml", "fields.pvd", "summary.json", "."};
-    for (size_t i = 0; i < sizeof last / sizeof *last; i++) {
-        SEAM_TRY(folder_sync(self->request.folder, last[i], error));
+    SEAM_TRY(
+        write_summaries(self, status_text(outcome), outcome == SEAM_OK ? NULL : message, error));
+    for (const results *each = self; each && each->folder != self->request.folder;
+         each = each->next) {
+        SEAM_TRY(sync_last(each->folder, error));
     }
-    return SEAM_OK;
+    return sync_last(self->request.folder, error);
 }
 
 void results_write_failure(const case_file *config, results_folder *folder,

@@ -1,4 +1,5 @@
-/* The files of one run, written window by window. docs/results.md describes them. */
+/* The files of one run, written window by window. docs/results.md describes them.
+ * Each species has them in a folder of its own, and the run's folder has an overview. */
 #ifndef SEAM_RESULTS_RESULTS_H
 #define SEAM_RESULTS_RESULTS_H
 

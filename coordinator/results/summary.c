@@ -151,9 +151,19 @@ static json_t *describe_mass(const summary *self, seam_pool *pool)
 }
 
 /* By the names of the budget's terms. */
-static json_t *describe_water(const simulation_info *info, seam_pool *pool)
+static json_t *describe_water(const case_file *config, const simulation_info *info, seam_pool *pool)
 {
     json_t *water = json_object();
+    const seam_tree *entries = seam_tree_get(config->tree, "boundary");
+    for (size_t i = 0; info->named_water_out && i < seam_tree_count(entries); i++) {
+        const char *name =
+            text_clean(pool, seam_tree_text(seam_tree_get(entries->children[i], "name"), ""));
+        if (info->named_water_out[i] > 0) {
+            json_object_set_new(
+                water, name,
+                real(json_number_value(json_object_get(water, name)) + info->named_water_out[i]));
+        }
+    }
     for (size_t side = 0; side < 6; side++) {
         if (info->water_out[side] > 0) {
             json_object_set_new(water, seam_pool_format(pool, "boundary %s", SIDE_NAMES[side]),
@@ -173,7 +183,7 @@ static void add_outcome(const summary *self, json_t *root, seam_pool *pool)
                             real(mark->probes.at[i]));
     }
     json_object_set_new(root, "mass", describe_mass(self, pool));
-    json_object_set_new(root, "water_out", describe_water(self->info, pool));
+    json_object_set_new(root, "water_out", describe_water(self->config, self->info, pool));
     json_object_set_new(root, "min", real(reached ? mark->min : NAN));
     json_object_set_new(root, "max", real(reached ? mark->max : NAN));
     json_object_set_new(root, "probes", probes);
@@ -184,6 +194,28 @@ static void add_outcome(const summary *self, json_t *root, seam_pool *pool)
                         json_string(summary_method(self->config, self->info, pool)));
     json_object_set_new(root, "subdomains", describe_subdomains(self, pool));
     json_object_set_new(root, "interfaces", describe_interfaces(self, pool));
+}
+
+static void add_species(const summary *first, json_t *root, seam_pool *pool)
+{
+    json_t *species = json_object();
+    double error = 0;
+    for (const summary *each = first; each; each = each->next) {
+        json_t *own = json_object();
+        add_outcome(each, own, pool);
+        json_object_set_new(species, text_clean(pool, each->config->species.name), own);
+        error = fmax(error, each->info->gauge ? gauge_read(each->info->gauge).error : 0);
+    }
+    json_object_set_new(root, "species", species);
+    json_object_set_new(
+        root, "accuracy",
+        first->info->gauge
+            ? json_pack("{so so}", "target", real(first->config->accuracy), "error", real(error))
+            : json_null());
+    json_object_set_new(root, "windows",
+                        count(first->info->windows ? first->info->windows : first->mark->windows));
+    json_object_set_new(root, "subdomains", describe_subdomains(first, pool));
+    json_object_del(root, "limit");
 }
 
 /* What the report shows beside the results. */
@@ -203,8 +235,10 @@ static void add_site(const case_file *config, json_t *root, seam_pool *pool)
                 seam_tree_number(seam_tree_at(seam_tree_get(given->children[i], "at"), axis), 0);
         }
         const double rate = seam_tree_number(seam_tree_get(given->children[i], "rate"), NAN);
-        json_array_append_new(
-            wells, json_pack("{so so}", "at", reals(at, config->dimension), "rate", real(rate)));
+        const seam_tree *name = seam_tree_get(given->children[i], "name");
+        json_array_append_new(wells,
+                              json_pack("{so so so*}", "at", reals(at, config->dimension), "rate",
+                                        real(rate), "name", name ? text(name->data, pool) : NULL));
     }
     json_t *observations = json_object();
     given = seam_tree_find(config->tree, "output.observations");
@@ -269,7 +303,8 @@ static json_t *message_text(const char *message, seam_pool *pool)
     return json_string(clean);
 }
 
-seam_status summary_write(const summary *self, results_folder *folder, seam_error *error)
+static seam_status write_json(const summary *self, bool overview, results_folder *folder,
+                              seam_error *error)
 {
     seam_pool pool = {0};
     const results_mark *mark = self->mark ? self->mark : &(results_mark){0};
@@ -291,12 +326,18 @@ seam_status summary_write(const summary *self, results_folder *folder, seam_erro
     }
     json_object_set_new(root, "warnings", warnings);
     add_case(self->config, root, &pool);
-    if (self->mark) {
+    if (overview) {
+        add_species(self, root, &pool);
+    } else if (self->mark) {
         add_outcome(self, root, &pool);
+    }
+    if (!overview && self->mark && self->config->species.name) {
+        json_object_set_new(root, "solute", text(self->config->species.name, &pool));
     }
     json_t *sweeps = json_array();
     for (size_t i = 0; i < mark->sweeps.count; i++) {
-        json_array_append_new(sweeps, count((size_t)mark->sweeps.at[i]));
+        json_array_append_new(
+            sweeps, count((size_t)(overview ? mark_sweeps(mark, i) : mark->sweeps.at[i])));
     }
     json_object_set_new(root, "sweeps", sweeps);
     if (errno == ENOMEM) {
@@ -305,4 +346,14 @@ seam_status summary_write(const summary *self, results_folder *folder, seam_erro
     }
     seam_pool_release(&pool);
     return folder_write_json(folder, "summary.json", root, error);
+}
+
+seam_status summary_write(const summary *self, results_folder *folder, seam_error *error)
+{
+    return write_json(self, false, folder, error);
+}
+
+seam_status summary_write_overview(const summary *first, results_folder *folder, seam_error *error)
+{
+    return write_json(first, true, folder, error);
 }

@@ -5,7 +5,7 @@
 #include "results/budget.h"
 #include "results/warnings.h"
 
-typedef struct {
+typedef struct summary {
     const case_file *config;
     const simulation_info *info; /* NULL, with `mark` and `budget`, when the run never started */
     const results_mark *mark;
@@ -13,10 +13,14 @@ typedef struct {
     const warning_list *warnings;
     size_t restarts;
     const char *status;
-    const char *message; /* or NULL */
+    const char *message;        /* or NULL */
+    const struct summary *next; /* of the next species */
 } summary;
 
 seam_status summary_write(const summary *self, results_folder *folder, seam_error *error);
+
+/* For the folder that holds the folders of all species. */
+seam_status summary_write_overview(const summary *first, results_folder *folder, seam_error *error);
 
 /* Under error control those that it has taken, and otherwise those to the end. */
 size_t summary_steps(const simulation_info *info, const results_mark *mark, size_t subdomain);

@@ -114,8 +114,10 @@ void advise_on_window(simulation *self, const window_record *record)
 
 void simulation_conclude(simulation *self)
 {
-    advise_on_curves(self);
-    if (self->gauge) {
-        advise_on_accuracy(self);
+    EACH_SPECIES (each, self) {
+        advise_on_curves(each);
+        if (each->gauge) {
+            advise_on_accuracy(each);
+        }
     }
 }

@@ -66,10 +66,11 @@ static size_t find_side(const case_file *config, const case_subdomain *part, con
     return 2 * axis + !low;
 }
 
-static void tally_face(entry_tally *tally, size_t count, const shape *face, const char *side,
-                       bool enters)
+/* Returns the entry that wins, or `count`. */
+static size_t tally_face(entry_tally *tally, size_t count, const shape *face, const char *side,
+                         bool enters)
 {
-    bool taken = false;
+    size_t winner = count;
     for (size_t i = count; i-- > 0;) {
         entry_tally *entry = &tally[i];
         bool holds = strcmp(entry->side, "all") == 0 || strcmp(entry->side, side) == 0;
@@ -85,10 +86,11 @@ static void tally_face(entry_tally *tally, size_t count, const shape *face, cons
         }
         entry->asked += share * face->area;
         entry->held += holds * face->area;
-        entry->wins |= holds && !taken;
-        entry->enters |= holds && !taken && enters;
-        taken |= holds;
+        winner = holds && winner == count ? i : winner;
+        entry->wins |= winner == i;
+        entry->enters |= winner == i && enters;
     }
+    return winner;
 }
 
 static double largest_flow(const simulation_info *info)
@@ -113,8 +115,9 @@ static bool flow_is_steady(const case_file *config)
     return steady;
 }
 
-static void tally_outer_faces(simulation *self, entry_tally *tally, size_t count)
+static void tally_outer_faces(simulation *self, const seam_tree *list, entry_tally *tally)
 {
+    const size_t count = seam_tree_count(list);
     memset(self->info.water_out, 0, sizeof self->info.water_out);
     const layout *faces = &self->layout;
     const bool steady = flow_is_steady(self->config);
@@ -130,8 +133,10 @@ static void tally_outer_faces(simulation *self, entry_tally *tally, size_t count
             const size_t side =
                 find_side(self->config, &self->config->subdomain[s], &face, mesh->width[f]);
             const double flow = mesh->flow ? mesh->flow[f] : 0;
-            tally_face(tally, count, &face, SIDE_NAMES[side], flow < -still);
-            self->info.water_out[side] += steady && flow > still ? flow : 0;
+            const size_t entry = tally_face(tally, count, &face, SIDE_NAMES[side], flow < -still);
+            const bool named = seam_tree_get(seam_tree_at(list, entry), "name") != NULL;
+            *(named ? &self->info.named_water_out[entry] : &self->info.water_out[side]) +=
+                steady && flow > still ? flow : 0;
         }
     }
 }
@@ -175,6 +180,7 @@ static seam_status check_list(simulation *self, const seam_tree *list, seam_erro
 {
     const size_t count = seam_tree_count(list);
     entry_tally *tally = SEAM_NEW(&self->pool, entry_tally, count);
+    self->info.named_water_out = SEAM_NEW(&self->pool, double, count);
     SEAM_TRY(seam_pool_check(&self->pool, error));
     for (size_t i = 0; i < count; i++) {
         tally[i].side = seam_tree_text(seam_tree_get(list->children[i], "side"), "all");
@@ -184,7 +190,7 @@ static seam_status check_list(simulation *self, const seam_tree *list, seam_erro
             tally[i].high[a] = seam_tree_number(seam_tree_at(range, 1), INFINITY);
         }
     }
-    tally_outer_faces(self, tally, count);
+    tally_outer_faces(self, list, tally);
     for (size_t i = 0; i < count; i++) {
         warn_of_entry(self, list->children[i], i, &tally[i], flow_is_steady(self->config));
     }
@@ -198,6 +204,7 @@ seam_status inputs_check_boundaries(simulation *self, seam_error *error)
             return SEAM_OK; /* a mesh of its own may look to any side */
         }
     }
-    SEAM_TRY(check_list(self, seam_tree_get(self->config->tree, "boundary"), error));
-    return check_list(self, seam_tree_find(self->config->tree, "flow.boundary"), error);
+    /* The last list shares the water out. */
+    SEAM_TRY(check_list(self, seam_tree_find(self->config->tree, "flow.boundary"), error));
+    return check_list(self, seam_tree_get(self->config->tree, "boundary"), error);
 }

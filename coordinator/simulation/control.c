@@ -9,6 +9,7 @@ static const double TOLERANCE_OVER_ACCURACY = 1e-2;
 static const double SCOUT_ACCURACY = 0.1;
 static const double SCOUT_TOLERANCE = 1e-3;
 static const size_t SCOUT_ITERATIONS = 30;
+static const double DIED_OUT = 20;              /* mean lives */
 static const double SHORTEST_FIRST_STEP = 1e-9; /* of the run */
 
 /* A quarter of the time in which the fastest cell on its boundary is flushed or evened out. */
@@ -63,8 +64,39 @@ static seam_status plan_next(simulation *self, seam_error *error)
 void simulation_limit_steps(simulation *self)
 {
     for (size_t s = 0; self->limits && s < self->info.subdomains; s++) {
-        self->limits[s] = limits_of(self, s);
+        step_limits *all = &self->limits[s];
+        *all = limits_of(self, s);
+        for (const simulation *each = self->next; each; each = each->next) {
+            const step_limits own = limits_of(each, s);
+            all->first = fmin(all->first, own.first);
+            all->longest = fmin(all->longest, own.longest);
+            if (own.cheap_step > 0 && !(all->cheap_step > 0 && all->cheap_step < own.cheap_step)) {
+                all->cheap_step = own.cheap_step;
+                all->cheap_gain = own.cheap_gain;
+            }
+        }
     }
+}
+
+static seam_status create_gauge(simulation *self, seam_error *error)
+{
+    const case_file *config = self->config;
+    double mass = 0;
+    for (size_t s = 0; s < config->subdomains; s++) {
+        mass += self->info.subdomain[s].description.mass;
+    }
+    const gauge_setup scales = {.accuracy = config->accuracy,
+                                .end = config->end,
+                                .decay = fastest_decay(config),
+                                .initial_mass = mass,
+                                .is_daughter = config->species.has_parents,
+                                .subdomains = config->subdomains,
+                                .subdomain = self->first->limits,
+                                .probes = config->probes,
+                                .probe = self->info.probe};
+    SEAM_TRY(gauge_create(&scales, &self->pool, &self->gauge, error));
+    self->info.gauge = self->gauge;
+    return SEAM_OK;
 }
 
 seam_status simulation_control(simulation *self, seam_error *error)
@@ -73,11 +105,7 @@ seam_status simulation_control(simulation *self, seam_error *error)
     const size_t count = config->subdomains;
     step_limits *limits = self->limits = SEAM_NEW(&self->pool, step_limits, count);
     SEAM_TRY(seam_pool_check(&self->pool, error));
-    double mass = 0;
-    for (size_t s = 0; s < count; s++) {
-        limits[s] = limits_of(self, s);
-        mass += self->info.subdomain[s].description.mass;
-    }
+    simulation_limit_steps(self);
     const bool fixed = self->info.windows > 0;
     const controller_setup stepping = {.end = config->end,
                                        .windows = fixed ? self->info.windows : config->windows,
@@ -85,17 +113,10 @@ seam_status simulation_control(simulation *self, seam_error *error)
                                        .landings = self->landings,
                                        .subdomains = count,
                                        .subdomain = limits};
-    const gauge_setup scales = {.accuracy = config->accuracy,
-                                .end = config->end,
-                                .decay = fastest_decay(config),
-                                .initial_mass = mass,
-                                .subdomains = count,
-                                .subdomain = limits,
-                                .probes = config->probes,
-                                .probe = self->info.probe};
     SEAM_TRY(controller_create(&stepping, &self->pool, &self->controller, error));
-    SEAM_TRY(gauge_create(&scales, &self->pool, &self->gauge, error));
-    self->info.gauge = self->gauge;
+    EACH_SPECIES (each, self) {
+        SEAM_TRY(create_gauge(each, error));
+    }
     return plan_next(self, error);
 }
 
@@ -104,21 +125,73 @@ static seam_status ask_for_estimates(simulation *self, seam_estimated_message **
                                      seam_error *error)
 {
     const size_t count = self->info.subdomains;
-    *estimate = SEAM_NEW(&self->plan_pool, seam_estimated_message, count);
-    SEAM_TRY(seam_pool_check(&self->plan_pool, error));
+    seam_pool *pool = &self->first->plan_pool;
+    *estimate = SEAM_NEW(pool, seam_estimated_message, count);
+    SEAM_TRY(seam_pool_check(pool, error));
     size_t asked = 0;
     for (size_t s = 0; s < count; s++) {
         if (simulation_controls(&self->info, s)) {
-            SEAM_TRY(team_send(self->team, s, &(seam_message){.type = SEAM_ESTIMATE}, error));
+            SEAM_TRY(simulation_send(self, s, (seam_message){.type = SEAM_ESTIMATE}, error));
             asked++;
         }
     }
     for (; asked > 0; asked--) {
         size_t from = 0;
         seam_message reply;
-        SEAM_TRY(simulation_receive(self, &self->plan_pool, &from, &reply, error));
+        SEAM_TRY(simulation_receive(self, pool, &from, &reply, error));
         (*estimate)[from] = reply.estimated;
     }
+    return SEAM_OK;
+}
+
+static void reject(simulation *self)
+{
+    EACH_SPECIES (each, self) {
+        coupler_reject(each->coupler);
+    }
+}
+
+static bool wants_scout(simulation *self)
+{
+    bool wanted = false;
+    EACH_SPECIES (each, self) {
+        wanted |= gauge_wants_scout(each->gauge, self->info.time);
+    }
+    return wanted;
+}
+
+/* A solid that dies out within a step goes on dissolving for most of that step. So its daughters
+ * are born far from where they would be. */
+static bool is_overstepped(const simulation *self)
+{
+    const double decay = fastest_decay(self->config);
+    return self->nonlinear && decay * self->plan.length > (double)self->plan.steps[0] &&
+           decay * self->plan.start < DIED_OUT;
+}
+
+/* `*deeper` becomes whether some species needs a deep one as well. */
+static seam_status send_scout(simulation *self, scout_kind kind, bool *deeper, seam_error *error)
+{
+    EACH_SPECIES (each, self) {
+        each->resolution = gauge_scout_resolution(each->gauge, kind.deep);
+    }
+    const window_task task = {.tolerance = SCOUT_TOLERANCE, .most_iterations = SCOUT_ITERATIONS};
+    window_outcome outcome;
+    SEAM_TRY(simulation_converge(self, task, &outcome, error));
+    const bool converged = outcome.iteration.reason == ITERATION_CONVERGED;
+    if (!converged) {
+        controller_scout_failed(self->controller, &self->plan);
+    }
+    bool overstepped = false; /* some earlier species is */
+    *deeper = false;
+    for (simulation *each = self; each && converged; each = each->next) {
+        seam_estimated_message *estimate = NULL;
+        SEAM_TRY(ask_for_estimates(each, &estimate, error));
+        kind.inflated = overstepped && each->config->species.has_parents;
+        *deeper |= !gauge_hear_scout(each->gauge, &self->plan, kind, estimate);
+        overstepped |= is_overstepped(each);
+    }
+    reject(self);
     return SEAM_OK;
 }
 
@@ -135,21 +208,8 @@ static seam_status scout(simulation *self, bool to_the_end, seam_error *error)
     SEAM_TRY(simulation_couple(self, error));
     bool more = true;
     for (int deep = 0; more && deep < 2; deep++) {
-        const window_task task = {.tolerance = SCOUT_TOLERANCE,
-                                  .most_iterations = SCOUT_ITERATIONS,
-                                  .resolution = gauge_scout_resolution(self->gauge, deep)};
-        window_outcome outcome;
-        SEAM_TRY(simulation_converge(self, task, &outcome, error));
-        more = outcome.iteration.reason == ITERATION_CONVERGED;
-        if (more) {
-            seam_estimated_message *estimate = NULL;
-            SEAM_TRY(ask_for_estimates(self, &estimate, error));
-            const scout_kind kind = {to_the_end && same_flow, deep};
-            more = !gauge_hear_scout(self->gauge, &self->plan, kind, estimate);
-        } else {
-            controller_scout_failed(self->controller, &self->plan);
-        }
-        coupler_reject(self->coupler);
+        SEAM_TRY(send_scout(self, (scout_kind){.to_the_end = to_the_end && same_flow, .deep = deep},
+                            &more, error));
     }
     return SEAM_OK;
 }
@@ -158,24 +218,45 @@ static seam_status attempt(simulation *self, seam_measure measure, window_outcom
                            seam_error *error)
 {
     const case_file *config = self->config;
-    if (!self->info.windows && gauge_wants_scout(self->gauge, self->info.time)) {
+    if (!self->info.windows && wants_scout(self)) {
         SEAM_TRY(scout(self, true, error));
         SEAM_TRY(scout(self, false, error));
     }
     SEAM_TRY(plan_next(self, error));
     SEAM_TRY(simulation_couple(self, error));
+    EACH_SPECIES (each, self) {
+        each->resolution = gauge_resolution(each->gauge, self->plan.end);
+    }
     const window_task task = {
         .outputs = simulation_output_times(self),
         .measure = measure,
-        .tolerance = fmin(config->coupling.tolerance, TOLERANCE_OVER_ACCURACY * config->accuracy),
-        .resolution = gauge_resolution(self->gauge, self->plan.end)};
+        .tolerance = fmin(config->coupling.tolerance, TOLERANCE_OVER_ACCURACY * config->accuracy)};
     return simulation_converge(self, task, outcome, error);
+}
+
+/* Each species is weighed on its own scale, and the worst sets the steps. */
+static seam_status judge(simulation *self, bool *accepted, seam_error *error)
+{
+    double *worst = SEAM_NEW(&self->plan_pool, double, self->info.subdomains);
+    EACH_SPECIES (each, self) {
+        seam_estimated_message *estimate = NULL;
+        SEAM_TRY(ask_for_estimates(each, &estimate, error));
+        const double *excess = gauge_weigh(each->gauge, &self->plan, estimate);
+        for (size_t s = 0; s < self->info.subdomains; s++) {
+            worst[s] = excess[s] <= worst[s] ? worst[s] : excess[s];
+        }
+    }
+    *accepted = controller_judge(self->controller, &self->plan, worst);
+    for (simulation *each = self; each && *accepted; each = each->next) {
+        gauge_accept(each->gauge);
+    }
+    return SEAM_OK;
 }
 
 seam_status simulation_search(simulation *self, seam_measure measure, window_outcome *outcome,
                               seam_error *error)
 {
-    for (;; coupler_reject(self->coupler)) {
+    for (;; reject(self)) {
         SEAM_TRY(attempt(self, measure, outcome, error));
         if (outcome->iteration.reason != ITERATION_CONVERGED) {
             if (controller_shorten(self->controller, &self->plan)) {
@@ -183,11 +264,9 @@ seam_status simulation_search(simulation *self, seam_measure measure, window_out
             }
             return SEAM_OK;
         }
-        seam_estimated_message *estimate = NULL;
-        SEAM_TRY(ask_for_estimates(self, &estimate, error));
-        const double *excess = gauge_weigh(self->gauge, &self->plan, estimate);
-        if (controller_judge(self->controller, &self->plan, excess)) {
-            gauge_accept(self->gauge);
+        bool accepted = false;
+        SEAM_TRY(judge(self, &accepted, error));
+        if (accepted) {
             return SEAM_OK;
         }
     }

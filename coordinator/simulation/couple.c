@@ -71,7 +71,7 @@ static seam_status exchange(simulation *self, seam_pool *scratch, seam_error *er
     for (size_t s = 0; s < self->info.subdomains; s++) {
         const seam_message request = {.type = SEAM_COUPLE, .couple = coupling_of(self, s)};
         if (!knows(&self->coupled[s], &request.couple)) {
-            SEAM_TRY(team_send(self->team, s, &request, error));
+            SEAM_TRY(simulation_send(self, s, request, error));
             asked++;
         }
     }
@@ -138,7 +138,11 @@ static seam_status couple(simulation *self, seam_pool *scratch, seam_error *erro
 seam_status simulation_couple(simulation *self, seam_error *error)
 {
     seam_pool scratch = {0};
-    const seam_status status = couple(self, &scratch, error);
+    seam_status status = SEAM_OK;
+    simulation_share_plan(self);
+    EACH_SPECIES (each, self) {
+        status = status == SEAM_OK ? couple(each, &scratch, error) : status;
+    }
     seam_pool_release(&scratch);
     return status;
 }

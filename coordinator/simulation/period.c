@@ -4,8 +4,7 @@
 #include "core/pool.h"
 #include "simulation/state.h"
 
-/* Whether an entry's point or ranges reach into the box. One that lists cells may be anywhere. */
-static bool reaches(const seam_tree *entry, const bounds *box, size_t dimension)
+bool simulation_reaches(const seam_tree *entry, const bounds *box, size_t dimension)
 {
     static const char *const AXES[] = {"x", "y", "z"};
     bool inside = true;
@@ -29,7 +28,8 @@ static seam_status check_placed_sources(const case_file *config, size_t s,
     for (size_t k = 0; k < sizeof KEYS / sizeof *KEYS; k++) {
         const seam_tree *entries = seam_tree_get(config->tree, KEYS[k]);
         for (size_t i = 0; i < seam_tree_count(entries); i++) {
-            if (given->faces == 0 || reaches(seam_tree_at(entries, i), &box, config->dimension)) {
+            if (given->faces == 0 ||
+                simulation_reaches(seam_tree_at(entries, i), &box, config->dimension)) {
                 return CASE_REJECT(config, error, config->subdomain[s].key,
                                    "an entry of `%s` lies in it, and its program lacks the ability "
                                    "\"place_sources\"; use the built-in solver there, or a "
@@ -78,25 +78,41 @@ size_t simulation_split_period(const case_file *config, size_t windows)
     return 0;
 }
 
+/* `traces` is [species] out. */
+static seam_status leave_period(simulation *self, size_t period, seam_array *traces,
+                                seam_pool *scratch, seam_error *error)
+{
+    EACH_SPECIES (each, self) {
+        seam_array *own = &traces[each->config->species.index];
+        *own = coupler_save(each->coupler);
+        own->at = seam_pool_copy(scratch, own->at, own->count * sizeof *own->at);
+        for (size_t s = 0; s < self->info.subdomains; s++) {
+            each->coupled[s].length = 0;
+            each->coupled[s].earlier_seconds += coupler_seconds(each->coupler)[s];
+        }
+        coupler_destroy(&each->coupler);
+        each->info.period = period;
+        /* Until the new descriptions have come, the info points into the last ones. */
+        each->stale_pool = each->period_pool;
+        each->period_pool = (seam_pool){0};
+    }
+    return seam_pool_check(scratch, error);
+}
+
 static seam_status change(simulation *self, size_t period, seam_pool *scratch, seam_error *error)
 {
-    seam_array traces = coupler_save(self->coupler);
-    traces.at = seam_pool_copy(scratch, traces.at, traces.count * sizeof *traces.at);
+    seam_array *traces = SEAM_NEW(scratch, seam_array, self->config->species.count + 1);
     SEAM_TRY(seam_pool_check(scratch, error));
-    for (size_t s = 0; s < self->info.subdomains; s++) {
-        self->coupled[s].length = 0;
-        self->coupled[s].earlier_seconds += coupler_seconds(self->coupler)[s];
-    }
-    coupler_destroy(&self->coupler);
-    self->info.period = period;
-    period_flows flows;
-    SEAM_TRY(simulation_solve_flow(self, scratch, &flows, error));
-    SEAM_TRY(simulation_set_up(self, &flows, &self->period_pool, error));
-    SEAM_TRY(simulation_find_interfaces(self, &self->period_pool, error));
+    SEAM_TRY(leave_period(self, period, traces, scratch, error));
+    SEAM_TRY(simulation_set_up(self, error));
     simulation_limit_steps(self);
-    SEAM_TRY(coupler_create(&self->layout, &self->config->coupling, simulation_calls(self),
-                            &self->coupler, error));
-    coupler_restore(self->coupler, traces);
+    EACH_SPECIES (each, self) {
+        SEAM_TRY(simulation_find_interfaces(each, &each->period_pool, error));
+        SEAM_TRY(coupler_create(&each->layout, &each->config->coupling, simulation_calls(each),
+                                &each->coupler, error));
+        coupler_restore(each->coupler, traces[each->config->species.index]);
+        seam_pool_release(&each->stale_pool);
+    }
     return simulation_couple(self, error);
 }
 
@@ -106,14 +122,7 @@ seam_status simulation_enter(simulation *self, size_t period, seam_error *error)
         return SEAM_OK;
     }
     seam_pool scratch = {0};
-    seam_pool last = self->period_pool;
-    self->period_pool = (seam_pool){0};
-    const seam_status status = change(self, period, &scratch, error);
+    const seam_status status = change(self->first, period, &scratch, error);
     seam_pool_release(&scratch);
-    /* After a failure, the info still points into the last one. */
-    self->stale_pool = last;
-    if (status == SEAM_OK) {
-        seam_pool_release(&self->stale_pool);
-    }
     return status;
 }

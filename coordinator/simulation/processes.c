@@ -30,7 +30,8 @@ void simulation_explain(const simulation *self, size_t subdomain, seam_status st
     }
 }
 
-static void warn_once(simulation *self, const char *text, size_t length)
+/* It is put down to the first species that has it. */
+static void warn_once(simulation *self, const char *species, const char *text, size_t length)
 {
     for (size_t k = 0; k < self->warnings; k++) {
         if (strncmp(self->warning[k], text, length) == 0 && !self->warning[k][length]) {
@@ -38,7 +39,9 @@ static void warn_once(simulation *self, const char *text, size_t length)
         }
     }
     const char *copy = seam_pool_text(&self->pool, text, length);
-    const char *line = copy ? seam_pool_format(&self->pool, "warning: %s", copy) : NULL;
+    const char *line = copy ? seam_pool_format(&self->pool, "warning: %s%s%s",
+                                               species ? species : "", species ? ": " : "", copy)
+                            : NULL;
     if (line) {
         self->warning[self->warnings++] = copy;
         self->options.say(self->options.listener, line);
@@ -48,13 +51,20 @@ static void warn_once(simulation *self, const char *text, size_t length)
 void simulation_warn(simulation *self, const char *text)
 {
     const bool heard = self->options.say && !self->options.no_warnings;
-    while (heard && text && *text && self->warnings < MOST_WARNINGS) {
+    while (heard && text && *text && self->first->warnings < MOST_WARNINGS) {
         const size_t length = strcspn(text, "\n");
         if (length > 0) {
-            warn_once(self, text, length);
+            warn_once(self->first, self->config->species.name, text, length);
         }
         text += length + (text[length] == '\n');
     }
+}
+
+seam_status simulation_send(const simulation *self, size_t subdomain, seam_message request,
+                            seam_error *error)
+{
+    request.species = self->config->species.index;
+    return team_send(self->team, subdomain, &request, error);
 }
 
 seam_status simulation_receive(simulation *self, seam_pool *pool, size_t *from, seam_message *reply,
@@ -86,7 +96,7 @@ static seam_status send_solve(void *context, size_t subdomain, const seam_solve_
     const simulation *self = context;
     seam_message message = {.type = SEAM_SOLVE, .solve = *request};
     message.solve.start = simulation_controls(&self->info, subdomain) ? self->plan.start : 0;
-    return team_send(self->team, subdomain, &message, error);
+    return simulation_send(self, subdomain, message, error);
 }
 
 static seam_status receive_solved(void *context, seam_pool *pool, size_t *subdomain,
@@ -96,6 +106,7 @@ static seam_status receive_solved(void *context, seam_pool *pool, size_t *subdom
     seam_message message;
     SEAM_TRY(team_receive(self->team, pool, subdomain, &message, error));
     *reply = message.solved;
+    self->unsettled[*subdomain] = reply->unsettled;
     return SEAM_OK;
 }
 
@@ -190,45 +201,49 @@ static seam_status send_setup(simulation *self, const period_flows *flows, size_
                                   .setup = {simulation_setup(self->config, flows, s, &pool)}};
     seam_status status = seam_pool_check(&pool, error);
     if (status == SEAM_OK) {
-        status = team_send(self->team, s, &request, error);
+        status = simulation_send(self, s, request, error);
     }
     seam_pool_release(&pool);
     return status;
 }
 
-seam_status simulation_solve_flow(simulation *self, seam_pool *pool, period_flows *flows,
-                                  seam_error *error)
-{
-    return simulation_flows(self->config, self->info.period, options_for(self), pool, flows, error);
-}
-
-seam_status simulation_set_up(simulation *self, const period_flows *flows, seam_pool *pool,
-                              seam_error *error)
+static seam_status take_descriptions(simulation *self, const period_flows *flows, seam_error *error)
 {
     for (size_t s = 0; s < self->info.subdomains; s++) {
         SEAM_TRY(send_setup(self, flows, s, error));
     }
     seam_message *reply = NULL;
-    SEAM_TRY(simulation_gather(self, pool, &reply, error));
+    SEAM_TRY(simulation_gather(self, self->info.period > 0 ? &self->period_pool : &self->pool,
+                               &reply, error));
     for (size_t s = 0; s < self->info.subdomains; s++) {
         self->info.subdomain[s].name = self->config->subdomain[s].name;
         self->info.subdomain[s].description = reply[s].description;
     }
+    return simulation_check_species(self, error);
+}
+
+/* The processes start after the flow is solved. A flow model's water is read for each species,
+ * since it brings their concentrations. */
+static seam_status set_up(simulation *self, seam_pool *scratch, seam_error *error)
+{
+    period_flows flows;
+    EACH_SPECIES (each, self) {
+        if (each == self || each->config->grid) {
+            seam_pool_release(scratch);
+            SEAM_TRY(simulation_flows(each->config, self->info.period, options_for(self), scratch,
+                                      &flows, error));
+        }
+        SEAM_TRY(self->team ? SEAM_OK : start_team(self, error));
+        each->team = self->team;
+        SEAM_TRY(take_descriptions(each, &flows, error));
+    }
     return SEAM_OK;
 }
 
-static seam_status launch(simulation *self, seam_pool *scratch, seam_error *error)
-{
-    period_flows flows;
-    SEAM_TRY(simulation_solve_flow(self, scratch, &flows, error));
-    SEAM_TRY(start_team(self, error));
-    return simulation_set_up(self, &flows, &self->pool, error);
-}
-
-seam_status simulation_launch(simulation *self, seam_error *error)
+seam_status simulation_set_up(simulation *self, seam_error *error)
 {
     seam_pool scratch = {0};
-    const seam_status status = launch(self, &scratch, error);
+    const seam_status status = set_up(self, &scratch, error);
     seam_pool_release(&scratch);
     return status;
 }

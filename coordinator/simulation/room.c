@@ -31,6 +31,11 @@ static double cells_of(const case_subdomain *part)
     return (double)part->cells[0] * (double)part->cells[1] * fmax(1, (double)part->cells[2]);
 }
 
+static double solutes(const case_file *config)
+{
+    return fmax((double)config->species.count, 1);
+}
+
 static bool is_local(const case_subdomain *part)
 {
     return part->launch.kind == LAUNCH_LOCAL;
@@ -63,8 +68,9 @@ seam_status room_check_cells(const case_file *config, seam_error *error)
                        config->has_flow * all * FLOW_BYTES, process, "use fewer cells", error));
     for (size_t s = 0; s < config->subdomains; s++) {
         const case_subdomain *part = &config->subdomain[s];
-        const double bytes =
-            is_local(part) && !part->command ? cells_of(part) * TRANSPORT_BYTES : 0;
+        const double bytes = is_local(part) && !part->command
+                                 ? solutes(config) * cells_of(part) * TRANSPORT_BYTES
+                                 : 0;
         SEAM_TRY(check_fit(config, part->key, "takes at least", bytes, process, SPLIT_IT, error));
         here += bytes;
     }
@@ -89,7 +95,7 @@ seam_status room_check_plans(const case_file *config, const simulation_info *inf
 {
     const memory_limit process = memory_of_process();
     const double outputs = outputs_in_a_window(config, info->windows);
-    double coordinator = info->memory;
+    double coordinator = simulation_memory(info, SIZE_MAX);
     double here = 0;
     for (size_t s = 0; s < config->subdomains; s++) {
         const case_subdomain *part = &config->subdomain[s];
@@ -101,10 +107,11 @@ seam_status room_check_plans(const case_file *config, const simulation_info *inf
                                "%s; use more windows or fewer output times",
                                part->name, room_text(fields).text, room_text(SEAM_MAX_BYTES).text);
         }
-        const double bytes = is_local(part) ? own->plan.memory + fields : 0;
+        const double bytes =
+            is_local(part) ? simulation_memory(info, s) + solutes(config) * fields : 0;
         SEAM_TRY(check_fit(config, part->key, "takes about", bytes, process, SPLIT_IT, error));
         here += bytes;
-        coordinator += fields;
+        coordinator += solutes(config) * fields;
     }
     SEAM_TRY(check_fit(config, "time.windows", "the coordinator takes about", coordinator, process,
                        "use more windows", error));
@@ -140,12 +147,13 @@ seam_status room_check_disk(const case_file *config, const char *folder, seam_er
         path = dirname(path);
     }
     /* The concentration; and the head and the velocity of a computed flow. */
-    const double numbers = 1 + (config->has_flow ? 1 + (double)config->dimension : 0);
+    const double numbers =
+        solutes(config) * (1 + (config->has_flow ? 1 + (double)config->dimension : 0));
     double bytes = 0;
     for (size_t s = 0; s < config->subdomains; s++) {
         bytes += (double)config->outputs * cells_of(&config->subdomain[s]) * numbers * FILED_NUMBER;
     }
-    const double files = (double)config->outputs * (double)config->subdomains;
+    const double files = solutes(config) * (double)config->outputs * (double)config->subdomains;
     double free_files = disk.f_files > 0 ? (double)disk.f_favail : INFINITY;
     double free_bytes = (double)disk.f_bavail * (double)disk.f_frsize;
     if (disk.f_blocks == 0 || (bytes <= free_bytes && files <= free_files)) {

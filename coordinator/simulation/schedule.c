@@ -108,20 +108,29 @@ static seam_status plan_equal_windows(simulation *self, seam_error *error)
 
 static double next_break(void *data, double after)
 {
-    return timeline_next_break(data, after);
+    double next = INFINITY;
+    EACH_SPECIES (each, (simulation *)data) {
+        next = fmin(next, timeline_next_break(each->timeline, after));
+    }
+    return next;
 }
 
 static double longest_step(void *data, double from, double to)
 {
-    return timeline_longest_step(data, from, to);
+    double longest = INFINITY;
+    EACH_SPECIES (each, (simulation *)data) {
+        longest = fmin(longest, timeline_longest_step(each->timeline, from, to));
+    }
+    return longest;
 }
 
 seam_status simulation_schedule(simulation *self, seam_error *error)
 {
     const case_file *config = self->config;
-    SEAM_TRY(timeline_create(config, &self->pool, &self->timeline, error));
-    self->landings =
-        (landings){config->outputs, config->output, self->timeline, next_break, longest_step};
+    EACH_SPECIES (each, self) {
+        SEAM_TRY(timeline_create(each->config, &each->pool, &each->timeline, error));
+    }
+    self->landings = (landings){config->outputs, config->output, self, next_break, longest_step};
     const bool controlled = can_control(self);
     bool all_chosen = true;
     for (size_t s = 0; s < config->subdomains; s++) {

@@ -5,43 +5,72 @@
 #include "simulation/room.h"
 #include "simulation/state.h"
 
-static seam_status prepare(simulation *self, seam_error *error)
+static seam_status reserve(simulation *self, seam_error *error)
 {
     self->info.subdomain = SEAM_NEW(&self->pool, subdomain_info, self->info.subdomains);
     self->coupled = SEAM_NEW(&self->pool, coupled_subdomain, self->info.subdomains);
     self->roughness = SEAM_NEW(&self->pool, probe_roughness, self->config->probes);
-    SEAM_TRY(seam_pool_check(&self->pool, error));
-    SEAM_TRY(room_check_cells(self->config, error));
-    SEAM_TRY(simulation_launch(self, error));
-    SEAM_TRY(simulation_arrange(self, error));
-    SEAM_TRY(simulation_schedule(self, error));
+    self->unsettled = SEAM_NEW(&self->pool, double, self->info.subdomains);
+    return seam_pool_check(&self->pool, error);
+}
+
+static seam_status create_coupler(simulation *self, seam_error *error)
+{
     self->face_index = SEAM_NEW(&self->pool, double, self->layout.faces);
     SEAM_TRY(seam_pool_check(&self->pool, error));
     for (size_t f = 0; f < self->layout.faces; f++) {
         self->face_index[f] = (double)self->layout.face[f].index;
     }
-    SEAM_TRY(coupler_create(&self->layout, &self->config->coupling, simulation_calls(self),
-                            &self->coupler, error));
+    return coupler_create(&self->layout, &self->config->coupling, simulation_calls(self),
+                          &self->coupler, error);
+}
+
+static seam_status prepare(simulation *self, seam_error *error)
+{
+    SEAM_TRY(room_check_cells(self->config, error));
+    SEAM_TRY(simulation_set_up(self, error));
+    EACH_SPECIES (each, self) {
+        SEAM_TRY(simulation_arrange(each, error));
+        SEAM_TRY(create_coupler(each, error));
+    }
+    SEAM_TRY(simulation_schedule(self, error));
     SEAM_TRY(simulation_couple(self, error));
     SEAM_TRY(room_check_plans(self->config, &self->info, error));
-    advise_on_steps(self);
-    SEAM_TRY(inputs_check_boundaries(self, error));
-    return inputs_watch(self, &self->watch, error);
+    EACH_SPECIES (each, self) {
+        advise_on_steps(each);
+        SEAM_TRY(inputs_check_boundaries(each, error));
+        SEAM_TRY(inputs_watch(each, &each->watch, error));
+    }
+    return SEAM_OK;
+}
+
+/* This species and all after it. `first` is NULL for the first. */
+static seam_status create_list(const case_file *config, const simulation_options *options,
+                               simulation *first, simulation **created, seam_error *error)
+{
+    simulation *self = *created = malloc(sizeof *self);
+    if (!self) {
+        return SEAM_FAIL(error, SEAM_FAILED, "out of memory");
+    }
+    *self = (simulation){.first = first ? first : self,
+                         .config = config,
+                         .options = *options,
+                         .info = {.subdomains = config->subdomains,
+                                  .can_checkpoint = true,
+                                  .interrupt = options->interrupt}};
+    if (config->next) {
+        SEAM_TRY(create_list(config->next, options, self->first, &self->next, error));
+        self->info.next = &self->next->info;
+    }
+    return reserve(self, error);
 }
 
 seam_status simulation_create(const case_file *config, const simulation_options *options,
                               simulation **created, seam_error *error)
 {
-    simulation *self = malloc(sizeof *self);
-    if (!self) {
-        return SEAM_FAIL(error, SEAM_FAILED, "out of memory");
-    }
-    *self = (simulation){.config = config,
-                         .options = *options,
-                         .info = {.subdomains = config->subdomains,
-                                  .can_checkpoint = true,
-                                  .interrupt = options->interrupt}};
-    const seam_status status = prepare(self, error);
+    simulation *self = NULL;
+    seam_status status = create_list(config, options, NULL, &self, error);
+    status = status == SEAM_OK ? prepare(self, error) : status;
     if (status != SEAM_OK) {
         simulation_destroy(&self);
     }
@@ -52,7 +81,10 @@ seam_status simulation_create(const case_file *config, const simulation_options 
 void simulation_destroy(simulation **self)
 {
     if (*self) {
-        team_destroy(&(*self)->team);
+        if ((*self)->first == *self) {
+            team_destroy(&(*self)->team);
+        }
+        simulation_destroy(&(*self)->next);
         coupler_destroy(&(*self)->coupler);
         for (size_t s = 0; (*self)->coupled && s < (*self)->info.subdomains; s++) {
             seam_pool_release(&(*self)->coupled[s].pool);
@@ -65,6 +97,11 @@ void simulation_destroy(simulation **self)
         free(*self);
         *self = NULL;
     }
+}
+
+simulation *simulation_next(const simulation *self)
+{
+    return self->next;
 }
 
 const simulation_info *simulation_describe(const simulation *self)
@@ -124,7 +161,7 @@ seam_status simulation_restore(simulation *self, size_t window, double time,
     }
     for (size_t s = 0; s < self->info.subdomains; s++) {
         const seam_message request = {.type = SEAM_RESTORE, .restore = {window, checkpoint[s]}};
-        SEAM_TRY(team_send(self->team, s, &request, error));
+        SEAM_TRY(simulation_send(self, s, request, error));
     }
     seam_message *reply = NULL;
     return simulation_gather(self, &self->window_pool, &reply, error);

@@ -21,7 +21,11 @@ typedef struct {
     double seconds; /* that it has spent solving */
 } subdomain_info;
 
-typedef struct {
+/* Of one species. */
+typedef struct simulation_info {
+    const struct simulation_info *next;
+    size_t solving; /* in the first: the species whose sweeps are under way */
+
     size_t windows;    /* equal ones; 0 when they vary */
     size_t window;     /* the next one to solve */
     double time;       /* at which that starts */
@@ -35,10 +39,11 @@ typedef struct {
     subdomain_info *subdomain;
     size_t interfaces;
     interface_info *interface;
-    probe_info *probe;   /* [probe of the case] its column of `committed.probes` */
-    size_t unknowns;     /* of the interface problem */
-    double memory;       /* bytes that the coordinator expects to need */
-    double water_out[6]; /* [side] volume per time that leaves the domain; 0 where not known */
+    probe_info *probe;       /* [probe of the case] its column of `committed.probes` */
+    size_t unknowns;         /* of the interface problem */
+    double memory;           /* bytes that the coordinator expects to need */
+    double water_out[6];     /* [side] volume per time that leaves the domain; 0 where not known */
+    double *named_water_out; /* [boundary entry] the same by those with a name; or NULL */
     bool can_checkpoint;
     const volatile sig_atomic_t *interrupt; /* the options', for whoever takes long over a record */
 } simulation_info;
@@ -75,7 +80,14 @@ seam_status simulation_flows(const case_file *config, size_t period, team_option
 seam_tree *simulation_setup(const case_file *config, const period_flows *flows, size_t subdomain,
                             seam_pool *pool);
 
+/* A case with species is a list of simulations that share their processes, windows and steps. The
+ * first stands for them all, except in these two, simulation_save and simulation_restore. */
+simulation *simulation_next(const simulation *self);
 const simulation_info *simulation_describe(const simulation *self);
+
+/* In bytes, over this species and all after it: what a subdomain's plans need, or for SIZE_MAX the
+ * coordinator. */
+double simulation_memory(const simulation_info *info, size_t subdomain);
 
 static inline bool simulation_controls(const simulation_info *info, size_t subdomain)
 {
@@ -87,7 +99,8 @@ static inline bool simulation_controls(const simulation_info *info, size_t subdo
 seam_status simulation_preview(simulation *self, seam_error *error);
 
 /* A committed window. It lives until the next call that changes the simulation. */
-typedef struct {
+typedef struct window_record {
+    const struct window_record *next; /* of the next species */
     size_t window;
     double start, end;
     size_t sweeps; /* those of its rejected attempts included */

@@ -27,7 +27,10 @@ typedef struct {
     double peak, bend;
 } probe_roughness;
 
+/* The first species owns the team, the controller, the limits and the warnings. It plans, and
+ * simulation_share_plan tells the others. */
 struct simulation {
+    simulation *first, *next;
     const case_file *config;
     simulation_options options;
     simulation_info info;
@@ -46,29 +49,40 @@ struct simulation {
     step_limits *limits;    /* [subdomain] */
     error_gauge *gauge;
 
-    window_plan plan; /* of the window that is being solved */
-    double accuracy;  /* that it aims for, under error control */
+    window_plan plan;  /* of the window that is being solved */
+    double accuracy;   /* that it aims for, under error control */
+    double resolution; /* this species' own, as in window_task */
     seam_pool plan_pool;
     coupled_subdomain *coupled; /* [subdomain] */
     size_t sweeps;              /* of the window's earlier attempts */
     probe_roughness *roughness; /* [probe] */
     input_watch *watch;
 
+    double *unsettled; /* [subdomain] as its last solve had it */
+
+    window_record record;
     seam_pool window_pool; /* what the last window's record points into */
     size_t warnings;
     const char *warning[MOST_WARNINGS];
 };
 
-/* Starts the processes, solves the flow, and fills in each subdomain's description. */
-seam_status simulation_launch(simulation *self, seam_error *error);
+#define EACH_SPECIES(each, self) for (simulation *each = (self)->first; each; each = each->next)
+
+void simulation_share_plan(const simulation *self);
+/* As team_send, about this species. */
+seam_status simulation_send(const simulation *self, size_t subdomain, seam_message request,
+                            seam_error *error);
+
 /* Checks what the subdomains can do, and finds the interfaces and the probes. */
 seam_status simulation_arrange(simulation *self, seam_error *error);
 
-/* For the info's period: the flow, in `pool`; and the descriptions that answer its setups. */
-seam_status simulation_solve_flow(simulation *self, seam_pool *pool, period_flows *flows,
-                                  seam_error *error);
-seam_status simulation_set_up(simulation *self, const period_flows *flows, seam_pool *pool,
-                              seam_error *error);
+/* For the info's period: solves the flow, starts the processes if there are none, and takes every
+ * species' descriptions. */
+seam_status simulation_set_up(simulation *self, seam_error *error);
+/* Rejects a program that cannot take the case's species or its kinds of storage. */
+seam_status simulation_check_species(const simulation *self, seam_error *error);
+/* Whether an entry's point or ranges reach into the box. One that lists cells may be anywhere. */
+bool simulation_reaches(const seam_tree *entry, const bounds *box, size_t dimension);
 seam_status simulation_find_interfaces(simulation *self, seam_pool *pool, seam_error *error);
 /* Tells the controller what the latest descriptions say of steps. */
 void simulation_limit_steps(simulation *self);
@@ -90,7 +104,8 @@ seam_status simulation_control(simulation *self, seam_error *error);
  * fails for good. */
 seam_status simulation_search(simulation *self, seam_measure measure, window_outcome *outcome,
                               seam_error *error);
-/* Solves the planned window. The task needs no window and no listener. */
+/* Solves the planned window for every species, or up to one that fails to converge. The task needs
+ * no window, listener or resolution. */
 seam_status simulation_converge(simulation *self, window_task task, window_outcome *outcome,
                                 seam_error *error);
 /* Those of the case's output times that fall in the planned window and in no earlier one. */

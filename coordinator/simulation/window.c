@@ -3,12 +3,6 @@
 
 static const double LOOSEST_ADVISED = 1e-4; /* tolerance */
 
-static void report_sweep(void *listener, size_t sweep, double residual)
-{
-    const simulation *self = listener;
-    self->options.swept(self->options.listener, self->info.window, self->sweeps + sweep, residual);
-}
-
 static size_t first_output(const simulation *self)
 {
     return self->info.window > 0 ? landings_outputs_until(&self->landings, self->plan.start) : 0;
@@ -19,19 +13,6 @@ seam_array simulation_output_times(const simulation *self)
     const size_t first = first_output(self);
     const size_t count = landings_outputs_until(&self->landings, self->plan.end) - first;
     return (seam_array){count > 0 ? self->config->output + first : NULL, count};
-}
-
-seam_status simulation_converge(simulation *self, window_task task, window_outcome *outcome,
-                                seam_error *error)
-{
-    task.window = self->info.window;
-    task.swept = self->options.swept ? report_sweep : NULL;
-    task.listener = self;
-    self->info.window_end = self->plan.end;
-    const seam_status status = coupler_solve(self->coupler, &task, outcome, error);
-    simulation_explain(self, outcome->culprit, status, error);
-    self->sweeps += outcome->sweeps;
-    return status;
 }
 
 static seam_status explain_outcome(const simulation *self, const window_outcome *solved,
@@ -89,23 +70,33 @@ static seam_status solve_equal_window(simulation *self, seam_measure measure,
     return simulation_converge(self, task, outcome, error);
 }
 
-static seam_status solve_next(simulation *self, seam_measure measure, double *residual,
-                              seam_error *error)
+/* The species that was solved last. */
+static const simulation *failed(const simulation *self)
+{
+    const size_t index = self->info.solving;
+    while (self->config->species.index < index) {
+        self = self->next;
+    }
+    return self;
+}
+
+static seam_status solve_next(simulation *self, seam_measure measure, seam_error *error)
 {
     window_outcome outcome;
-    self->sweeps = 0;
+    EACH_SPECIES (each, self) {
+        each->sweeps = 0;
+    }
     SEAM_TRY(simulation_enter(self, case_period(self->config, self->info.time), error));
     SEAM_TRY(self->controller ? simulation_search(self, measure, &outcome, error)
                               : solve_equal_window(self, measure, &outcome, error));
-    *residual = outcome.iteration.residual;
-    return outcome.iteration.reason == ITERATION_CONVERGED ? SEAM_OK
-                                                           : explain_outcome(self, &outcome, error);
+    return outcome.iteration.reason == ITERATION_CONVERGED
+               ? SEAM_OK
+               : explain_outcome(failed(self), &outcome, error);
 }
 
 seam_status simulation_preview(simulation *self, seam_error *error)
 {
-    double residual = 0;
-    SEAM_TRY(solve_next(self, SEAM_MEASURE_NOTHING, &residual, error));
+    SEAM_TRY(solve_next(self, SEAM_MEASURE_NOTHING, error));
     simulation_reach(self, 1, self->plan.end);
     return SEAM_OK;
 }
@@ -140,7 +131,7 @@ static seam_status send_commits(simulation *self, bool checkpoint, seam_error *e
                 (seam_array){coupler_corrections(self->coupler).mass + faces->first[s],
                              faces->first[s + 1] - faces->first[s]};
         }
-        SEAM_TRY(team_send(self->team, s, &request, error));
+        SEAM_TRY(simulation_send(self, s, request, error));
     }
     return SEAM_OK;
 }
@@ -168,25 +159,24 @@ static bool is_the_end(const simulation *self, double time)
 
 void simulation_reach(simulation *self, size_t window, double time)
 {
-    self->info.window = window;
-    self->info.time = time;
-    self->info.finished = is_the_end(self, time);
+    EACH_SPECIES (each, self) {
+        each->info.window = window;
+        each->info.time = time;
+        each->info.finished = is_the_end(self, time);
+    }
 }
 
-seam_status simulation_advance(simulation *self, window_request request, window_record *record,
-                               seam_error *error)
+static seam_status commit(simulation *self, window_request request, seam_error *error)
 {
-    seam_pool_release(&self->window_pool);
-    double residual = 0;
-    SEAM_TRY(solve_next(self, request.history ? SEAM_MEASURE_HISTORY : SEAM_MEASURE_NOTHING,
-                        &residual, error));
+    window_record *record = &self->record;
     const window_plan *plan = &self->plan;
     *record =
-        (window_record){.window = self->info.window,
+        (window_record){.next = self->next ? &self->next->record : NULL,
+                        .window = self->info.window,
                         .start = plan->start,
                         .end = plan->end,
                         .sweeps = self->sweeps,
-                        .residual = residual,
+                        .residual = record->residual,
                         .has_checkpoints = self->info.can_checkpoint &&
                                            (request.checkpoint || is_the_end(self, plan->end)),
                         .first_output = first_output(self),
@@ -194,9 +184,25 @@ seam_status simulation_advance(simulation *self, window_request request, window_
     SEAM_TRY(count_mass(self, record, error));
     SEAM_TRY(send_commits(self, record->has_checkpoints, error));
     coupler_accept(self->coupler); /* while the subdomains commit */
-    SEAM_TRY(take_commits(self, record, error));
+    return take_commits(self, record, error);
+}
+
+seam_status simulation_advance(simulation *self, window_request request, window_record *record,
+                               seam_error *error)
+{
+    EACH_SPECIES (each, self) {
+        seam_pool_release(&each->window_pool);
+    }
+    SEAM_TRY(
+        solve_next(self, request.history ? SEAM_MEASURE_HISTORY : SEAM_MEASURE_NOTHING, error));
+    EACH_SPECIES (each, self) {
+        SEAM_TRY(commit(each, request, error));
+    }
+    *record = self->record;
     simulation_reach(self, record->window + 1, record->end);
-    advise_on_window(self, record);
-    inputs_follow(self, self->watch, record);
+    EACH_SPECIES (each, self) {
+        advise_on_window(each, &each->record);
+        inputs_follow(each, each->watch, &each->record);
+    }
     return SEAM_OK;
 }

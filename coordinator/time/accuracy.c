@@ -268,10 +268,30 @@ static void take_estimates(error_gauge *self, const window_plan *plan,
     }
 }
 
+/* A daughter grows from nothing as a power of the time, which no steps follow from its very start.
+ * So what a window shows that it will reach counts, even if that window is not accepted. */
+static void expect_growth(const error_gauge *self)
+{
+    double mass = 0;
+    double error = 0;
+    double max = 0;
+    for (size_t s = 0; s < self->setup.subdomains; s++) {
+        mass += self->estimate[s].mass;
+        error += self->estimate[s].mass_error;
+        max = fmax(max, self->estimate[s].max);
+    }
+    const double certain = mass / (1 + relative(error, mass));
+    self->domain->most_mass = fmax(self->domain->most_mass, certain);
+    self->domain->peak = fmax(self->domain->peak, max * relative(certain, mass));
+}
+
 const double *gauge_weigh(error_gauge *self, const window_plan *plan,
                           const seam_estimated_message *estimate)
 {
     take_estimates(self, plan, estimate, 0);
+    if (self->setup.is_daughter) {
+        expect_growth(self);
+    }
     const double mass = find_scales(self, plan->end);
     const double level = self->next.level;
     const bool unbounded = find_floors(self, plan);
@@ -317,7 +337,7 @@ bool gauge_hear_scout(error_gauge *self, const window_plan *plan, scout_kind kin
                       const seam_estimated_message *estimate)
 {
     const double noise = SCOUT_NOISE * gauge_scout_resolution(self, kind.deep);
-    take_estimates(self, plan, estimate, noise);
+    take_estimates(self, plan, estimate, kind.inflated ? INFINITY : noise);
     find_scales(self, plan->end);
     bool all_seen = true;
     for (size_t p = 0; p < self->setup.probes; p++) {

@@ -20,6 +20,7 @@ typedef struct {
     double end;
     double decay; /* no less than the fastest rate in the case */
     double initial_mass;
+    bool is_daughter;
     size_t subdomains;
     const step_limits *subdomain;
     size_t probes;
@@ -47,6 +48,7 @@ bool gauge_wants_scout(error_gauge *self, double time);
 typedef struct {
     bool to_the_end; /* and in the flow that will hold until then */
     bool deep;       /* it resolves the faintest probes too */
+    bool inflated;   /* its values may be far too high, so it only tells what stays quiet */
 } scout_kind;
 
 double gauge_scout_resolution(const error_gauge *self, bool deep);

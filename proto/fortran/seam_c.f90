@@ -11,7 +11,8 @@ module seam_c
     integer, parameter :: SEAM_CAN_ROBIN = 1, SEAM_CAN_DIRICHLET = 2, SEAM_CAN_NEUMANN = 4, &
         SEAM_CAN_HOMOGENEOUS = 8, SEAM_CAN_CHECKPOINT = 16, SEAM_CAN_CORRECT = 32, &
         SEAM_CAN_FLUX_FIELD = 64, SEAM_IS_NONLINEAR = 128, SEAM_CAN_VARY_STEPS = 256, &
-        SEAM_CAN_CHANGE_FLOW = 512, SEAM_CAN_PLACE_SOURCES = 1024
+        SEAM_CAN_CHANGE_FLOW = 512, SEAM_CAN_PLACE_SOURCES = 1024, &
+        SEAM_CAN_CARRY_SPECIES = 2048, SEAM_CAN_STORE = 4096
     real(c_double), parameter :: SEAM_GAUSS_POINT = 0.21132486540518711775_c_double
 
     type, bind(c) :: c_error
@@ -51,7 +52,8 @@ module seam_c
         integer(c_size_t) :: order
         real(c_double) :: stable_step, cheap_step, cheap_gain
         type(c_ptr) :: face_id
-        integer(c_size_t) :: storage_term
+        integer(c_size_t) :: storage_term, stores
+        type(c_ptr) :: saturation
     end type
 
     type, bind(c) :: c_coupling
@@ -85,11 +87,13 @@ module seam_c
         real(c_double) :: accuracy
         type(c_ptr) :: data, inflow, trace, outflow, term, flux_field, warning
         logical(c_bool) :: trial
+        type(c_ptr) :: ingrowth, isotopes, held
     end type
 
     type, bind(c) :: c_code
         integer(c_size_t) :: size
         type(c_funptr) :: describe, couple, solve, commit
+        type(c_funptr) :: another = c_null_funptr, settle = c_null_funptr
     end type
 
     interface

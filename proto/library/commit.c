@@ -27,6 +27,7 @@ void seam_session_keep_start(seam_session *self)
     seam_session_copy(self, self->start, self->subdomain.state);
     self->start_peak = seam_session_peak(self);
     self->shift = 0;
+    self->own.has_held = self->trial.has_held = false;
 }
 
 static size_t checkpoint_size(const seam_session *self)
@@ -43,6 +44,7 @@ seam_status seam_session_commit(seam_session *self, const seam_commit_message *r
         const size_t cell = (size_t)subdomain->cell[(size_t)self->coupling.face[i]];
         subdomain->state[cell] += request->correction.at[i] / subdomain->capacity[cell];
     }
+    SEAM_TRY(seam_chain_settle(self, true, error));
     if (self->code.commit) {
         SEAM_TRY(self->code.commit(self->author, error));
     }

@@ -124,9 +124,21 @@ static seam_status reserve(seam_session *self, const seam_plan *plan, seam_error
     return seam_session_is_controlled(self) ? reserve_trial(self, error) : SEAM_OK;
 }
 
+/* Only once every species has been described is it known what each may dissolve. */
+static seam_status settle_start(seam_session *self, seam_error *error)
+{
+    const double shift = self->shift;
+    seam_session_copy(self, self->subdomain.state, self->start);
+    SEAM_TRY(seam_chain_settle(self, false, error));
+    seam_session_keep_start(self);
+    self->shift = shift;
+    return SEAM_OK;
+}
+
 seam_status seam_session_couple(seam_session *self, const seam_coupling *coupling, seam_plan *plan,
                                 seam_error *error)
 {
+    SEAM_TRY(self->alpha || !self->chain ? SEAM_OK : settle_start(self, error));
     SEAM_TRY(keep_coupling(self, coupling, error));
     *plan = (seam_plan){.steps = self->coupling.steps, .ticks = self->coupling.ticks, .slots = 1};
     if (self->code.couple) {

@@ -12,6 +12,11 @@ static seam_status check_unknowns(const seam_description *subdomain, seam_error 
         return SEAM_FAIL(error, SEAM_FAILED, "\"state_size\" is %zu, less than the %zu \"cells\"",
                          subdomain->state_size, subdomain->cells);
     }
+    if (subdomain->stores > 0 && seam_product(subdomain->stores, subdomain->cells, 1) >
+                                     subdomain->state_size - subdomain->cells) {
+        return SEAM_FAIL(error, SEAM_FAILED, "\"state_size\" is %zu, too small for %zu \"stores\"",
+                         subdomain->state_size, subdomain->stores);
+    }
     SEAM_TRY(
         seam_expect_sign("state", subdomain->state, subdomain->state_size, SEAM_ANY_SIGN, error));
     SEAM_TRY(seam_expect_sign("capacity", subdomain->capacity, subdomain->cells, SEAM_NOT_NEGATIVE,
@@ -92,6 +97,7 @@ seam_status seam_session_describe(seam_session *self, const seam_tree *setup,
     subdomain->dimension = dimension;
     subdomain->steps = steps >= 1 && steps <= SEAM_MAX_COUNT ? (size_t)steps : 0;
     subdomain->abilities = SEAM_CAN_ROBIN;
+    self->chain = seam_tree_get(setup, "species");
     const bool again = subdomain->state != NULL;
     SEAM_TRY(self->code.describe(self->author, setup, subdomain, error));
 

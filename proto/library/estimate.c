@@ -31,8 +31,8 @@ static void halve_linear(const double *step, size_t stride, double *halves)
     }
 }
 
-/* Projects an array [row][column] of the plan's steps onto the trial's. */
-static seam_array project(const seam_session *self, seam_array given, size_t columns, double *to)
+seam_array seam_session_project(const seam_session *self, seam_array given, size_t columns,
+                                double *to)
 {
     const bool finer = self->trial.steps > self->own.steps;
     const size_t count = finer ? 2 * given.count : given.count / 2;
@@ -69,8 +69,9 @@ static seam_status solve_trial(seam_session *self, seam_error *error)
         .window = last->window,
         .start = last->start,
         .condition = last->condition,
-        .data = project(self, last->data, self->coupling.faces, self->trial.data),
-        .inflow = project(self, last->inflow, self->entering.count, self->trial.entered)};
+        .data = seam_session_project(self, last->data, self->coupling.faces, self->trial.data),
+        .inflow =
+            seam_session_project(self, last->inflow, self->entering.count, self->trial.entered)};
     return seam_session_march(self, &self->trial, &request, error);
 }
 
@@ -112,6 +113,18 @@ static double compare_cells(seam_session *self, seam_estimated_message *reply)
         }
     }
     return largest;
+}
+
+static void compare_stores(const seam_session *self, seam_estimated_message *reply)
+{
+    const seam_description *subdomain = &self->subdomain;
+    const double *own = seam_stores(subdomain, self->end);
+    const double *trial = seam_stores(subdomain, subdomain->state);
+    const double factor = fabs(richardson(self));
+    for (size_t i = 0; i < subdomain->stores * subdomain->cells; i++) {
+        reply->mass += fabs(own[i]);
+        reply->mass_error += factor * fabs(own[i] - trial[i]);
+    }
 }
 
 /* Of a watched value after an even number of steps. */
@@ -159,6 +172,7 @@ seam_status seam_session_estimate(seam_session *self, seam_estimated_message *re
     memset(estimate->cells, 0, sizeof estimate->cells);
     memset(estimate->interface, 0, sizeof estimate->interface);
     const double largest = compare_cells(self, reply);
+    compare_stores(self, reply);
     const size_t probes = self->record.probes;
     for (size_t column = probes; column < seam_session_watched(self); column++) {
         compare_beside(self, column, largest);

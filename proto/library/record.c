@@ -23,7 +23,12 @@ static double dot(const double *a, const double *b, size_t count)
 
 double seam_stored_mass(const seam_description *subdomain)
 {
-    return dot(subdomain->capacity, subdomain->state, subdomain->cells);
+    const double *store = seam_stores(subdomain, subdomain->state);
+    long double stored = 0;
+    for (size_t i = 0; i < subdomain->stores * subdomain->cells; i++) {
+        stored += store[i];
+    }
+    return dot(subdomain->capacity, subdomain->state, subdomain->cells) + (double)stored;
 }
 
 void seam_state_range(const seam_description *subdomain, double *min, double *max)

@@ -35,6 +35,12 @@ void seam_record_step(seam_record *self, const seam_window *window, size_t done)
  * into the record. */
 void seam_record_finish(seam_record *self, seam_committed_message *committed);
 
+/* The stores of an array that is laid out as the state is. */
+static inline const double *seam_stores(const seam_description *subdomain, const double *state)
+{
+    return state + subdomain->state_size - subdomain->stores * subdomain->cells;
+}
+
 double seam_stored_mass(const seam_description *subdomain);
 /* The least and the greatest concentration in the cells that exist; 0 when there are none. */
 void seam_state_range(const seam_description *subdomain, double *min, double *max);

@@ -1,3 +1,4 @@
+#include <stdlib.h>
 #include <string.h>
 
 #include "library/session.h"
@@ -42,8 +43,13 @@ static void release_all(seam_session *self)
  * into it. `scratch` is left with the last session's, whose state the author is to go on from. */
 static void begin(seam_session *self, seam_pool *scratch)
 {
-    seam_session next = {
-        .code = self->code, .author = self->author, .client = self->client, .pool = *scratch};
+    seam_session next = {.code = self->code,
+                         .author = self->author,
+                         .client = self->client,
+                         .pool = *scratch,
+                         .first = self->first,
+                         .next = self->next,
+                         .species = self->species};
     if (self->start) {
         seam_session_copy(self, self->subdomain.state, self->start);
         next.subdomain.state = self->start;
@@ -56,21 +62,51 @@ static void begin(seam_session *self, seam_pool *scratch)
     *self = next;
 }
 
-static seam_status converse(seam_session *self, seam_pool *scratch, seam_error *error)
+/* The conversation has checked that a new species is the next one. */
+static seam_status find_session(seam_session *first, size_t species, seam_session **found,
+                                seam_error *error)
+{
+    seam_session *session = first;
+    while (session->species < species && session->next) {
+        session = session->next;
+    }
+    if (session->species < species) {
+        void *author = NULL;
+        if (!first->code.another) {
+            return SEAM_FAIL(error, SEAM_FAILED, "SEAM_CAN_CARRY_SPECIES needs seam_code.another");
+        }
+        SEAM_TRY(first->code.another(first->author, &author, error));
+        session = session->next = malloc(sizeof *session);
+        if (!session) {
+            return SEAM_FAIL(error, SEAM_FAILED, "out of memory");
+        }
+        *session = (seam_session){.code = first->code,
+                                  .author = author,
+                                  .client = first->client,
+                                  .first = first,
+                                  .species = species};
+    }
+    *found = session;
+    return SEAM_OK;
+}
+
+static seam_status converse(seam_session *first, seam_pool *scratch, seam_error *error)
 {
     for (;;) {
         seam_message request;
         seam_message reply;
         seam_pool_release(scratch);
-        SEAM_TRY(seam_client_receive(self->client, scratch, &request, error));
+        SEAM_TRY(seam_client_receive(first->client, scratch, &request, error));
         if (request.type == SEAM_STOP) {
             return SEAM_OK;
         }
-        if (request.type == SEAM_SETUP) {
+        error->key[0] = error->text[0] = '\0';
+        seam_session *self = first;
+        seam_status status = find_session(first, request.species, &self, error);
+        if (status == SEAM_OK && request.type == SEAM_SETUP) {
             begin(self, scratch);
         }
-        error->key[0] = error->text[0] = '\0';
-        const seam_status status = answer(self, &request, &reply, error);
+        status = status == SEAM_OK ? answer(self, &request, &reply, error) : status;
         if (self->halted == SEAM_INTERRUPTED) {
             return SEAM_OK;
         }
@@ -88,7 +124,7 @@ static seam_status converse(seam_session *self, seam_pool *scratch, seam_error *
 seam_status seam_serve(int argc, char *const *argv, const seam_code *code, void *self,
                        seam_error *error)
 {
-    seam_session session = {.author = self};
+    seam_session session = {.author = self, .first = &session};
     if (code) {
         /* A program built against another release has fewer or more members. */
         memcpy(&session.code, code, code->size < sizeof *code ? code->size : sizeof *code);
@@ -102,6 +138,12 @@ seam_status seam_serve(int argc, char *const *argv, const seam_code *code, void 
     const seam_status status = converse(&session, &scratch, error);
     seam_client_destroy(&session.client);
     seam_pool_release(&scratch);
+    while (session.next) {
+        seam_session *other = session.next;
+        session.next = other->next;
+        release_all(other);
+        free(other);
+    }
     release_all(&session);
     return status;
 }

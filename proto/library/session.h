@@ -25,6 +25,9 @@ typedef struct {
         *watched; /* [steps + 1][probe that it claimed, then the cell beside each coupled face] */
     double *data; /* [row][coupled face], in a trial */
     double *entered; /* [step][slot][entering face], in a trial */
+    /* As in seam_window, from the first solve that needs them. */
+    double *ingrowth, *isotopes, *held;
+    bool has_held; /* from a solve of this window */
 } seam_march;
 
 /* What an `estimated` reply points into. */
@@ -36,12 +39,18 @@ typedef struct {
     double *probe_errors; /* in `grid_pool` */
 } seam_estimate;
 
-typedef struct {
+typedef struct seam_session {
     seam_window window; /* first, so that seam_step_done finds the session from it */
     seam_code code;
     void *author;
     seam_client *client;
     seam_pool pool;
+
+    /* Each species has a session, and comes after its parents. */
+    struct seam_session *first, *next;
+    size_t species;
+    const seam_tree *chain; /* the setup's `species`, or NULL */
+    double *others;         /* [cell] scratch, if it has isotopes */
 
     seam_description subdomain;
     double *checkpoint; /* [1 + state_size] the format's version, then `start` */
@@ -105,6 +114,18 @@ static inline size_t seam_session_watched(const seam_session *self)
 {
     return self->record.probes + (self->beside ? self->coupling.faces : 0);
 }
+
+/* Points the window at what the other species give to the march's, and at room for its own. */
+seam_status seam_chain_open(seam_session *self, seam_error *error);
+/* After a full solve: see seam_solved_message. */
+double seam_chain_unsettled(const seam_session *self);
+/* Has the author settle its state, beside the other isotopes as they were at the window's start,
+ * or `at_end`. */
+seam_status seam_chain_settle(seam_session *self, bool at_end, seam_error *error);
+
+/* Projects an array [row][column] of the plan's steps onto the trial's. */
+seam_array seam_session_project(const seam_session *self, seam_array given, size_t columns,
+                                double *to);
 
 /* Copies `state_size` values. */
 void seam_session_copy(const seam_session *self, double *to, const double *from);

@@ -128,6 +128,7 @@ static seam_status open_window(seam_session *self, const seam_solve_message *req
     if (march->watched) {
         watch_step(self);
     }
+    SEAM_TRY(self->chain ? seam_chain_open(self, error) : SEAM_OK);
     return trial ? SEAM_OK
                  : seam_record_start(&self->record, &self->window, request->outputs,
                                      request->measure == SEAM_MEASURE_HISTORY, error);
@@ -274,6 +275,7 @@ seam_status seam_session_solve(seam_session *self, const seam_solve_message *req
         return not_finite(&self->own, error);
     }
     reply->peak = fmax(self->full ? self->start_peak : 0, seam_session_peak(self));
+    reply->unsettled = self->chain && self->full ? seam_chain_unsettled(self) : 0;
     reply->seconds = seam_clock() - started;
     return SEAM_OK;
 }

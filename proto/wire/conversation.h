@@ -15,7 +15,12 @@ typedef enum {
     SEAM_STAGE_OVER
 } seam_stage;
 
-typedef struct {
+/* Each species has a conversation of its own, and they share one sequence. */
+typedef struct seam_conversation {
+    size_t species;                    /* of the last request */
+    size_t known;                      /* species so far; 0 while there is one */
+    struct seam_conversation *waiting; /* [known species] but for the last request's */
+
     seam_stage stage;
     size_t sequence; /* of the last request */
     bool open;       /* and it has no reply yet */

@@ -53,6 +53,9 @@ typedef struct {
     double peak;        /* the largest |c| at the window's two ends */
     double seconds;     /* spent solving */
     seam_array norms;   /* the integrals of c^2 and |r|^2 over the subdomain and the window */
+    /* How far, relatively, this solve moves the solubility that earlier isotopes were solved with.
+     */
+    double unsettled;
 } seam_solved_message;
 
 /* A class of values has about one size, and their largest error. */
@@ -126,6 +129,7 @@ typedef struct {
     seam_message_type type;
     const char *run;
     size_t sequence;
+    size_t species; /* that a request is about, from 0 */
     union {
         seam_hello_message hello;
         seam_setup_message setup;

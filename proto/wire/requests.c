@@ -1,4 +1,5 @@
 /* The coordinator's half of wire/conversation.h. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "core/pool.h"
@@ -285,9 +286,35 @@ static seam_status ask(seam_conversation *self, const seam_message *request, sea
     }
 }
 
+static seam_status turn_to(seam_conversation *self, size_t species, seam_error *error)
+{
+    size_t known = self->known > 0 ? self->known : 1;
+    seam_conversation *waiting = self->waiting;
+    if (species > known || !(self->abilities & SEAM_CAN_CARRY_SPECIES)) {
+        return SEAM_FAIL(error, SEAM_FAILED, "\"species\" %zu is out of turn", species);
+    }
+    if (species == known) {
+        waiting = realloc(waiting, ++known * sizeof *waiting);
+        if (!waiting) {
+            return SEAM_FAIL(error, SEAM_FAILED, "out of memory");
+        }
+        waiting[species] = (seam_conversation){.species = species};
+    }
+    const size_t sequence = self->sequence;
+    waiting[self->species] = *self;
+    *self = waiting[species];
+    self->sequence = sequence;
+    self->known = known;
+    self->waiting = waiting;
+    return SEAM_OK;
+}
+
 seam_status seam_conversation_ask(seam_conversation *self, const seam_message *request,
                                   seam_error *error)
 {
+    if (!self->open && request->species != self->species) {
+        SEAM_TRY(turn_to(self, request->species, error));
+    }
     if (self->open || !in_turn(self, request->type)) {
         return SEAM_FAIL(error, SEAM_FAILED, "\"%s\" is out of turn",
                          seam_schemas[request->type].name);
@@ -304,9 +331,20 @@ seam_status seam_conversation_ask(seam_conversation *self, const seam_message *r
     return SEAM_OK;
 }
 
-void seam_conversation_release(seam_conversation *self)
+static void release_pools(seam_conversation *self)
 {
     seam_pool_release(&self->grid_pool);
     seam_pool_release(&self->pool);
+}
+
+void seam_conversation_release(seam_conversation *self)
+{
+    for (size_t species = 0; species < self->known; species++) {
+        if (species != self->species) {
+            release_pools(&self->waiting[species]);
+        }
+    }
+    free(self->waiting);
+    release_pools(self);
     *self = (seam_conversation){0};
 }

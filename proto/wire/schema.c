@@ -7,8 +7,9 @@ _Static_assert(sizeof(seam_condition) == sizeof(unsigned) &&
                "FIELD_CHOICE treats an enum as an unsigned");
 
 const char *const seam_ability_names[] = {
-    "robin",      "dirichlet", "neumann",    "homogeneous", "checkpoint",    "correct",
-    "flux_field", "nonlinear", "vary_steps", "change_flow", "place_sources", NULL};
+    "robin",         "dirichlet",  "neumann",   "homogeneous", "checkpoint",
+    "correct",       "flux_field", "nonlinear", "vary_steps",  "change_flow",
+    "place_sources", "species",    "store",     NULL};
 static const char *const conditions[] = {"robin", "dirichlet", "neumann", NULL};
 static const char *const measures[] = {"", "norms", "history", NULL};
 
@@ -63,6 +64,7 @@ static size_t per_step(const seam_message *message)
 const seam_field seam_envelope[] = {
     {FIELD("run", TEXT, run), .required = true},
     {FIELD("sequence", COUNT, sequence), .required = true},
+    {FIELD("species", COUNT, species)},
     {0},
 };
 
@@ -157,9 +159,13 @@ static const seam_field solve[] = {
 };
 
 static const seam_field solved[] = {
-    {FIELD("trace", ARRAY, solved.trace)}, {FIELD("outflow", ARRAY, solved.outflow)},
-    {FIELD("peak", NUMBER, solved.peak)},  {FIELD("seconds", NUMBER, solved.seconds)},
-    {FIELD("norms", ARRAY, solved.norms)}, {0},
+    {FIELD("trace", ARRAY, solved.trace)},
+    {FIELD("outflow", ARRAY, solved.outflow)},
+    {FIELD("peak", NUMBER, solved.peak)},
+    {FIELD("seconds", NUMBER, solved.seconds)},
+    {FIELD("norms", ARRAY, solved.norms)},
+    {FIELD("unsettled", NUMBER, solved.unsettled)},
+    {0},
 };
 
 static const seam_field estimated[] = {

@@ -19,6 +19,8 @@ from seam import Array
 class FiniteVolume(seam.Subdomain):
     material_keys: tuple[str, ...] = ("porosity", "retardation", "diffusion", "velocity",
                                       "conductivity", "decay", "half_life", "initial", "source")
+    abilities: tuple[str, ...] = ("robin", "dirichlet", "neumann", "homogeneous", "checkpoint",
+                                  "correct", "vary_steps", "species")
 
     def describe(self, case: seam.Case) -> seam.Description:
         seam.refuse(case, "wells", "subdomain.options")
@@ -45,12 +47,12 @@ class FiniteVolume(seam.Subdomain):
         self.flow = np.concatenate([side for flow in flows for side in (-flow[0], flow[-1])])
         self.half_cell = half_cell[faces.cell, faces.axis]
         return seam.Description(
-            abilities=("robin", "dirichlet", "neumann", "homogeneous", "checkpoint", "correct",
-                       "vary_steps"),
+            abilities=self.abilities,
             corners=faces.corners, flow=self.flow, porosity=porosity[faces.cell], cell=faces.cell,
             diffusion=diffusion[faces.cell, faces.axis], width=faces.width, edges=mesh.edges,
             state=materials.values("initial"), capacity=self.capacity, volume=mesh.volume,
-            term_names=("sources", "decay", "boundary"), properties={"porosity": porosity})
+            term_names=("sources", "decay", "boundary", *["ingrowth"] * ("species" in case)),
+            properties={"porosity": porosity})
 
     def face_flows(self, case: seam.Case, axis: int) -> Array:
         """The water through the faces normal to an axis, arranged in the mesh's layers."""
@@ -142,7 +144,13 @@ class FiniteVolume(seam.Subdomain):
         for step, dt in enumerate(np.diff(window.time)):
             source, data, inflow = self.forcing(window, step)
             entering = faces.area * weight * data - np.minimum(self.flow, 0) * inflow
-            c[:] = self.advance(window, step, leaving, source + self.by_cell(entering))
+            gain = source + self.by_cell(entering)
+            if window.ingrowth is not None:
+                gain += window.ingrowth[step]
+                window.term["ingrowth"] += dt * window.ingrowth[step].sum()
+            c[:] = self.advance(window, step, leaving, gain)
+            if window.held is not None:
+                window.held[step] = self.capacity * c
 
             inside = c[faces.cell]
             flux = slope * inside - weight * data

@@ -60,6 +60,7 @@ def output_folder(window: int) -> Path:
 
 class Modflow(FiniteVolume):
     material_keys = (*FiniteVolume.material_keys, "dispersivity")
+    abilities = tuple(name for name in FiniteVolume.abilities if name != "species")
 
     def __init__(self) -> None:
         self.started = self.writing = False

@@ -89,6 +89,8 @@ seam_status forcing_read(const material_map *materials, const medium *coefficien
     };
     self->source_term = site_term(where, "sources");
     self->decay_term = site_term(where, "decay");
+    self->ingrowth_term =
+        site_term(where, seam_tree_get(where->setup, "species") ? "ingrowth" : "sources");
     SEAM_TRY(seam_pool_check(pool, error));
     SEAM_TRY(read_cells(materials, self, initial, error));
     SEAM_TRY(placed_fixed(materials, &self->fixed, error));

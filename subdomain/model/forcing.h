@@ -25,7 +25,7 @@ typedef struct {
     placed_data points;
     double *under;     /* [point] what the cell's source is without any, unless that changes */
     placed_data fixed; /* concentrations */
-    size_t source_term, decay_term;
+    size_t source_term, decay_term, ingrowth_term;
 
     load value;  /* [boundary face] the diffusion step's data, of either kind */
     load flux;   /* shares its values */

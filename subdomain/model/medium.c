@@ -18,8 +18,22 @@ static double mean_filling(const layered_grid *grid, size_t cell, double porosit
     return excess == 0 ? 1 : excess / log1p(excess);
 }
 
+/* `sorption` is [cell] out: the bulk density times Kd. `density` is [cell] scratch, zeroed. */
+static seam_status read_sorption(const material_map *materials, double *density, double *sorption,
+                                 seam_error *error)
+{
+    SEAM_TRY(materials_scalar(materials, "bulk_density", BOUND_NOT_NEGATIVE, density, error));
+    SEAM_TRY(materials_scalar(materials, "kd", BOUND_NOT_NEGATIVE, sorption, error));
+    for (size_t cell = 0; cell < materials->cells; cell++) {
+        sorption[cell] *= density[cell];
+    }
+    return SEAM_OK;
+}
+
 static seam_status read_storage(const material_map *materials, medium *self, seam_error *error)
 {
+    double *sorption = self->capacity; /* until that is known */
+    SEAM_TRY(read_sorption(materials, self->storage, sorption, error));
     for (size_t cell = 0; cell < materials->cells; cell++) {
         self->storage[cell] = 1;
     }
@@ -27,7 +41,7 @@ static seam_status read_storage(const material_map *materials, medium *self, sea
     SEAM_TRY(materials_scalar(materials, "porosity", BOUND_FRACTION, self->porosity, error));
     SEAM_TRY(materials_scalar(materials, "retardation", BOUND_POSITIVE, self->storage, error));
     for (size_t cell = 0; cell < materials->cells; cell++) {
-        self->storage[cell] *= self->porosity[cell];
+        self->storage[cell] = self->storage[cell] * self->porosity[cell] + sorption[cell];
         self->capacity[cell] =
             self->storage[cell] * self->volume[cell] *
             (self->grid ? mean_filling(self->grid, cell, self->porosity[cell]) : 1);

@@ -17,6 +17,8 @@ static seam_status read_rule(site *where, const seam_tree *entry, const char *va
     const seam_tree *value = seam_tree_get(entry, value_key);
     const seam_tree *flux = seam_tree_get(entry, "flux");
     const seam_tree *inflow = seam_tree_get(entry, "inflow");
+    const char *name = seam_tree_text(seam_tree_get(entry, "name"), NULL);
+    rule->term = name ? site_term(where, name) : 0;
     rule->condition = value ? SEAM_DIRICHLET : SEAM_NEUMANN;
     SEAM_TRY(field_read(&where->fields, value ? value : flux, timed, &rule->data, error));
     rule->inflow = rule->data;

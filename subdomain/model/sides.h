@@ -13,7 +13,13 @@ typedef struct {
     seam_condition condition; /* SEAM_DIRICHLET or SEAM_NEUMANN */
     field *data;              /* the value or head, or else the outward flux */
     field *inflow;            /* the concentration of entering water */
+    size_t term;              /* in the budget, if the entry has a name; or else 0 */
 } side_rule;
+
+static inline size_t side_term(const side_rule *rule, size_t side)
+{
+    return rule->term > 0 ? rule->term : side;
+}
 
 /* `rules` is [boundary face] out. `value_key` names the Dirichlet key of the list's entries. An
  * entry is rejected when it meets the outer boundary neither here nor in another subdomain. */

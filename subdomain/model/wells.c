@@ -46,6 +46,7 @@ static seam_status place_well(site *where, const tensor_mesh *mesh, const seam_t
                               well_shares *self, seam_error *error)
 {
     const double rate = seam_tree_number(seam_tree_get(well, "rate"), 0);
+    const size_t term = site_term(where, seam_tree_text(seam_tree_get(well, "name"), "wells"));
     point_shares found;
     SEAM_TRY(point_place(&where->region, mesh, seam_tree_get(well, "at"), &found, error));
     field *concentration = NULL;
@@ -64,7 +65,7 @@ static seam_status place_well(site *where, const tensor_mesh *mesh, const seam_t
         self->cell[share] = found.cell[i];
         self->rate[share] += rate / (double)found.count;
         self->point[share] = found.point;
-        self->term[share] = site_term(where, "wells");
+        self->term[share] = term;
         self->concentration[share] = concentration;
     }
     return SEAM_OK;

@@ -15,9 +15,15 @@ static seam_status open_box(subdomain *self, const seam_tree *entry, seam_error 
     return site_mesh(&self->site, entry, &self->mesh, error);
 }
 
+bool subdomain_has_inventory(const subdomain *self)
+{
+    return storage_count(self->site.setup) > 0 || seam_tree_get(self->site.setup, "species");
+}
+
 bool subdomain_can_split(const subdomain *self)
 {
-    return self->mesh && seam_tree_count(seam_tree_get(self->site.setup, "fixed")) == 0;
+    return self->mesh && !subdomain_has_inventory(self) &&
+           seam_tree_count(seam_tree_get(self->site.setup, "fixed")) == 0;
 }
 
 seam_status subdomain_open(subdomain *self, const seam_tree *setup, seam_error *error)
@@ -32,13 +38,20 @@ seam_status subdomain_open(subdomain *self, const seam_tree *setup, seam_error *
     self->scheme = scheme_read(setup);
     const bool rises = self->scheme.advection == ADVECTION_TVD || self->scheme.automatic ||
                        !subdomain_can_split(self);
-    self->state_size =
-        (grid ? grid->cells : self->mesh->cells) + (rises ? self->boundary_faces : 0);
+    const size_t cells = grid ? grid->cells : self->mesh->cells;
+    const size_t nodes = cells + (rises ? self->boundary_faces : 0);
+    self->state_size = nodes + storage_count(setup) * cells;
     self->state = SEAM_NEW(&self->site.pool, double, self->state_size);
     SEAM_TRY(materials_paint(&self->site, self->mesh, &self->materials, error));
     SEAM_TRY(medium_read(&self->materials, &self->medium, error));
     SEAM_TRY(forcing_read(&self->materials, &self->medium, &self->forcing, self->state, error));
+    self->store = self->state + nodes;
+    SEAM_TRY(storage_read(&self->materials, &self->medium, &self->forcing.fixed, &self->storage,
+                          self->state, self->store, error));
     self->extremes = extremes_of(&self->site, &self->medium, self->end);
+    if (self->storage.zones > 0 || seam_tree_find(setup, "species.parents")) {
+        self->extremes.growth = self->extremes.ceiling = INFINITY;
+    }
     return SEAM_OK;
 }
 

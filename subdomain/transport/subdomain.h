@@ -4,6 +4,7 @@
 
 #include "model/extremes.h"
 #include "model/forcing.h"
+#include "model/storage.h"
 #include "transport/scheme.h"
 
 typedef struct {
@@ -13,6 +14,7 @@ typedef struct {
     material_map materials;
     medium medium;
     forcing forcing;
+    storage storage;
     data_extremes extremes;
     scheme scheme;
     double end; /* of the run */
@@ -21,6 +23,7 @@ typedef struct {
      * follow: advection cannot see across an interface, but diffusion finds the value on it. */
     double *state;
     size_t state_size;
+    double *store; /* [store][cell] masses, which end the state */
 
     size_t coupled;
     size_t *face;     /* [coupled face] its boundary face; NULL before the first coupling */
@@ -32,7 +35,9 @@ typedef struct {
 seam_status subdomain_open(subdomain *self, const seam_tree *setup, seam_error *error);
 void subdomain_close(subdomain *self);
 
-/* The split scheme needs a box, and cannot hold cells at a concentration. */
+/* Whether it has stores, or is one of the case's species. */
+bool subdomain_has_inventory(const subdomain *self);
+/* The split scheme needs a box and a lone solute, and has no fixed cells and no stores. */
 bool subdomain_can_split(const subdomain *self);
 
 /* The first coupling settles the faces for good. */

@@ -16,6 +16,7 @@ struct transport {
     watch *watch;     /* from the first coupling */
     unsplit *unsplit; /* while the steps may be under error control */
     split *split;     /* once it is known that they are not */
+    transport *next;  /* the first species owns the others */
 };
 
 static void close_all(transport *self)
@@ -35,6 +36,8 @@ static seam_status carry_over(const subdomain *whole, const seam_description *de
         return SEAM_OK;
     }
     memcpy(whole->state, description->state, whole->materials.cells * sizeof *whole->state);
+    memcpy(whole->store, description->state + (whole->store - whole->state),
+           whole->storage.stores * whole->materials.cells * sizeof *whole->store);
     return whole->site.grid ? grid_wet(whole->site.grid, whole->state, error) : SEAM_OK;
 }
 
@@ -49,6 +52,8 @@ static seam_status describe(void *context, const seam_tree *setup, seam_descript
     self->description = description;
     description->state = whole->state;
     description->state_size = whole->state_size;
+    description->stores = whole->storage.stores;
+    description->saturation = whole->storage.saturation;
     if (whole->mesh) {
         description->max_step =
             scheme_longest_step(&whole->scheme, &whole->medium, whole->end,
@@ -57,6 +62,7 @@ static seam_status describe(void *context, const seam_tree *setup, seam_descript
     SEAM_TRY(
         describe_subdomain(&whole->materials, &whole->medium, &whole->scheme, description, error));
     description->abilities |= SEAM_CAN_VARY_STEPS; /* with given steps too, for its neighbours */
+    description->abilities |= SEAM_CAN_CARRY_SPECIES | SEAM_CAN_STORE;
     return whole->scheme.automatic || !subdomain_can_split(whole)
                ? unsplit_create(whole, description, &self->unsplit, error)
                : SEAM_OK;
@@ -108,8 +114,30 @@ static seam_status solve(void *context, seam_window *window, seam_error *error)
     return status;
 }
 
-const seam_code TRANSPORT_CODE = {
-    .size = sizeof(seam_code), .describe = describe, .couple = couple, .solve = solve};
+static seam_status another(void *context, void **made, seam_error *error)
+{
+    transport *self = context;
+    transport *other = NULL;
+    SEAM_TRY(transport_create(self->log, &other, error));
+    other->next = self->next;
+    *made = self->next = other;
+    return SEAM_OK;
+}
+
+static seam_status settle(void *context, const double *isotopes, seam_error *error)
+{
+    const subdomain *whole = &((transport *)context)->whole;
+    (void)error;
+    storage_settle(&whole->storage, isotopes, whole->state, whole->store);
+    return SEAM_OK;
+}
+
+const seam_code TRANSPORT_CODE = {.size = sizeof(seam_code),
+                                  .describe = describe,
+                                  .couple = couple,
+                                  .solve = solve,
+                                  .another = another,
+                                  .settle = settle};
 
 seam_status transport_create(FILE *log, transport **created, seam_error *error)
 {
@@ -123,9 +151,10 @@ seam_status transport_create(FILE *log, transport **created, seam_error *error)
 
 void transport_destroy(transport **self)
 {
-    if (*self) {
+    while (*self) {
+        transport *next = (*self)->next;
         close_all(*self);
         free(*self);
-        *self = NULL;
+        *self = next;
     }
 }

@@ -234,4 +234,7 @@ def examples():
 def test_in_every_example_the_budget_agrees_with_the_field_files(name, tmp_path):
     shorter = {"repository-3d.yaml": ["time.end=2e4", "output.times=null"],
                "layered-far-field.yaml": ["time.end=2e4", "output.times=null"]}
-    assert_budget_matches_fields(run(name, tmp_path, *shorter.get(name, [])))
+    results = run(name, tmp_path, *shorter.get(name, []))
+    if "species" in results.summary:  # the one that forms no solid, which fields do not show
+        results = Results(results.folder / "species" / "I-129")
+    assert_budget_matches_fields(results)

@@ -9,7 +9,7 @@ from .plots import Axes, charts, label, legend, log_scale, positive
 from .results import Array, Run
 
 FEWEST_JOINED = 12  # rows; a line through fewer would pass for the curve
-NO_OUTLETS = ("decay", "sources", "stored water")
+NO_OUTLETS = ("decay", "ingrowth", "sources", "stored water")
 ROUND_OFF = 1e-13  # of a term's largest entry
 
 

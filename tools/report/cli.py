@@ -6,7 +6,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from . import page, run_page, studies
+from . import page, run_page, species, studies
 from .results import BadResults, Run
 
 NAME = "report.html"
@@ -29,7 +29,12 @@ def read_json(path: Path) -> dict[str, Any]:
 def build(folder: Path) -> page.Page:
     try:
         if (folder / "summary.json").is_file():
-            return run_page.build(Run(folder, read_json(folder / "summary.json")))
+            run = Run(folder, read_json(folder / "summary.json"))
+            if "species" not in run.summary:
+                return run_page.build(run)
+            inner = {name: folder / "species" / name for name in run.summary["species"]}
+            return species.build(run, {name: Run(path, read_json(path / "summary.json"))
+                                       for name, path in inner.items()})
         if (folder / "study.json").is_file():
             return studies.build(read_json(folder / "study.json"))
     except (KeyError, TypeError, IndexError) as error:

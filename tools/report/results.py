@@ -88,8 +88,9 @@ class Run:
 
     def water_out(self, term: str) -> float:
         """The volume per time that leaves by a term of the budget, or 0 if that is not known."""
-        rates = [well["rate"] for well in self.summary.get("wells", [])]
-        if term == "wells" and all(rate is not None and rate <= 0 for rate in rates):
+        rates = [well["rate"] for well in self.summary.get("wells", [])
+                 if well.get("name", "wells") == term]
+        if rates and all(rate is not None and rate <= 0 for rate in rates):
             return float(-sum(rates))
         return float(self.summary.get("water_out", {}).get(term, 0))
 

@@ -112,7 +112,8 @@ def add_maps(page: Page, run: Run) -> None:
 
 
 def build(run: Run) -> Page:
-    page = Page(run.summary["title"] or run.folder.resolve().name)
+    names = run.summary["title"], run.summary.get("solute")
+    page = Page(": ".join(filter(None, names)) or run.folder.resolve().name)
     add_warnings(page, run)
     parts: list[Callable[[Page, Run], None]] = [
         add_answer, add_extent, add_curves, add_maps, add_budget, add_facts, add_steps,

@@ -10,6 +10,7 @@
 typedef struct {
     size_t dimension;
     const calendar *dates;
+    const seam_tree *species; /* as the case has them, or NULL */
     data_site **next_site;
     seam_pool *pool;
     seam_error *error;
@@ -224,21 +225,52 @@ static seam_status check_keys(checker *self, seam_tree *map, const rule *wanted)
     return SEAM_OK;
 }
 
+static seam_status add_site(checker *self, seam_tree *node, rule_data kind)
+{
+    data_site *site = SEAM_NEW(self->pool, data_site, 1);
+    SEAM_TRY(seam_pool_check(self->pool, self->error));
+    *site = (data_site){.node = node, .kind = kind};
+    *self->next_site = site;
+    self->next_site = &site->next;
+    return SEAM_OK;
+}
+
+static bool takes_key(const rule *wanted, const char *name)
+{
+    bool takes = wanted->kind == RULE_MAP && find_key(wanted, name);
+    for (size_t i = 0; wanted->kind == RULE_CHOICE && wanted->options[i]; i++) {
+        takes |= takes_key(wanted->options[i], name);
+    }
+    return takes;
+}
+
+/* A value may be a map of its own, such as {file: ...}. The first key tells which it is. */
+static bool is_by_species(const checker *self, const seam_tree *node, const rule_key *key)
+{
+    if (!key->by_species || !self->species || node->kind != SEAM_MAP) {
+        return false;
+    }
+    const char *first = node->size > 0 ? node->children[0]->key : "";
+    return seam_tree_get(self->species, first) || !takes_key(key->rule, first);
+}
+
+static seam_status check_value(checker *self, seam_tree *node, const rule_key *key)
+{
+    if (!is_by_species(self, node, key)) {
+        return check(self, node, key->rule, NULL);
+    }
+    SEAM_TRY(check_names(self, node, &(rule){.kind = RULE_NAMES, .item = key->rule}));
+    return add_site(self, node, RULE_BY_SPECIES);
+}
+
 static seam_status check_map(checker *self, seam_tree *map, const rule *wanted)
 {
     SEAM_TRY(check_keys(self, map, wanted));
     for (size_t i = 0; i < map->size; i++) {
         seam_tree *child = map->children[i];
-        SEAM_TRY(check(self, child, find_key(wanted, child->key)->rule, NULL));
+        SEAM_TRY(check_value(self, child, find_key(wanted, child->key)));
     }
-    if (wanted->data != RULE_NO_DATA) {
-        data_site *site = SEAM_NEW(self->pool, data_site, 1);
-        SEAM_TRY(seam_pool_check(self->pool, self->error));
-        *site = (data_site){.node = map, .kind = wanted->data};
-        *self->next_site = site;
-        self->next_site = &site->next;
-    }
-    return SEAM_OK;
+    return wanted->data != RULE_NO_DATA ? add_site(self, map, wanted->data) : SEAM_OK;
 }
 
 /* `expects` is the wording of an enclosing choice, or NULL. */
@@ -278,6 +310,6 @@ seam_status rules_check(seam_tree *root, size_t dimension, const calendar *dates
                         data_site **sites, seam_error *error)
 {
     *sites = NULL;
-    checker self = {dimension, dates, sites, pool, error};
+    checker self = {dimension, dates, child_in_any_case(root, "species"), sites, pool, error};
     return check(&self, root, &CASE_RULE, NULL);
 }

@@ -13,6 +13,8 @@
 #define LIST_OF(rule_) .kind = RULE_LIST, .item = (rule_)
 #define ABOVE_ZERO .kind = RULE_NUMBER, .bounded = true, .open = true
 #define FROM_ZERO .kind = RULE_NUMBER, .bounded = true
+#define BY_SPECIES .by_species = true
+#define ENTRIES(rule_) RULE(LIST_OF(rule_), .wraps = true, .expects = "a list of entries")
 #define COUNT(limit) RULE(FROM_ZERO, .whole = true, .low = 1, .high = (limit))
 #define OR_AUTO(rule_, what) RULE(OPTIONS(KEYWORD("auto"), rule_), .expects = what " or auto")
 
@@ -159,17 +161,61 @@ static const rule TIME = {
 static const rule DISPERSIVITY = {LIST_OF(&UNSIGNED_FIELD), .least = 2, .most = 5,
                                   .expects = "[longitudinal, transverse], and in 3D the vertical"};
 
+static const rule FREUNDLICH = {
+    KEYS(KEY("kf", &UNSIGNED_FIELD, "Sorbed mass per mass of ground at concentration 1",
+             .required = true),
+         KEY("exponent", &POSITIVE_FIELD, "The power of the concentration", .required = true)),
+    .expects = "{kf: K, exponent: A}"};
+
+static const rule LANGMUIR = {
+    KEYS(
+        KEY("kl", &UNSIGNED_FIELD, "One over the concentration that fills half the sites",
+            .required = true),
+        KEY("sites", &UNSIGNED_FIELD, "The most sorbed mass per mass of ground", .required = true)),
+    .expects = "{kl: K, sites: S}"};
+
+static const rule IMMOBILE = {
+    KEYS(KEY("porosity", &UNSIGNED_FIELD, "Its water in a volume of ground. Default 0", BY_SPECIES),
+         KEY("kd", &UNSIGNED_FIELD, "Its linear sorption, per mass of all the ground", BY_SPECIES),
+         KEY("exchange", &UNSIGNED_FIELD,
+             "Mass per volume and time, for a unit difference in concentration", .required = true,
+             BY_SPECIES),
+         KEY("decay", &UNSIGNED_FIELD, "First-order decay rate. Default: the material's"),
+         KEY("initial", &FIELD, "Concentration at time 0. Default 0", BY_SPECIES),
+         KEY("source", &FIELD, "Mass per volume of ground and time", BY_SPECIES)),
+    .expects = "{porosity: ..., exchange: ...}"};
+
+static const rule SPECIES = {
+    KEYS(KEY("decay", RULE(FROM_ZERO), "First-order decay rate", .excludes = {"half_life"}),
+         KEY("half_life", &POSITIVE, "ln 2 over the decay rate"),
+         KEY("daughters",
+             RULE(.kind = RULE_NAMES, .item = RULE(FROM_ZERO), .expects = "{NAME: share, ...}"),
+             "The moles of each that a decayed mole becomes"),
+         KEY("element", &TEXT,
+             "Its isotopes share a solubility. Default: U for a name such as U-233")),
+    .expects = "{half_life: T, daughters: {NAME: share}}, or {} for a stable one"};
+
 static const rule MATERIAL = {
-    KEYS(KEY("porosity", &POSITIVE_FIELD, "The volume of water in a volume of ground"),
-         KEY("diffusion", &TENSOR, "Effective diffusion: porosity times pore diffusion"),
-         KEY("velocity", &VECTOR, "Darcy velocity", .excludes = {"conductivity"}),
-         KEY("conductivity", &DIAGONAL, "Hydraulic conductivity, for a case with flow"),
-         KEY("dispersivity", &DISPERSIVITY, "Longitudinal, transverse and vertical dispersivity"),
-         KEY("retardation", &POSITIVE_FIELD, "Retardation by linear sorption. Default 1"),
-         KEY("decay", &UNSIGNED_FIELD, "First-order decay rate", .excludes = {"half_life"}),
-         KEY("half_life", &POSITIVE_FIELD, "ln 2 over the decay rate"),
-         KEY("initial", &FIELD, "Concentration at time 0"),
-         KEY("source", &TIMED_FIELD, "Mass per volume and time")),
+    KEYS(
+        KEY("porosity", &POSITIVE_FIELD, "The volume of water in a volume of ground"),
+        KEY("diffusion", &TENSOR, "Effective diffusion: porosity times pore diffusion", BY_SPECIES),
+        KEY("velocity", &VECTOR, "Darcy velocity", .excludes = {"conductivity"}),
+        KEY("conductivity", &DIAGONAL, "Hydraulic conductivity, for a case with flow"),
+        KEY("dispersivity", &DISPERSIVITY, "Longitudinal, transverse and vertical dispersivity"),
+        KEY("retardation", &POSITIVE_FIELD, "Retardation by linear sorption. Default 1",
+            BY_SPECIES),
+        KEY("bulk_density", &UNSIGNED_FIELD, "The mass of a volume of dry ground, for sorption"),
+        KEY("kd", &UNSIGNED_FIELD, "Sorbed mass per mass of ground, over the concentration",
+            BY_SPECIES),
+        KEY("freundlich", &FREUNDLICH, "Sorption by Freundlich's isotherm", BY_SPECIES),
+        KEY("langmuir", &LANGMUIR, "Sorption by Langmuir's isotherm", BY_SPECIES),
+        KEY("solubility", &POSITIVE_FIELD, "The concentration above which a solid forms",
+            BY_SPECIES),
+        KEY("immobile", ENTRIES(&IMMOBILE), "Water or sites that exchange at a finite rate"),
+        KEY("decay", &UNSIGNED_FIELD, "First-order decay rate", .excludes = {"half_life"}),
+        KEY("half_life", &POSITIVE_FIELD, "ln 2 over the decay rate"),
+        KEY("initial", &FIELD, "Concentration at time 0", BY_SPECIES),
+        KEY("source", &TIMED_FIELD, "Mass per volume and time", BY_SPECIES)),
     .expects = "{porosity: ..., diffusion: ...}"};
 
 static const rule ZONE = {
@@ -186,10 +232,14 @@ static const rule ZONE = {
         "The side, by its outward normal", .required = true),                                      \
         AXES(&RANGE, "Only the faces in this range of")
 
+#define NAME_KEY KEY("name", &TEXT, "Its own column in the budget")
+
 static const rule BOUNDARY = {
-    KEYS(PLACE_KEYS, KEY("value", &TIMED_FIELD, "Concentration", .excludes = {"flux", "inflow"}),
-         KEY("flux", &TIMED_FIELD, "Diffusive flux, outward. Default 0"),
-         KEY("inflow", &TIMED_FIELD, "Concentration of the entering water. Default 0")),
+    KEYS(PLACE_KEYS,
+         KEY("value", &TIMED_FIELD, "Concentration", BY_SPECIES, .excludes = {"flux", "inflow"}),
+         KEY("flux", &TIMED_FIELD, "Diffusive flux, outward. Default 0", BY_SPECIES),
+         KEY("inflow", &TIMED_FIELD, "Concentration of the entering water. Default 0", BY_SPECIES),
+         NAME_KEY),
     .expects = "{side: xmin, value: C}"};
 
 static const rule FLOW_BOUNDARY = {KEYS(PLACE_KEYS,
@@ -201,35 +251,34 @@ static const rule WELL = {
     KEYS(KEY("at", &POINT, "Where it is", .required = true),
          KEY("rate", RULE(OPTIONS(&NUMBER, &GRID_OR_SERIES), .expects = "a number or a time table"),
              "Water volume per time. Positive injects", .required = true),
-         KEY("concentration", &TIMED_FIELD, "Of the injected water. Default 0")),
+         KEY("concentration", &TIMED_FIELD, "Of the injected water. Default 0", BY_SPECIES),
+         NAME_KEY),
     .expects = "{at: [x, y], rate: Q}"};
-
-#define ENTRIES(rule_) RULE(LIST_OF(rule_), .wraps = true, .expects = "a list of entries")
 
 static const rule DURING = {LIST_OF(&MOMENT), .least = 2, .most = 2, .rising = true,
                             .expects = "[from, to]"};
 
 #define DURING_KEY KEY("during", &DURING, "The time for which it holds. Default: the whole run")
-#define NAME_KEY KEY("name", &TEXT, "Its own column in the budget")
 
 static const rule SOURCE = {
     KEYS(KEY("at", &POINT, "Where it is", .excludes = {"cells"}), CELLS_KEY,
-         KEY("rate", &TIMED_FIELD, "Mass per time, into each cell", .required = true), DURING_KEY,
-         NAME_KEY),
+         KEY("rate", &TIMED_FIELD, "Mass per time, into each cell", BY_SPECIES, .required = true),
+         DURING_KEY, NAME_KEY),
     .expects = "{at: [x, y], rate: R}"};
 
-static const rule FIXED = {
-    KEYS(AXES(&RANGE, "The range of the cells' centres in"), CELLS_KEY,
-         KEY("concentration", &TIMED_FIELD, "That the cells are held at", .required = true),
-         DURING_KEY, NAME_KEY),
-    .expects = "{x: [low, high], concentration: C}"};
+static const rule FIXED = {KEYS(AXES(&RANGE, "The range of the cells' centres in"), CELLS_KEY,
+                                KEY("concentration", &TIMED_FIELD, "That the cells are held at",
+                                    BY_SPECIES, .required = true),
+                                DURING_KEY, NAME_KEY),
+                           .expects = "{x: [low, high], concentration: C}"};
 
 static const rule PACKAGE = {
-    KEYS(KEY("concentration", &TIMED_FIELD, "Of the water that it brings in. Default 0",
-             .excludes = {"auxiliary"}),
-         KEY("auxiliary", &TEXT, "The package's variable that holds that concentration"),
-         KEY("evaporates", &FLAG, "The water that it takes leaves its solute behind"), CELLS_KEY,
-         DURING_KEY),
+    KEYS(
+        KEY("concentration", &TIMED_FIELD, "Of the water that it brings in. Default 0", BY_SPECIES,
+            .excludes = {"auxiliary"}),
+        KEY("auxiliary", &TEXT, "The package's variable that holds that concentration", BY_SPECIES),
+        KEY("evaporates", &FLAG, "The water that it takes leaves its solute behind"), CELLS_KEY,
+        DURING_KEY),
     .expects = "{concentration: C} or {auxiliary: NAME}"};
 
 static const rule MODEL_FILES = {KEYS(KEY("grid", &TEXT, "The binary grid file", .required = true),
@@ -329,7 +378,7 @@ static const rule OUTPUT = {
          KEY("times", &OUTPUT_TIMES, "The times of the field files"),
          KEY("probes", RULE(NAMED(&PROBE)), "Points whose concentration is recorded"),
          KEY("observations", RULE(NAMED(&MEASURED)), "Measured values, by probe"),
-         KEY("limit", &POSITIVE, "A concentration of concern")),
+         KEY("limit", &POSITIVE, "A concentration of concern", BY_SPECIES)),
     .expects = "{every: T, probes: {...}}"};
 
 static const rule UNITS = {KEYS(KEY("length", &TEXT, "A label for lengths, such as m"),
@@ -349,11 +398,15 @@ const rule CASE_RULE = {
              "Default: 3 if a subdomain has a z axis, or else 2"),
          KEY("time", &TIME, "The length of the run", .required = true),
          KEY("units", &UNITS, "Labels for the report. Nothing is converted"),
+         KEY("species", RULE(NAMED(&SPECIES), .least = 1, .most = MAX_SPECIES, .file_names = true),
+             "The solutes, and what each decays to. Default: one with no name"),
          KEY("materials", RULE(NAMED(&MATERIAL)), "The properties of each material"),
          KEY("zones", ENTRIES(&ZONE), "Boxes of material, painted in order"),
          KEY("active", &FIELD, "Cells are left out where this is not above 0, or has no data"),
-         KEY("initial", &FIELD, "Concentration at time 0, where the material gives none"),
-         KEY("source", &TIMED_FIELD, "Mass per volume and time, where the material gives none"),
+         KEY("initial", &FIELD, "Concentration at time 0, where the material gives none",
+             BY_SPECIES),
+         KEY("source", &TIMED_FIELD, "Mass per volume and time, where the material gives none",
+             BY_SPECIES),
          KEY("boundary", ENTRIES(&BOUNDARY), "Conditions on the outer faces. Later entries win"),
          KEY("flow", &FLOW,
              "Has the Darcy flow computed from the conductivities, or read from MODFLOW 6"),

@@ -19,7 +19,14 @@ typedef enum {
     RULE_CHOICE /* among rules that take different shapes of value */
 } rule_kind;
 
-typedef enum { RULE_NO_DATA, RULE_GRID, RULE_GRID_OR_SERIES, RULE_MEASURED, RULE_CELLS } rule_data;
+typedef enum {
+    RULE_NO_DATA,
+    RULE_GRID,
+    RULE_GRID_OR_SERIES,
+    RULE_MEASURED,
+    RULE_CELLS,
+    RULE_BY_SPECIES
+} rule_data;
 
 typedef struct rule rule;
 
@@ -30,6 +37,7 @@ typedef struct {
     bool required;
     const char *excludes[2]; /* keys that contradict it */
     bool only_3d;
+    bool by_species; /* a map from species to values may stand for the value */
 } rule_key;
 
 /* Arrays end with an entry of zeros. */

@@ -10,7 +10,12 @@
 
 /* Jansson passes NULL through, so a lack of memory shows in the end as a failed dump. */
 
-static json_t *describe(const rule *wanted, json_t *definitions);
+typedef struct {
+    json_t *definitions;
+    bool has_species;
+} context;
+
+static json_t *describe(const rule *wanted, const context *within);
 
 static void set(json_t *schema, const char *key, json_t *value)
 {
@@ -59,9 +64,9 @@ static void set_sizes(json_t *schema, const rule *wanted, const char *least, con
     }
 }
 
-static json_t *describe_list(const rule *wanted, json_t *definitions)
+static json_t *describe_list(const rule *wanted, const context *within)
 {
-    json_t *item = describe(wanted->item, definitions);
+    json_t *item = describe(wanted->item, within);
     json_t *schema = json_pack("{s:s, s:O}", "type", "array", "items", item);
     set_sizes(schema, wanted, "minItems", "maxItems");
     if (wanted->wraps) {
@@ -71,13 +76,17 @@ static json_t *describe_list(const rule *wanted, json_t *definitions)
     return schema;
 }
 
-static json_t *describe_map(const rule *wanted, json_t *definitions)
+static json_t *describe_map(const rule *wanted, const context *within)
 {
     json_t *properties = json_object();
     json_t *required = json_array();
     json_t *conflicts = json_array();
     for (const rule_key *key = wanted->keys; key->name; key++) {
-        json_t *value = describe(key->rule, definitions);
+        json_t *value = describe(key->rule, within);
+        if (key->by_species && within->has_species) {
+            value = json_pack("{s:[O, {s:s, s:o}]}", "anyOf", value, "type", "object",
+                              "additionalProperties", value);
+        }
         if (key_may_be_empty(key)) {
             value = json_pack("{s:[o, {s:s}]}", "anyOf", value, "type", "null");
         } else if (json_object_get(value, "$ref")) { /* draft 7 ignores what stands beside it */
@@ -106,7 +115,7 @@ static json_t *describe_map(const rule *wanted, json_t *definitions)
     return schema;
 }
 
-static json_t *describe_in_full(const rule *wanted, json_t *definitions)
+static json_t *describe_in_full(const rule *wanted, const context *within)
 {
     json_t *schema = NULL;
     switch (wanted->kind) {
@@ -121,31 +130,31 @@ static json_t *describe_in_full(const rule *wanted, json_t *definitions)
     case RULE_NUMBER:
         return describe_number(wanted);
     case RULE_LIST:
-        return describe_list(wanted, definitions);
+        return describe_list(wanted, within);
     case RULE_MAP:
-        return describe_map(wanted, definitions);
+        return describe_map(wanted, within);
     case RULE_NAMES:
         schema = json_pack("{s:s, s:o}", "type", "object", "additionalProperties",
-                           describe(wanted->item, definitions));
+                           describe(wanted->item, within));
         set_sizes(schema, wanted, "minProperties", "maxProperties");
         break;
     case RULE_CHOICE:
         schema = json_pack("{s:[]}", "anyOf");
         for (const rule *const *option = wanted->options; *option; option++) {
-            json_array_append_new(json_object_get(schema, "anyOf"), describe(*option, definitions));
+            json_array_append_new(json_object_get(schema, "anyOf"), describe(*option, within));
         }
         break;
     }
     return schema;
 }
 
-static json_t *describe(const rule *wanted, json_t *definitions)
+static json_t *describe(const rule *wanted, const context *within)
 {
     if (!wanted->name) {
-        return describe_in_full(wanted, definitions);
+        return describe_in_full(wanted, within);
     }
-    if (!json_object_get(definitions, wanted->name)) {
-        set(definitions, wanted->name, describe_in_full(wanted, definitions));
+    if (!json_object_get(within->definitions, wanted->name)) {
+        set(within->definitions, wanted->name, describe_in_full(wanted, within));
     }
     return json_pack("{s:s+}", "$ref", "#/definitions/", wanted->name);
 }
@@ -155,7 +164,9 @@ bool rules_write_schema(FILE *file)
     json_t *definitions = json_object();
     json_t *schema = json_pack("{s:s, s:s}", "$schema", "http://json-schema.org/draft-07/schema#",
                                "title", "A Seam case file, version 1");
-    json_object_update_new(schema, describe(&CASE_RULE, definitions));
+    json_object_update_new(schema, describe(&CASE_RULE, &(context){definitions, true}));
+    set(schema, "if", json_pack("{s:[s]}", "required", "species"));
+    set(schema, "else", describe(&CASE_RULE, &(context){definitions, false}));
     set(schema, "definitions", definitions);
     const bool written = json_dumpf(schema, file, JSON_INDENT(1)) == 0 && fputc('\n', file) != EOF;
     json_decref(schema);

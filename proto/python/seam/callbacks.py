@@ -1,4 +1,4 @@
-"""The four callbacks of seam_code, which turn libseam's structs into the author's objects and back.
+"""The callbacks of seam_code, which turn libseam's structs into the author's objects and back.
 
 The author gets copies, so that an array which it keeps or replaces is never libseam's.
 """
@@ -53,6 +53,11 @@ class Callbacks:
                  step_done: Callable[[Any], None]) -> None:
         """`step_done` takes the seam_window, and may raise to end the solve."""
         self._library, self._code, self._step_done = library, code, step_done
+        self.species = [self]  # by the `self` that libseam passes
+
+    def another(self, made: Any) -> None:
+        made[0] = len(self.species)
+        self.species.append(Callbacks(self._library, self._code.another(), self._step_done))
 
     def describe(self, setup: int, description: Any) -> None:
         given = self._code.describe(_plain(self._library, setup))
@@ -91,6 +96,7 @@ class Callbacks:
         faces = len(self._coupling.face)
         by_step = (given.steps, *self._points_in_step, faces)
         by_slot = (given.steps, given.slots, faces)
+        by_cell = (given.steps, *self._points_in_step, lent.cells)
         term = view(given.term, len(lent.term_names))
         flux_field = view(given.flux_field, lent.dimension, lent.cells)
 
@@ -111,11 +117,15 @@ class Callbacks:
             data=view(given.data, *by_step).copy(), inflow=view(given.inflow, *by_slot).copy(),
             state=lent.state.copy(), trace=np.zeros(by_step), outflow=np.zeros(by_slot),
             term=dict.fromkeys(lent.term_names, 0.0),
-            flux_field=np.zeros_like(flux_field) if flux_field.size else None, _on_step=on_step)
+            flux_field=np.zeros_like(flux_field) if flux_field.size else None, _on_step=on_step,
+            ingrowth=view(given.ingrowth, *by_cell).copy() if given.ingrowth else None,
+            held=np.zeros(by_cell) if given.held else None)
         self._code.solve(window)
         report_state()
         _copy_back(window, "trace", view(given.trace, *by_step))
         _copy_back(window, "outflow", view(given.outflow, *by_slot))
+        if given.held:
+            _copy_back(window, "held", view(given.held, *by_cell))
         given.warning = self._warning = to_c(window.warning)
 
     def commit(self) -> None:

@@ -48,7 +48,7 @@ CWindow = _struct(
     "seam_window", coupling=POINTER(CCoupling), index=c_size_t, steps=c_size_t, slots=c_size_t,
     time=Doubles, condition=c_int, homogeneous=c_bool, accuracy=c_double, data=Doubles,
     inflow=Doubles, trace=Doubles, outflow=Doubles, term=Doubles, flux_field=Doubles,
-    warning=c_char_p, trial=c_bool)
+    warning=c_char_p, trial=c_bool, ingrowth=Doubles, isotopes=Doubles, held=Doubles)
 
 
 def _callback(*arguments: Any) -> Any:
@@ -57,7 +57,8 @@ def _callback(*arguments: Any) -> Any:
 
 CALLBACKS = {"describe": _callback(c_void_p, POINTER(CDescription)),
              "couple": _callback(POINTER(CCoupling), POINTER(CPlan)),
-             "solve": _callback(POINTER(CWindow)), "commit": _callback()}
+             "solve": _callback(POINTER(CWindow)), "commit": _callback(),
+             "another": _callback(POINTER(c_void_p))}
 CCode = _struct("seam_code", size=c_size_t, **CALLBACKS)
 
 SIGNATURES = {  # the result, then the arguments

@@ -65,9 +65,10 @@ class _Session:
         self._status = self._library.seam_serve(len(words), argv, code, None, self._problem)
         self._calls.put(None)
 
-    def _forward(self, name: str, _: None, *pointers: Any) -> int:
+    def _forward(self, name: str, species: int | None, *pointers: Any) -> int:
         *arguments, problem = pointers
-        self._calls.put(functools.partial(getattr(self._callbacks, name), *arguments))
+        callback = getattr(self._callbacks.species[species or 0], name)
+        self._calls.put(functools.partial(callback, *arguments))
         error = self._await_outcome(arguments[0] if name == "solve" else None)
         if error is None:
             return native.OK

@@ -17,7 +17,8 @@ CONDITIONS = ("robin", "dirichlet", "neumann")
 # Each one's bit in seam.h.
 ABILITIES = {"robin": 0, "dirichlet": 1, "neumann": 2, "homogeneous": 3, "checkpoint": 4,
              "correct": 5, "flux_field": 6, "nonlinear": 7, "vary_steps": 8, "change_flow": 9,
-             "place_sources": 10}
+             "place_sources": 10,
+             "species": 11}
 
 GAUSS_POINT = 0.5 - 3**0.5 / 6
 """Linear traces are given at this fraction of each step, and at one minus it."""
@@ -162,6 +163,7 @@ class Window:
       trial        this solve only serves to estimate the error of the last one, with other steps
       data         [step][coupled face], per unit area
       inflow       [step][slot][coupled face] concentration, where water enters
+      ingrowth     [step][cell] mass per time from its parents; None unless it has any
 
     To change.
       state        comes as the window's start state, or as zero when homogeneous
@@ -169,6 +171,7 @@ class Window:
       outflow      [step][slot][coupled face] mean concentration, where water leaves
       term         by name: add each step's mass, positive into the subdomain
       flux_field   [dimension][cell] mean of r over each cell in this step; None unless wanted
+      held         [step][cell] the mass that decay acts on; None unless other species need it
       warning      shown to the user once, if this solve is committed
     """
     coupling: Coupling
@@ -189,6 +192,8 @@ class Window:
     _on_step: Callable[[Window], None] = field(repr=False)
     warning: str | None = None
     trial: bool = False
+    ingrowth: Array | None = None
+    held: Array | None = None
 
     def step_done(self) -> None:
         """Call after each step, with `state`, `term` and `flux_field` up to date."""
@@ -208,6 +213,10 @@ class Subdomain(ABC):
     @abstractmethod
     def solve(self, window: Window) -> None:
         """Marches through the window. The same request must always get the same answer."""
+
+    def another(self) -> Subdomain:
+        """With "species": makes the object for one more species, which is solved on its own."""
+        return type(self)()
 
     def commit(self) -> None:
         """For what you keep outside `state`: the last full solve has been accepted."""

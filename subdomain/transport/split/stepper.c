@@ -234,6 +234,12 @@ static void book_entry(const stepper *self, double *term, size_t cell, double ar
     self->inner[TERM_DECAY] -= entered - arrived;
 }
 
+static double *face_term(const stepper *self, size_t f)
+{
+    return &self->window
+                ->term[side_term(&self->forcing->rules[f], side_of(&self->mesh->boundary[f]))];
+}
+
 static void book_water(const stepper *self)
 {
     const scheme *timing = self->problem.scheme;
@@ -243,19 +249,19 @@ static void book_water(const stepper *self)
         const size_t f = self->inlets.item[i];
         const boundary_face *face = &self->mesh->boundary[f];
         if (self->mass[f] != 0) {
-            book_entry(self, &term[side_of(face)], face->cell, -self->mass[f]);
+            book_entry(self, face_term(self, f), face->cell, -self->mass[f]);
         }
     }
     for (size_t i = 0; i < self->outlets.count; i++) {
         const size_t f = self->outlets.item[i];
-        term[side_of(&self->mesh->boundary[f])] -= self->mass[f];
+        *face_term(self, f) -= self->mass[f];
     }
     for (size_t i = 0; i < wells->count; i++) {
         const double mass = timing->dt / (double)timing->pieces * wells->rate[i] * self->well[i];
         if (wells->rate[i] > 0) {
-            book_entry(self, &self->inner[TERM_WELLS], wells->cell[i], mass);
+            book_entry(self, &term[wells->term[i]], wells->cell[i], mass);
         } else {
-            self->inner[TERM_WELLS] += mass;
+            term[wells->term[i]] += mass;
         }
     }
 }
@@ -312,7 +318,7 @@ static void book_diffusion(const stepper *self)
     for (size_t i = 0; i < self->open.count; i++) {
         const size_t f = self->open.item[i];
         const boundary_face *face = &self->mesh->boundary[f];
-        self->window->term[side_of(face)] -= dt * face->area * self->flux[f];
+        *face_term(self, f) -= dt * face->area * self->flux[f];
     }
     forcing_book_sources(self->forcing, dt, self->window->term);
 }

@@ -69,8 +69,9 @@ static void list_faces(integrator *self)
         const bool shared = coupled < self->problem.coupled && self->problem.face[coupled] == f;
         self->place[f] = shared ? coupled++ : GRAPH_NONE;
         if (!shared && (face->flow != 0 || self->problem.forcing->rules[f].data)) {
-            self->outer[self->outers++] =
-                (outer_face){f, graph->term[f], outlet, face->area, face->flow};
+            self->outer[self->outers++] = (outer_face){
+                f, (uint32_t)side_term(&self->problem.forcing->rules[f], graph->term[f]), outlet,
+                face->area, face->flow};
         }
     }
 }
@@ -109,33 +110,9 @@ seam_status integrator_create(const integrator_problem *problem, seam_pool *pool
 
 /* ---- Between a window's rows, which are at the Gauss points, and the stages ---- */
 
-static size_t first_row(const integrator *self)
+static step_rows face_rows(const integrator *self)
 {
-    return (self->linear_traces ? 2 : 1) * self->step->index * self->problem.coupled;
-}
-
-static double read_rows(const integrator *self, const double *rows, size_t k, double fraction)
-{
-    const double *early = rows + first_row(self) + k;
-    const double late = (fraction - SEAM_GAUSS_POINT) / (1 - 2 * SEAM_GAUSS_POINT);
-    return self->linear_traces ? *early + late * (early[self->problem.coupled] - *early) : *early;
-}
-
-/* The first stage's value waits in the first row for the second's. */
-static void write_rows(const integrator *self, double *rows, size_t k, size_t stage, double value)
-{
-    double *early = rows + first_row(self) + k;
-    if (stage == 0) {
-        *early = value;
-        return;
-    }
-    if (!self->linear_traces) {
-        *early += STAGE_WEIGHT[1] * (value - *early);
-        return;
-    }
-    const double slope = (value - *early) / (1 - GAMMA);
-    early[self->problem.coupled] = value - SEAM_GAUSS_POINT * slope;
-    *early += (SEAM_GAUSS_POINT - GAMMA) * slope;
+    return (step_rows){self->linear_traces, self->step->index, self->problem.coupled};
 }
 
 /* Brings all the data to a fraction of the step. */
@@ -150,8 +127,11 @@ static void take_data(const integrator *self, double fraction)
     } else {
         memset(self->data, 0, bytes);
     }
+    if (self->problem.stores) {
+        inventory_take(self->problem.stores, fraction);
+    }
     for (size_t k = 0; k < self->problem.coupled; k++) {
-        self->data[self->problem.face[k]] = read_rows(self, window->data, k, fraction);
+        self->data[self->problem.face[k]] = rows_read(face_rows(self), window->data, k, fraction);
     }
     for (size_t i = 0; i < water->inlets; i++) {
         const size_t f = water->inlet[i];
@@ -159,7 +139,7 @@ static void take_data(const integrator *self, double fraction)
         self->c[self->graph->cells + f] =
             self->place[f] == GRAPH_NONE
                 ? outer
-                : read_rows(self, window->inflow, self->place[f], fraction);
+                : rows_read(face_rows(self), window->inflow, self->place[f], fraction);
     }
 }
 
@@ -169,12 +149,12 @@ static void give_traces(const integrator *self, size_t stage)
     const carrier *water = self->problem.water;
     const double *answer = window->condition == SEAM_NEUMANN ? self->value : self->flux;
     for (size_t k = 0; k < self->problem.coupled; k++) {
-        write_rows(self, window->trace, k, stage, answer[self->problem.face[k]]);
+        rows_write(face_rows(self), window->trace, k, stage, answer[self->problem.face[k]]);
     }
     for (size_t i = 0; i < water->outlets; i++) {
         const uint32_t k = self->place[water->outlet[i].face];
         if (k != GRAPH_NONE) {
-            write_rows(self, window->outflow, k, stage, self->leaving[i]);
+            rows_write(face_rows(self), window->outflow, k, stage, self->leaving[i]);
         }
     }
 }
@@ -222,13 +202,19 @@ static void close_stage(const integrator *self, size_t stage)
     if (self->forcing) {
         book(self, STAGE_WEIGHT[stage] * self->step->length);
     }
+    if (self->problem.stores) {
+        inventory_close(self->problem.stores, stage, self->c,
+                        STAGE_WEIGHT[stage] * self->step->length);
+    }
 }
 
 /* ---- The stages ---- */
 
 static const double *given_source(const integrator *self)
 {
-    return self->forcing && self->forcing->has_source ? self->forcing->source.values : NULL;
+    const double *source =
+        self->forcing && self->forcing->has_source ? self->forcing->source.values : NULL;
+    return self->problem.stores ? inventory_source(self->problem.stores, source) : source;
 }
 
 static seam_status solve(const integrator *self, const double *source, bool afresh, size_t stage,
@@ -398,10 +384,16 @@ seam_status integrator_advance(integrator *self, const time_step *step, double *
         SEAM_TRY(forcing_project(self->forcing, window->time[step->index],
                                  window->time[step->index + 1], error));
     }
+    if (self->problem.stores) {
+        inventory_begin(self->problem.stores, step->window, step->index);
+    }
     hold_fixed(self, 0, state);
     memcpy(self->c, state, graph_nodes(self->graph) * sizeof *state);
     SEAM_TRY(step->mode == WATER_EXPLICIT ? explicit_step(self, state, error)
                                           : implicit_step(self, state, error));
+    if (self->problem.stores) {
+        inventory_finish(self->problem.stores, self->c);
+    }
     hold_fixed(self, 1, self->c);
     memcpy(state, self->c, cells * sizeof *state);
     for (const carrier_outlet *out = water->outlet; out < water->outlet + water->outlets; out++) {

@@ -12,9 +12,8 @@
 
 #include "advection/graph/carrier.h"
 #include "model/forcing.h"
+#include "transport/unsplit/inventory.h"
 #include "transport/unsplit/stage.h"
-
-#define GAMMA 0.29289321881345247560 /* 1 - 1 / sqrt(2) */
 
 typedef enum { WATER_STILL, WATER_EXPLICIT, WATER_IMPLICIT } water_mode;
 
@@ -24,6 +23,7 @@ typedef struct {
     forcing *forcing;
     size_t coupled;
     const size_t *face; /* [coupled face] its boundary face */
+    inventory *stores;  /* NULL for a lone solute that has none */
 } integrator_problem;
 
 typedef struct {

@@ -8,6 +8,7 @@
 #include "transport/unsplit/factors.h"
 #include "transport/unsplit/graph_stage.h"
 #include "transport/unsplit/integrator.h"
+#include "transport/unsplit/store_stage.h"
 
 /* Courant numbers up to which advection is explicit. The last update of ARS(2,3,2) is not damped by
  * diffusion or decay, so the lower ones hold where a step is more than STIFF times as long as those
@@ -36,6 +37,7 @@ struct unsplit {
 
     /* From the first `couple`. */
     integrator *integrator;
+    inventory stores;
     stage_method without_water;
     stage_method with_water;
     factor_cache factors;
@@ -119,7 +121,9 @@ seam_status unsplit_create(subdomain *whole, seam_description *description, unsp
     *self = (unsplit){.whole = whole, .pool = pool};
     SEAM_TRY(build(self, error));
     description->order = 2;
-    if (isfinite(self->explicit_step)) {
+    if (whole->storage.stores > 0) {
+        self->explicit_step = 0; /* its last update would leave the stores behind */
+    } else if (isfinite(self->explicit_step)) {
         description->cheap_step = self->explicit_step;
         description->cheap_gain =
             self->water.limited || self->graph.dimension == 3 ? IMPLICIT_GAIN : 1;
@@ -156,6 +160,20 @@ static linear_method linear_method_of(const scheme *choices)
                                                     : LINEAR_DIRECT;
 }
 
+static seam_status create_stage(unsplit *self, const graph_stage_problem *matrix,
+                                stage_method *method, seam_error *error)
+{
+    const subdomain *whole = self->whole;
+    if (whole->storage.stores > 0) {
+        return store_stage_create(matrix, &self->stores, &self->pool, method, error);
+    }
+    return !matrix->water && whole->mesh && self->graph.fixed == 0 &&
+                   box_stage_pays(&whole->medium, self->graph.two_point)
+               ? box_stage_create(&whole->medium, &whole->scheme, matrix->solves, &self->pool,
+                                  method, error)
+               : graph_stage_create(matrix, &self->pool, method, error);
+}
+
 static seam_status fix_boundary(unsplit *self, seam_error *error)
 {
     subdomain *whole = self->whole;
@@ -174,14 +192,14 @@ static seam_status fix_boundary(unsplit *self, seam_error *error)
     graph_stage_problem matrix = {&self->graph, NULL,
                                   open,         linear_method_of(&whole->scheme),
                                   solves,       whole->scheme.tolerance};
-    SEAM_TRY(whole->mesh && self->graph.fixed == 0 &&
-                     box_stage_pays(&whole->medium, self->graph.two_point)
-                 ? box_stage_create(&whole->medium, &whole->scheme, solves, &self->pool,
-                                    &self->without_water, error)
-                 : graph_stage_create(&matrix, &self->pool, &self->without_water, error));
+    SEAM_TRY(create_stage(self, &matrix, &self->without_water, error));
     matrix.water = &self->water;
-    SEAM_TRY(graph_stage_create(&matrix, &self->pool, &self->with_water, error));
-    const integrator_problem steps = {&self->water, &whole->forcing, whole->coupled, whole->face};
+    SEAM_TRY(create_stage(self, &matrix, &self->with_water, error));
+    integrator_problem steps = {&self->water, &whole->forcing, whole->coupled, whole->face, NULL};
+    if (subdomain_has_inventory(whole)) {
+        self->stores = inventory_make(&whole->storage, &whole->forcing, whole->store, &self->pool);
+        steps.stores = &self->stores;
+    }
     return integrator_create(&steps, &self->pool, &self->integrator, error);
 }
 
@@ -242,7 +260,7 @@ seam_status unsplit_couple(unsplit *self, const seam_coupling *coupling, seam_pl
     SEAM_TRY(method.operations->plan(method.self, &stage, &self->plan, error));
     plan->linear_traces = coupling->accuracy > 0;
     plan->slots = plan->linear_traces ? 2 : 1;
-    plan->nonlinear = self->water.limited;
+    plan->nonlinear = self->whole->storage.nonlinear || self->water.limited;
     plan->scheme = name_scheme(self);
     plan->solver = self->plan.reason;
     plan->memory = subdomain_memory(self->whole) + (double)self->pool.bytes + self->plan.memory +

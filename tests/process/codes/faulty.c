@@ -141,7 +141,7 @@ static seam_status commit(void *data, seam_error *error)
 
 int main(int argc, char **argv)
 {
-    const seam_code code = {sizeof code, describe, couple, solve, commit};
+    const seam_code code = {sizeof code, describe, couple, solve, commit, NULL, NULL};
     faulty self = {.fault = argc > 1 ? argv[1] : ""};
     seam_error error;
     seam_status status = transport_create(stderr, &self.inner, &error);

@@ -283,7 +283,7 @@ static int clear_up(void **state)
 int main(int argc, char **argv)
 {
     if (argc > 1) {
-        const seam_code code = {sizeof code, describe, couple, solve, NULL};
+        const seam_code code = {sizeof code, describe, couple, solve, NULL, NULL, NULL};
         return (int)seam_serve(argc, argv, &code, &(toy){0}, &error);
     }
     const struct CMUnitTest tests[] = {
