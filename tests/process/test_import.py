@@ -72,12 +72,28 @@ def test_sorption_decay_and_diffusion_are_per_bulk_volume(model):
     model.write("dsp", OPTIONS="XT3D_OFF", GRIDDATA="DIFFC; CONSTANT 1e-4")
     case = model.case()
     assert case["materials"]["aquifer"] == pytest.approx(
-        {"porosity": 0.25, "retardation": 4, "decay": 0.004, "diffusion": 2.5e-5})
+        {"porosity": 0.25, "bulk_density": 1500, "kd": 5e-4, "decay": 0.004, "diffusion": 2.5e-5})
     assert case["scheme"]["diffusion"] == "lumped"
 
     model.write("mst", OPTIONS="SORPTION linear; ZERO_ORDER_DECAY",
                 GRIDDATA=arrays + "DECAY; CONSTANT -2; DECAY_SORBED; CONSTANT -0.001")
     assert model.case()["materials"]["aquifer"]["source"] == pytest.approx(2)
+
+
+def test_each_domain_counts_by_its_share_of_the_volume(model):
+    model.write("mst", OPTIONS="SORPTION langmuir; FIRST_ORDER_DECAY", GRIDDATA=(
+        "POROSITY; CONSTANT 0.2; BULK_DENSITY; CONSTANT 2000; DISTCOEF; CONSTANT 3; "
+        "SP2; CONSTANT 0.007; DECAY; CONSTANT 0.01; DECAY_SORBED; CONSTANT 0.01"))
+    model.add("ist", "clay", OPTIONS="SORPTION", GRIDDATA=(
+        "POROSITY; CONSTANT 0.4; VOLFRAC; CONSTANT 0.25; ZETAIM; CONSTANT 0.002; CIM; CONSTANT 5; "
+        "BULK_DENSITY; CONSTANT 1000; DISTCOEF; CONSTANT 0.014"))
+    assert model.case()["materials"]["aquifer"] == {
+        "porosity": 0.15, "bulk_density": 1750, "langmuir": {"kl": 3, "sites": 0.006},
+        "decay": 0.01, "dispersivity": [30, 3, 0.3],
+        "immobile": {"porosity": 0.1, "kd": 0.002, "exchange": 0.002, "decay": 0, "initial": 5}}
+    model.path.unlink()
+    model.replace("mst", "0.01\nEND", "0\nEND")
+    assert "a rate other than DECAY with LANGMUIR" in model.refusal()
 
 
 def random_list(random, periods, repeats):

@@ -15,7 +15,7 @@ from .grid import CellData, read_grid
 from .mixing import read_mixing
 from .observations import read_probes
 from .simulation import Model, Simulation
-from .storage import Storage
+from .storage import read_storage
 from .timing import Timing, read_timing, saved_times
 
 SCHEMES = {"UPSTREAM": "upwind", "TVD": "tvd", "UTVD": "tvd"}
@@ -104,11 +104,11 @@ def convert(simulation: Simulation, path: Path) -> Document:
     timing, grid = read_timing(simulation.timing), read_grid(model.grid_entry())
     document = Document(path, grid)
     scheme = {"advection": advection_scheme(model.needed("ADV6"), document)}
-    storage = Storage(model.needed("MST6"), grid)
-    material = storage.keys(document)
+    material, porosity = read_storage(model.needed("MST6"), [*model.packages("IST6").values()],
+                                      document)
     dispersion = Dispersion(entry, grid) if (entry := model.package("DSP6")) else None
     if dispersion:
-        material |= dispersion.keys(storage.water, document)
+        material |= dispersion.keys(porosity, document)
         scheme |= {"diffusion": "lumped"} if dispersion.two_point else {}
     output = output_times(model.package("OC6"), timing, document)
     if probes := read_probes(model.package("OBS6"), grid):

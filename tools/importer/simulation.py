@@ -7,7 +7,7 @@ from .blocks import InputFile, Line, Refused
 SIMULATION_BLOCKS = ("TIMING", "MODELS", "EXCHANGES", "SOLUTIONGROUP")
 SOLVER_OPTIONS = ("CONTINUE", "NOCHECK", "MEMORY_PRINT_OPTION", "PROFILE_OPTION", "MAXERRORS",
                   "HPC6")
-IMPORTED = ("DIS6", "DISV6", "IC6", "ADV6", "DSP6", "MST6", "SSM6", "CNC6", "SRC6", "FMI6",
+IMPORTED = ("DIS6", "DISV6", "IC6", "ADV6", "DSP6", "MST6", "IST6", "SSM6", "CNC6", "SRC6", "FMI6",
             "OBS6", "OC6")
 MEANINGS = {
     "SFT6": "transport in streams", "LKT6": "transport in lakes",

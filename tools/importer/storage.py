@@ -1,4 +1,7 @@
-"""Storage, sorption and decay (MST), as keys of a material."""
+"""Storage, sorption and decay in the mobile (MST) and immobile (IST) domains, as a material's keys.
+
+MODFLOW gives porosity and density per volume of each domain, and a case per volume of the aquifer.
+"""
 from typing import Any
 
 import numpy as np
@@ -8,32 +11,42 @@ from .blocks import InputFile, Line
 from .document import Document
 from .grid import CellData, Grid
 
-STORAGE_ARRAYS = ("POROSITY", "DECAY", "DECAY_SORBED", "BULK_DENSITY", "DISTCOEF", "SP2")
-STORAGE_OPTIONS = ("SORPTION", "SORBTION", "FIRST_ORDER_DECAY", "ZERO_ORDER_DECAY", "SORBATE")
+ARRAYS = ("POROSITY", "DECAY", "DECAY_SORBED", "BULK_DENSITY", "DISTCOEF", "SP2")
+OPTIONS = ("SORPTION", "FIRST_ORDER_DECAY", "ZERO_ORDER_DECAY", "SORBATE")
+IMMOBILE_ARRAYS = ("VOLFRAC", "ZETAIM", "CIM")
+IMMOBILE_OPTIONS = ("BUDGET", "BUDGETCSV", "CIM")
+ISOTHERMS = ("LINEAR", "FREUNDLICH", "LANGMUIR")
 
 
-class Storage:
-    """The water and the solids of the mobile domain."""
+def share_of(part: Array, whole: Array) -> Array:
+    return np.divide(part, whole, out=np.zeros_like(part), where=whole != 0)
 
-    def __init__(self, entry: Line, grid: Grid) -> None:
+
+class Domain:
+    """The water and the solids of one domain. The mobile one has what `immobile` leaves."""
+
+    def __init__(self, entry: Line, grid: Grid, immobile: "Domain | None" = None) -> None:
+        mobile = entry.keyword == "MST6"
         self.file = InputFile.named(entry, 1, ("GRIDDATA",))
-        self.options = self.file.options(*STORAGE_OPTIONS)
-        self.data = CellData(self.file, grid, *STORAGE_ARRAYS)
+        self.options = self.file.options(*OPTIONS, *() if mobile else IMMOBILE_OPTIONS)
+        self.data = data = CellData(self.file, grid, *ARRAYS, *() if mobile else IMMOBILE_ARRAYS)
         if {"FIRST_ORDER_DECAY", "ZERO_ORDER_DECAY"} <= self.options.keys():
             raise self.file.refuse("give FIRST_ORDER_DECAY or ZERO_ORDER_DECAY, and not both")
-        line = self.options.get("SORPTION") or self.options.get("SORBTION")
+        line = self.options.get("SORPTION")
         self.isotherm = [*line.words[1:], "LINEAR"][0].upper() if line else None
-        if line and self.isotherm != "LINEAR":
-            raise line.refuse(f"Seam cannot represent SORPTION {self.isotherm}")
-        self.water = self.data["POROSITY"]
-        self.data.refuse_where("POROSITY", (self.water <= 0) | (self.water > 1),
-                               "it must be above 0 and at most 1")
+        if line and self.isotherm not in (ISOTHERMS if mobile else ISOTHERMS[:1]):
+            raise line.refuse(f"Seam cannot represent SORPTION {self.isotherm} in this package")
+        self.fraction: Array | float = 1 - immobile.fraction if immobile else \
+            1 if mobile else data["VOLFRAC"]
+        self.water = self.fraction * data["POROSITY"]
+        self.solids = self.fraction * data["BULK_DENSITY"] if line else np.zeros_like(self.water)
+        if mobile:
+            data.refuse_where("POROSITY", (self.water <= 0) | (self.water > 1), "the mobile water "
+                              "must take more than none of the aquifer, and no more than all")
 
     def sorbed(self) -> Array:
-        """Mass on the solids per bulk volume, at unit concentration."""
-        if not self.isotherm:
-            return np.zeros_like(self.water)
-        return self.data["BULK_DENSITY"] * self.data["DISTCOEF"]
+        """Mass on the solids at unit concentration, were the isotherm linear."""
+        return self.solids * self.data["DISTCOEF"] if self.isotherm else self.solids
 
     def rates(self) -> dict[str, Array]:
         names = ["DECAY", "DECAY_SORBED"] if self.isotherm else ["DECAY"]
@@ -41,32 +54,70 @@ class Storage:
 
     def decay(self) -> Array:
         """One rate for all the mass. The two phases' rates average by the mass in each."""
+        if "FIRST_ORDER_DECAY" not in self.options:
+            return np.zeros_like(self.water)
         for name, rate in self.rates().items():
             self.data.refuse_where(name, rate < 0, "Seam cannot represent first-order growth")
-        dissolved = self.data["DECAY"]
         if not self.isotherm:
-            return dissolved
-        share = self.sorbed() / (self.water + self.sorbed())
-        return dissolved + share * (self.data["DECAY_SORBED"] - dissolved)
+            return self.data["DECAY"]
+        excess = self.data["DECAY_SORBED"] - self.data["DECAY"]
+        if self.isotherm != "LINEAR":
+            self.data.refuse_where("DECAY_SORBED", excess * self.sorbed() != 0, "Seam cannot "
+                                   f"represent a rate other than DECAY with {self.isotherm}")
+        return self.data["DECAY"] + excess * share_of(self.sorbed(), self.water + self.sorbed())
 
     def production(self) -> Array:
-        """Per bulk volume. A loss at a fixed rate stops at 0, which no source can do."""
+        """A loss at a fixed rate stops at 0, which no source can do."""
+        if "ZERO_ORDER_DECAY" not in self.options:
+            return np.zeros_like(self.water)
         for name, rate in self.rates().items():
             self.data.refuse_where(name, rate > 0, "Seam cannot represent ZERO_ORDER_DECAY, but "
                                    "only production at a fixed rate, which is negative")
         made = -self.data["DECAY"] * self.water
         if self.isotherm:
-            made -= self.data["DECAY_SORBED"] * self.data["BULK_DENSITY"] * (self.sorbed() > 0)
+            made -= self.data["DECAY_SORBED"] * self.solids * (self.sorbed() > 0)
         return made
 
-    def keys(self, document: Document) -> dict[str, Any]:
-        if "SORBATE" in self.options:
-            document.notes.append("Seam writes no SORBATE file.")
-        fields = {"porosity": self.water}
-        if self.isotherm:
-            fields["retardation"] = 1 + self.sorbed() / self.water
-        if "FIRST_ORDER_DECAY" in self.options:
-            fields["decay"] = self.decay()
-        if "ZERO_ORDER_DECAY" in self.options:
-            fields["source"] = self.production()
-        return {key: document.field(key, values) for key, values in fields.items()}
+    def keys(self, density: Array) -> dict[str, Any]:
+        """`density` is that of both domains' solids."""
+        keys: dict[str, Any] = {"porosity": self.water}
+        share = share_of(self.solids, density)
+        if self.isotherm == "LINEAR":
+            keys["kd"] = share * self.data["DISTCOEF"]
+        elif self.isotherm == "FREUNDLICH":
+            keys["freundlich"] = {"kf": share * self.data["DISTCOEF"], "exponent": self.data["SP2"]}
+        elif self.isotherm == "LANGMUIR":
+            keys["langmuir"] = {"kl": self.data["DISTCOEF"], "sites": share * self.data["SP2"]}
+        for key, values in ("decay", self.decay()), ("source", self.production()):
+            if values[self.data.grid.active].any():
+                keys[key] = values
+        return keys
+
+
+def as_fields(arrays: dict[str, Any], document: Document, prefix: str = "") -> dict[str, Any]:
+    return {key: as_fields(values, document, f"{key}-") if isinstance(values, dict) else
+            document.field(prefix + key, values) for key, values in arrays.items()}
+
+
+def read_storage(entry: Line, immobile_entries: list[Line],
+                 document: Document) -> tuple[dict[str, Any], Array]:
+    """The material's keys, and the mobile porosity."""
+    if len(immobile_entries) > 1:
+        raise immobile_entries[1].refuse("Seam cannot represent more than one IST package")
+    immobile = Domain(immobile_entries[0], document.grid) if immobile_entries else None
+    mobile = Domain(entry, document.grid, immobile)
+    domains = [mobile, immobile] if immobile else [mobile]
+    density = np.sum([domain.solids for domain in domains], axis=0)
+    keys = mobile.keys(density)
+    if any(domain.isotherm for domain in domains):
+        keys["bulk_density"] = density
+    if immobile:
+        keys["immobile"] = {**immobile.keys(density), "exchange": immobile.data["ZETAIM"]}
+        if "decay" in keys:  # which would otherwise be its default
+            keys["immobile"]["decay"] = immobile.decay()
+        if "CIM" in immobile.data:
+            keys["immobile"]["initial"] = immobile.data["CIM"]
+    document.notes += [f"Seam writes no file for {line.keyword} FILEOUT in {line.path.name}."
+                       for domain in domains for line in domain.file.rows("OPTIONS")
+                       if line.keyword in ("SORBATE", "CIM") and line.has("FILEOUT")]
+    return as_fields(keys, document), mobile.water
