@@ -36,7 +36,8 @@ CDescription = _struct(
     coordinates=Doubles, cell_points=c_size_t, connectivity=Doubles, properties=c_size_t,
     property=POINTER(CProperty), terms=c_size_t, term_names=POINTER(c_char_p), order=c_size_t,
     stable_step=c_double, cheap_step=c_double, cheap_gain=c_double, face_id=Doubles,
-    storage_term=c_size_t)
+    storage_term=c_size_t,
+    stores=c_size_t, saturation=Doubles)
 CCoupling = _struct(
     "seam_coupling", faces=c_size_t, face=Doubles, conditions=c_uint, alpha=Doubles,
     windows=c_size_t, length=c_double, steps=c_size_t, accuracy=c_double, ticks=Doubles)
@@ -59,7 +60,7 @@ CALLBACKS = {"describe": _callback(c_void_p, POINTER(CDescription)),
              "couple": _callback(POINTER(CCoupling), POINTER(CPlan)),
              "solve": _callback(POINTER(CWindow)), "commit": _callback(),
              "another": _callback(POINTER(c_void_p))}
-CCode = _struct("seam_code", size=c_size_t, **CALLBACKS)
+CCode = _struct("seam_code", size=c_size_t, **CALLBACKS, settle=c_void_p)
 
 SIGNATURES = {  # the result, then the arguments
     "seam_version": (c_char_p,),
