@@ -117,6 +117,7 @@ static void pass_control(cursor *at, checkpoint *self)
     pass_array(at, &self->state.controller);
     pass_array(at, &self->state.gauge);
     pass_extent(at, &mark->table[TABLE_STEPS]);
+    pass_extent(at, &mark->table[TABLE_RATES]);
     step_tally *tally = pass_length(at, mark->tally, &mark->tallies, sizeof *tally, 24);
     for (size_t i = 0; i < mark->tallies && !at->broken; i++) {
         pass_count(at, &tally[i].subdomain);

@@ -6,8 +6,15 @@
 
 #include "wire/message.h"
 
-/* Only a run with error control has the last. */
-typedef enum { TABLE_PROBES, TABLE_BUDGET, TABLE_CONVERGENCE, TABLE_STEPS, TABLES } table_kind;
+/* Only a run with error control has the last two. */
+typedef enum {
+    TABLE_PROBES,
+    TABLE_BUDGET,
+    TABLE_CONVERGENCE,
+    TABLE_STEPS,
+    TABLE_RATES,
+    TABLES
+} table_kind;
 
 typedef struct {
     size_t size;

@@ -7,6 +7,7 @@
 #include "interface/list.h"
 #include "results/fields.h"
 #include "results/probes.h"
+#include "results/rates.h"
 #include "results/steps.h"
 #include "results/summary.h"
 
@@ -24,6 +25,7 @@ struct results {
     budget budget;
     probes probes;
     step_log steps;
+    rates rates;
     fields fields;
     seam_status sweep_status;
     seam_error sweep_error;
@@ -143,9 +145,9 @@ static seam_status open_tables(results *self, seam_error *error)
 {
     static const char *const convergence[] = {"window", "time", "sweep", "residual"};
     const char *const *heading[TABLES] = {self->probes.heading, self->budget.heading, convergence,
-                                          self->steps.heading};
+                                          self->steps.heading, self->rates.heading};
     const size_t columns[TABLES] = {1 + self->probes.count, self->budget.columns, 4,
-                                    self->steps.columns};
+                                    self->steps.columns, self->rates.columns};
     for (table_kind kind = 0; kind < self->tables; kind++) {
         SEAM_TRY(table_open(&self->table[kind], self->folder, kind, heading[kind], columns[kind],
                             self->mark.table[kind], &self->pool, error));
@@ -164,6 +166,7 @@ static seam_status begin(results *self, seam_error *error)
     self->tables = info->gauge ? TABLES : TABLE_STEPS;
     SEAM_TRY(step_log_create(&self->steps, info, &self->pool, error));
     SEAM_TRY(budget_create(&self->budget, config, info, &self->pool, error));
+    SEAM_TRY(rates_create(&self->rates, &self->budget, &self->pool, error));
     SEAM_TRY(probes_create(&self->probes, config, info, &self->pool, error));
     self->mark = (results_mark){.initial_mass = self->budget.initial,
                                 .terms = self->budget.terms,
@@ -272,6 +275,7 @@ seam_status results_add(results *self, const window_record *record, seam_error *
     const simulation_info *info = self->request.info;
     if (info->gauge) {
         SEAM_TRY(step_log_add(&self->steps, record, &self->table[TABLE_STEPS], error));
+        SEAM_TRY(rates_add(&self->rates, record, &self->table[TABLE_RATES], error));
     }
     SEAM_TRY(add_sweeps(self, (double)record->sweeps, error));
     mark_lists(self);

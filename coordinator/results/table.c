@@ -12,7 +12,7 @@ enum { BATCH = 1 << 16 };
 const char *table_name(table_kind kind)
 {
     static const char *const name[TABLES] = {"probes.csv", "budget.csv", "convergence.csv",
-                                             "steps.csv"};
+                                             "steps.csv", "rates.csv"};
     return name[kind];
 }
 

@@ -66,9 +66,10 @@ static void place_outputs(seam_record *self, const double *time, seam_array outp
     self->moment[outputs.count] = (seam_moment){self->steps, 0};
 }
 
-static seam_status reserve(seam_record *self, size_t steps, size_t outputs, bool history,
-                           seam_error *error)
+static seam_status reserve(seam_record *self, const seam_window *window, size_t outputs,
+                           bool history, seam_error *error)
 {
+    const size_t steps = window->steps;
     if (self->moment && steps == self->steps && outputs == self->outputs &&
         history == (self->history != NULL)) {
         return SEAM_OK;
@@ -82,6 +83,8 @@ static seam_status reserve(seam_record *self, size_t steps, size_t outputs, bool
     self->probe = SEAM_NEW(pool, double, (steps + 1) * self->probes);
     self->fields = SEAM_NEW(pool, double, outputs * subdomain->cells);
     self->budget = SEAM_NEW(pool, double, (outputs + 1) * (1 + subdomain->terms));
+    self->terms =
+        window->coupling->accuracy > 0 ? SEAM_NEW(pool, double, steps * subdomain->terms) : NULL;
     const size_t values = seam_product(steps, 1 + subdomain->dimension, subdomain->cells);
     self->history = history ? SEAM_NEW(pool, double, values) : NULL;
     return seam_pool_check(pool, error);
@@ -90,7 +93,7 @@ static seam_status reserve(seam_record *self, size_t steps, size_t outputs, bool
 seam_status seam_record_start(seam_record *self, const seam_window *window, seam_array outputs,
                               bool history, seam_error *error)
 {
-    SEAM_TRY(reserve(self, window->steps, outputs.count, history, error));
+    SEAM_TRY(reserve(self, window, outputs.count, history, error));
     place_outputs(self, window->time, outputs);
     self->pending = 0;
     seam_record_step(self, window, 0);
@@ -145,6 +148,9 @@ void seam_record_step(seam_record *self, const seam_window *window, size_t done)
             self->pending = i + 1;
         }
     }
+    if (self->terms && done > 0) {
+        blend(self->terms + (done - 1) * subdomain->terms, window->term, subdomain->terms, 1);
+    }
     if (self->history && done > 0) {
         double *row = history_of(self, done - 1);
         blend(row, subdomain->state, subdomain->cells, 1);
@@ -166,6 +172,7 @@ void seam_record_finish(seam_record *self, seam_committed_message *committed)
     }
     committed->budget = (seam_array){self->budget, (self->outputs + 1) * (1 + subdomain->terms)};
     committed->probes = (seam_array){self->probe, (self->steps + 1) * self->probes};
+    committed->terms = (seam_array){self->terms, self->terms ? self->steps * subdomain->terms : 0};
     committed->fields = (seam_array){self->fields, self->outputs * subdomain->cells};
     if (self->history) {
         blend(history_of(self, self->steps - 1), subdomain->state, subdomain->cells, 1);

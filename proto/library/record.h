@@ -22,6 +22,7 @@ typedef struct {
     double *probe;       /* [steps + 1][probe] */
     double *fields;      /* [output][cell] */
     double *budget;      /* [output + 1][1 + term] */
+    double *terms;       /* [step][term], or NULL */
     double *history;     /* [step][1 + dimension][cell], or NULL */
     seam_pool pool;
 } seam_record;

@@ -82,6 +82,7 @@ typedef struct {
 typedef struct {
     seam_array budget;  /* [output, then the end][stored mass, then each term since the start] */
     seam_array probes;  /* [steps + 1][probe that it holds] */
+    seam_array terms;   /* [step][term] since the start; under error control, and optional */
     seam_array fields;  /* [output][cell] */
     double min, max;    /* at the end */
     seam_array history; /* [step][c, then each component of r][cell] */

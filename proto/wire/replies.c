@@ -187,6 +187,10 @@ static seam_status answer_commit(seam_conversation *self, const seam_committed_m
                                committed->probes.count, (self->steps + 1) * self->claimed, error));
     SEAM_TRY(seam_expect_count("fields", "[output][cell]", committed->fields.count,
                                self->outputs * self->cells, error));
+    if (committed->terms.count > 0) {
+        SEAM_TRY(seam_expect_count("terms", "[step][term]", committed->terms.count,
+                                   self->steps * self->terms, error));
+    }
     if (self->history) {
         SEAM_TRY(seam_expect_count("history", "[step][1 + dimension][cell]",
                                    committed->history.count,

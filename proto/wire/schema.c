@@ -188,6 +188,7 @@ static const seam_field commit[] = {
 static const seam_field committed[] = {
     {FIELD("budget", ARRAY, committed.budget)},
     {FIELD("probes", ARRAY, committed.probes)},
+    {FIELD("terms", ARRAY, committed.terms)},
     {FIELD("fields", ARRAY, committed.fields)},
     {FIELD("min", NUMBER, committed.min), .required = true},
     {FIELD("max", NUMBER, committed.max), .required = true},

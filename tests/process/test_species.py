@@ -7,6 +7,7 @@ import yaml
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
+import flow_models as models
 from harness import CONFIGS, ROOT, Results, case_path, run, seam
 
 UNIT = {"from": 0, "to": 1, "cells": 1}
@@ -52,13 +53,13 @@ def chain(half_lives):
 
 
 @pytest.mark.parametrize("accuracy, tolerance", [
-    (1e-3, 2e-3), pytest.param(2e-7, 1e-6, marks=pytest.mark.slow)])
+    (1e-3, 1e-4), (1e-5, 1e-6)])
 def test_a_closed_box_follows_bateman_over_eight_decades(tmp_path, accuracy, tolerance):
     lives = [1e6, 1e-2, 1e5, 3e4]
     case = closed_box(chain(lives), 1e6, initial={"n0": 1}, retardation={"n1": 5, "n2": 30})
     results = run(case, tmp_path, f"time.accuracy={accuracy}")
     assert masses(results) == pytest.approx(bateman(lives, 1e6), rel=tolerance, abs=0)
-    assert results.summary["subdomains"][0]["steps"] < 60 / np.sqrt(accuracy)
+    assert results.summary["subdomains"][0]["steps"] < 40 / np.sqrt(accuracy)
 
 
 def test_faint_daughters_are_right_on_their_own_scale(tmp_path):
@@ -300,8 +301,37 @@ def test_named_entries_have_their_own_columns_and_their_water(tmp_path, steps):
             "wells": [{"at": [0.6, 0.5], "rate": -0.25, "name": "supply"},
                       {"at": [1.6, 0.5], "rate": -0.125}],
             "boundary": [{"side": "xmin", "inflow": 2}, {"side": "xmax", "name": "river"}]}
-    summary = run(case, tmp_path, f"subdomains.*.steps={steps}").summary
+    results = run(case, tmp_path, f"subdomains.*.steps={steps}")
+    summary = results.summary
     terms = {name: mass for name, mass in summary["mass"]["terms"].items() if mass}
     assert terms == pytest.approx({"boundary xmin": 8, "supply": -2, "wells": -1, "river": -5},
                                   rel=1e-4)
     assert summary["water_out"] == pytest.approx({"river": 0.625})
+    if steps == "auto":
+        assert results.table("rates")["supply concentration"] == pytest.approx(2, rel=1e-4)
+
+
+def test_release_rates_follow_the_steps_and_add_up_to_the_budget(tmp_path):
+    case = closed_box({"a": {"decay": 1}}, 5, initial=1)
+    results = one_of(run(case, tmp_path), "a")
+    rates = results.table("rates")
+    time = np.append(0, rates["time"])
+    assert rates["decay"] == pytest.approx(np.diff(np.exp(-time)) / np.diff(time), rel=2e-3)
+    assert rates["decay"] @ np.diff(time) == pytest.approx(results.table("budget")["decay"][-1])
+    assert len(time) > 4 * results.summary["windows"]
+
+
+def test_a_chain_with_stores_goes_through_the_periods_of_a_flow_model(tmp_path):
+    grid = models.dis([0.5] * 60, [1])
+    flow = models.write(tmp_path / "flow", grid, models.uniform(grid, [0.25, 0, 0], length=2),
+                        [models.uniform(grid, [-0.25, 0, 0], length=2)])
+    lives = [3, 2, 5]
+    case = {"time": {"end": 4}, "flow": flow, "species": chain(lives),
+            "initial": {"n0": "exp(-(x-14)^2/2)"}, "subdomains": {"all": {"split": 2}},
+            "materials": {"sand": {"porosity": 0.25, "dispersivity": [0.3, 0],
+                                   "solubility": {"n0": 0.5}, "retardation": {"n1": 3},
+                                   "immobile": {"porosity": 0.1, "exchange": 0.1}}}}
+    results = run(case, tmp_path)
+    start = results.summary["species"]["n0"]["mass"]["initial"]
+    assert masses(results) == pytest.approx(start * bateman(lives, 4), rel=1e-3)
+    assert (one_of(results, "n2").folder / "concentration.ucn").exists()

@@ -79,8 +79,8 @@ def span_text(time: Array, row: int) -> str:
 
 
 def outlet_row(run: Run, budget: Budget, name: str) -> list[Cell]:
-    """The budget gives only the mean rate between two of its rows."""
-    time, rate = budget.time, -budget.rate(name)
+    """Rates are known only as means."""
+    time, rate = budget.spans, -budget.rates[name]
     best, water = rate.argmax(), run.water_out(name)
     beside = rate[max(best - 1, 0):best + 2]
     when, bound = span_text(time, best), "at least "
@@ -111,8 +111,8 @@ def add_outlet_peaks(page: Page, run: Run) -> None:
                 *([f"First above {run.limit:g}"] if run.limit else []),
                 run.named("Net mass out", "mass"), "Estimated error"],
                [outlet_row(run, budget, name) for name in budget.outlets()])
-    page.note("An outlet's rate is its mean between two output times or window ends. More output "
-              "times sharpen it.")
+    page.note("An outlet's rate is its mean over an automatic step. With given steps it is that "
+              "between two output times or window ends, so more output times sharpen it.")
 
 
 def add_answer(page: Page, run: Run) -> None:

@@ -15,20 +15,28 @@ ROUND_OFF = 1e-13  # of a term's largest entry
 
 @dataclass
 class Budget:
-    """Each array is [row], and counts from time 0."""
+    """Each array is [row] and counts from time 0, but for the last two."""
     time: Array
     storage: Array
     terms: dict[str, Array]  # those that are not all zero
     crossed: dict[str, Array]
     closing: dict[str, Array]
-
-    def rate(self, name: str) -> Array:
-        """[row - 1] the mean between two rows, positive inward."""
-        return np.diff(self.terms[name]) / np.diff(self.time)
+    spans: Array  # [span + 1] the times between which the rates are means
+    rates: dict[str, Array]  # [span] of each term, positive inward
 
     def outlets(self) -> list[str]:
         return [name for name, column in self.terms.items() if name not in NO_OUTLETS
                 and np.diff(column).min() < -ROUND_OFF * np.abs(column).max()]
+
+
+def read_rates(run: Run, time: Array, totals: dict[str, Array]) -> tuple[Array, dict[str, Array]]:
+    """In each step, or between the budget's rows where the run has no finer record."""
+    if (run.folder / "rates.csv").is_file():
+        table = run.table("rates.csv", ["time", *totals, *(
+            f"{name} concentration" for name in totals if run.pumped(name))])
+        if table.size > 0:
+            return np.append(0, table[0]), dict(zip(totals, table[1:]))
+    return time, {name: np.diff(column) / np.diff(time) for name, column in totals.items()}
 
 
 def read_budget(run: Run) -> Optional[Budget]:
@@ -40,7 +48,8 @@ def read_budget(run: Run) -> Optional[Budget]:
         return None
     time, storage, *columns = table
     return Budget(time, storage, {name: each for name, each in zip(terms, columns) if each.any()},
-                  dict(zip(interfaces, columns[len(terms):])), dict(zip(closing, columns[-3:])))
+                  dict(zip(interfaces, columns[len(terms):])), dict(zip(closing, columns[-3:])),
+                  *read_rates(run, time, dict(zip(terms, columns))))
 
 
 def draw_totals(budget: Budget, row: list[Axes]) -> None:
@@ -71,14 +80,14 @@ def draw_totals(budget: Budget, row: list[Axes]) -> None:
 def add_rates(page: Page, run: Run, budget: Budget) -> None:
     figure, (linear, logarithmic) = charts(2, 2.6)
     for name in budget.terms:
-        held = np.append(budget.rate(name)[0], budget.rate(name))
-        linear.step(budget.time, held, label=label(name))
-        logarithmic.step(budget.time, positive(np.abs(held)))
+        held = np.append(budget.rates[name][0], budget.rates[name])
+        linear.step(budget.spans, held, label=label(name))
+        logarithmic.step(budget.spans, positive(np.abs(held)))
     linear.set(xlabel=run.axis("time"), ylabel=run.axis("rate", "mass rate"), title="Inward")
     logarithmic.set(xlabel=run.axis("time"), title="Size")
     log_scale(logarithmic, 12)
     legend(linear)
-    page.figure(figure, "Mass rates, as means between output times and window ends.")
+    page.figure(figure, "Mass rates, as means over each automatic step, or else over each window.")
 
 
 def add_budget(page: Page, run: Run) -> None:

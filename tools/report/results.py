@@ -86,13 +86,15 @@ class Run:
     def time_text(self, time: float) -> str:
         return self.amount(time, "time")
 
-    def water_out(self, term: str) -> float:
-        """The volume per time that leaves by a term of the budget, or 0 if that is not known."""
+    def pumped(self, term: str) -> float:
+        """The volume per time that a term's wells take, or 0 unless they all pump steadily."""
         rates = [well["rate"] for well in self.summary.get("wells", [])
                  if well.get("name", "wells") == term]
-        if rates and all(rate is not None and rate <= 0 for rate in rates):
-            return float(-sum(rates))
-        return float(self.summary.get("water_out", {}).get(term, 0))
+        return float(-sum(rates)) if all(rate is not None and rate <= 0 for rate in rates) else 0
+
+    def water_out(self, term: str) -> float:
+        """The volume per time that leaves by a term of the budget, or 0 if that is not known."""
+        return self.pumped(term) or float(self.summary.get("water_out", {}).get(term, 0))
 
     def table(self, name: str, headings: list[str]) -> Array:
         """[column][row]. A row that is still being written is left out."""

@@ -41,8 +41,8 @@ def budgets_of(species: dict[str, Run]) -> dict[str, Budget]:
     return {name: budget for name, run in species.items() if (budget := read_budget(run))}
 
 
-def mean_rate(time: Array, total: Array) -> tuple[Array, Array]:
-    return (time[:-1] + time[1:]) / 2, np.diff(total) / np.diff(time)
+def middles(time: Array) -> Array:
+    return (time[:-1] + time[1:]) / 2
 
 
 def crossings(budgets: dict[str, Budget]) -> dict[str, Curves]:
@@ -53,7 +53,7 @@ def crossings(budgets: dict[str, Budget]) -> dict[str, Curves]:
     for heading in sorted(net, key=lambda each: -abs(net[each]))[:MOST_INTERFACES]:
         sign = 1 if net[heading] >= 0 else -1
         panels[" → ".join(heading.split(" -> ")[::sign])] = {
-            name: mean_rate(each.time, sign * each.crossed[heading])
+            name: (middles(each.time), sign * np.diff(each.crossed[heading]) / np.diff(each.time))
             for name, each in budgets.items()}
     return panels
 
@@ -64,12 +64,13 @@ def add_releases(page: Page, run: Run, species: dict[str, Run]) -> None:
         return
     outlets = dict.fromkeys(name for each in budgets.values() for name in each.outlets())
     panels = crossings(budgets) | {
-        f"Out by {outlet}": {name: mean_rate(each.time, -each.terms.get(outlet, 0 * each.time))
+        f"Out by {outlet}": {name: (middles(each.spans), -each.rates[outlet])
                              for name, each in budgets.items()} for outlet in outlets}
     if panels:
         page.heading("Release")
         draw(page, run, panels, run.axis("rate", "release rate"),
-             "Release rates, as means between output times and window ends.")
+             "Release rates. Across an interface they are means between output times and window "
+             "ends. A flow the other way is not shown.")
 
 
 def add_breakthrough(page: Page, run: Run, species: dict[str, Run]) -> None:
