@@ -158,7 +158,7 @@ LAYERED_ANSWER = ([(4, 0.5, np.array([2, 1, 3])), (12, 1, np.array([1, 4, 1.5]))
 
 
 @pytest.mark.parametrize("settings", [
-    ["coupling.method=schwarz"], ["coupling.method=schur"],
+    ["coupling.method=schwarz"], pytest.param(["coupling.method=schur"], marks=pytest.mark.slow),
     ["subdomains.part0.steps=120", "subdomains.part1.steps=80", "scheme.advection=tvd"]])
 def test_a_chain_crosses_layers_that_sorb_differently(tmp_path, settings):
     results = run(layered_column(), tmp_path, *settings)
@@ -170,7 +170,7 @@ def test_the_python_example_carries_a_chain(tmp_path, monkeypatch):
     case = layered_column()
     case["subdomains"]["part1"]["command"] = [
         sys.executable, str(ROOT / "subdomain/examples/finite_volume.py")]
-    results = run(case, tmp_path, "time.accuracy=0.01")
+    results = run(case, tmp_path, "subdomains.*.steps=120", "scheme.advection=upwind")
     assert probes(results) == pytest.approx(layered_chain(*LAYERED_ANSWER), rel=0.05)
 
 
