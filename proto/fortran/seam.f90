@@ -15,6 +15,7 @@ module seam
     public :: SEAM_CAN_ROBIN, SEAM_CAN_DIRICHLET, SEAM_CAN_NEUMANN, SEAM_CAN_HOMOGENEOUS
     public :: SEAM_CAN_CHECKPOINT, SEAM_CAN_CORRECT, SEAM_CAN_FLUX_FIELD, SEAM_IS_NONLINEAR
     public :: SEAM_CAN_VARY_STEPS, SEAM_CAN_PLACE_SOURCES, SEAM_GAUSS_POINT, seam_version
+    public :: SEAM_CAN_CARRY_SPECIES
 
     ! A copy that libseam points to.
     type :: loan
@@ -25,6 +26,7 @@ module seam
 
     type :: session
         class(seam_subdomain), pointer :: code => null()
+        type(session), pointer :: next => null() ! the first species owns the others
         type(c_description) :: described
         type(seam_coupling) :: coupling
         type(loan), pointer :: loans => null()
@@ -47,7 +49,7 @@ contains
         type(c_error), target :: problem
         type(c_code) :: callbacks
         type(c_ptr), allocatable :: argv(:)
-        type(loan), pointer :: spent
+        type(session), pointer :: other
         integer :: i, words
 
         self%code => code
@@ -58,12 +60,25 @@ contains
             argv(i) = lend_text(self, argument(i))
         end do
         callbacks = c_code(c_sizeof(callbacks), c_funloc(on_describe), c_funloc(on_couple), &
-                           c_funloc(on_solve), c_funloc(on_commit))
+                           c_funloc(on_solve), c_funloc(on_commit), c_funloc(on_another))
         error%status = c_serve(words, argv, callbacks, c_loc(self), problem)
         if (error%failed()) then
             error%key = from_c(c_loc(problem%key))
             error%text = from_c(c_loc(problem%text))
         end if
+        do while (associated(self%next))
+            other => self%next
+            self%next => other%next
+            call end_loans(other)
+            deallocate (other%code)
+            deallocate (other)
+        end do
+        call end_loans(self)
+    end subroutine
+
+    subroutine end_loans(self)
+        type(session), intent(inout) :: self
+        type(loan), pointer :: spent
         do while (associated(self%loans))
             spent => self%loans
             self%loans => spent%next
@@ -337,6 +352,10 @@ contains
         associate (mesh => self%described)
             call c_f_pointer(or_nothing(self, mesh%state), window%state, [mesh%state_size])
             call c_f_pointer(or_nothing(self, c%term), window%term, [mesh%terms])
+            associate (by_cell => [int(mesh%cells), size(window%trace, 2)])
+                if (c_associated(c%ingrowth)) call c_f_pointer(c%ingrowth, window%ingrowth, by_cell)
+                if (c_associated(c%held)) call c_f_pointer(c%held, window%held, by_cell)
+            end associate
             if (c_associated(c%flux_field)) then
                 call c_f_pointer(c%flux_field, window%flux_field, [mesh%cells, mesh%dimension])
             end if
@@ -345,6 +364,22 @@ contains
         call self%code%solve(window, error)
         c%warning = kept_text(window%warning, self%warning)
         on_solve = outcome(error, problem)
+    end function
+
+    ! A further species gets a new object of the code's type.
+    integer(c_int) function on_another(handle, made, problem) bind(c, name="")
+        type(c_ptr), value :: handle
+        type(c_ptr), intent(out) :: made
+        type(c_error), intent(inout) :: problem
+        type(session), pointer :: self, other
+        type(seam_error) :: error
+        call c_f_pointer(handle, self)
+        allocate (other)
+        allocate (other%code, mold=self%code)
+        other%next => self%next
+        self%next => other
+        made = c_loc(other)
+        on_another = outcome(error, problem)
     end function
 
     integer(c_int) function on_commit(handle, problem) bind(c, name="")

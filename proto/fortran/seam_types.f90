@@ -78,6 +78,10 @@ module seam_types
 
         type(c_ptr) :: handle = c_null_ptr ! libseam's own window
         logical :: trial = .false. ! this solve only serves to estimate the error
+
+        ! (cell, step), for a species in a chain, when wanted: the mass per time that its parents
+        ! give, and for you to fill, the mass that decay acts on.
+        real(c_double), pointer :: ingrowth(:, :) => null(), held(:, :) => null()
     contains
         procedure :: step_done
     end type

@@ -1,4 +1,5 @@
 """The Fortran module: that it mirrors seam.h, and the parts that the example does not use."""
+import math
 import re
 import subprocess
 
@@ -59,6 +60,15 @@ def test_a_mesh_options_ticks_properties_and_warnings_reach_the_other_side(tmp_p
     assert "bonjour" in results.stderr and "window 2 from 5.000" in results.stderr
     labels = [meshio.read(file).cell_data.get("label") for file in results.snapshots()[20]]
     assert labels[0][0].ravel().tolist() == [7, 8]
+
+
+def test_what_a_parent_loses_its_daughter_gains(tmp_path):
+    case = triangles_beside_a_box() | {"species": {"a": {"decay": 0.05, "daughters": {"b": 1}},
+                                                   "b": {}}}
+    parent, daughter = (each["mass"]["final"]
+                        for each in run(case, tmp_path).summary["species"].values())
+    assert parent == pytest.approx(4 / math.e, rel=0.1)  # the triangles' steps are long
+    assert parent + daughter == pytest.approx(8, rel=1e-10)
 
 
 @pytest.mark.parametrize("options, status, message", [

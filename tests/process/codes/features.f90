@@ -1,5 +1,5 @@
 ! What the Fortran example does not use of the module: a unit square of two triangles, each of which
-! exchanges with its own faces, with options, unequal steps, a property and a commit.
+! exchanges with its own faces, with options, unequal steps, a property, a commit and species.
 module two_triangles
     use, intrinsic :: iso_fortran_env, only: dp => real64
     use seam
@@ -7,6 +7,7 @@ module two_triangles
 
     type, extends(seam_subdomain) :: square
         integer :: commits = 0
+        real(dp) :: decay = 0
         character(:), allocatable :: greeting
     contains
         procedure :: describe, couple, solve, commit
@@ -27,6 +28,7 @@ contains
         options = setup%find("subdomain.options")
         start = options%get("start.values")
         self%greeting = options%text("greeting", "no greeting")
+        self%decay = setup%number("materials.sand.decay", 0.0_dp)
         allocate (description%state(start%count("")))
         do i = 1, start%count("")
             item = start%at(i)
@@ -44,7 +46,8 @@ contains
             d%group = [1, 1, 0, 0]
             d%capacity = [0.5_dp, 0.5_dp]
             d%volume = d%capacity
-            d%abilities = SEAM_CAN_ROBIN + SEAM_CAN_CORRECT + SEAM_CAN_FLUX_FIELD
+            d%abilities = SEAM_CAN_ROBIN + SEAM_CAN_CORRECT + SEAM_CAN_FLUX_FIELD + &
+                          SEAM_CAN_CARRY_SPECIES
             allocate (d%properties(1))
             d%properties(1)%name = "label"
             d%properties(1)%values = reshape([7.0_dp, 8.0_dp], [1, 2])
@@ -71,6 +74,11 @@ contains
         write (window%warning, "(a, i0, a, f5.3)") "window ", window%index, " from ", window%time(0)
         do step = 1, window%steps
             dt = window%time(step) - window%time(step - 1)
+            if (associated(window%ingrowth)) then
+                window%state = window%state + 2*dt*window%ingrowth(:, step)
+            end if
+            window%state = window%state/(1 + self%decay*dt)
+            if (associated(window%held)) window%held(:, step) = window%state/2
             do k = 1, size(window%coupling%face)
                 cell = beside(window%coupling%face(k))
                 associate (alpha => window%coupling%alpha(k), flux => window%trace(k, step))
