@@ -30,7 +30,7 @@ static step_limits limits_of(const simulation *self, size_t s)
     const seam_description *given = &each->description.subdomain;
     const double end = self->config->end;
     const size_t fewest = self->config->subdomain[s].min_steps;
-    return (step_limits){.given = each->chosen ? 0 : self->plan.steps[s],
+    return (step_limits){.given = each->chosen ? 0 : self->first->plan.steps[s],
                          .cells = given->cells,
                          .order = fmax((double)given->order, 1),
                          .first = first_step(given, end),

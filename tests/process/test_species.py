@@ -68,6 +68,12 @@ def test_faint_daughters_are_right_on_their_own_scale(tmp_path):
     assert masses(results) == pytest.approx([1, 1e-5, 1e-10 / 2, 1e-15 / 6], rel=2e-3, abs=0)
 
 
+def test_a_chain_takes_given_steps_beside_automatic_ones(tmp_path):
+    case = closed_box(chain([3, 2, 5]), 6, initial={"n0": 1})
+    results = run(case, tmp_path, "subdomains.part0.steps=60")
+    assert masses(results) == pytest.approx(bateman([3, 2, 5], 6), rel=2e-3)
+
+
 def test_branches_and_equal_rates_reach_every_store(tmp_path):
     species = {"c": {}, "a": {"decay": 1, "daughters": {"b": 0.6, "c": 0.3}},
                "b": {"decay": 1, "daughters": {"c": 1}}}
