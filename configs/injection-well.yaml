@@ -4,7 +4,7 @@
 version: 1
 title: An injection well in uniform flow
 
-time: {end: 365, windows: 5, unit: d}
+time: {end: 365, unit: d}
 
 materials:
   aquifer: {conductivity: 1, porosity: 0.3, dispersivity: [10, 3]}
@@ -20,16 +20,11 @@ subdomains:
   well:
     x: {from: 0, to: 260, cells: 52}
     y: &across {from: 0, to: 310, cells: 62}
-    steps: 100
   downstream:
     x: {from: 260, to: 460, cells: 40}
     y: *across
-    steps: 75
-
-scheme: {advection: tvd}
 
 output:
-  every: 73
   probes:
     80m: [235, 155]
     150m: [305, 155]
