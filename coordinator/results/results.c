@@ -332,8 +332,21 @@ static seam_status sync_last(const results_folder *folder, seam_error *error)
 seam_status results_close(results *self, seam_status outcome, const char *message,
                           seam_error *error)
 {
-    SEAM_TRY(
-        write_summaries(self, status_text(outcome), outcome == SEAM_OK ? NULL : message, error));
+    const char *reason = outcome == SEAM_OK ? NULL : message;
+    if (write_summaries(self, status_text(outcome), reason, error) != SEAM_OK) {
+        /* On a full disk the summary that says "running" has to make room, if need be for less. */
+        folder_remove(self->request.folder, "summary.json");
+        const seam_status status = write_summaries(self, status_text(outcome), reason, error);
+        if (status != SEAM_OK) {
+            seam_error lesser;
+            summary_write(&(summary){.config = self->request.config,
+                                     .warnings = &(warning_list){0},
+                                     .status = status_text(outcome == SEAM_OK ? status : outcome),
+                                     .message = reason ? reason : error->text},
+                          self->request.folder, &lesser);
+            return status;
+        }
+    }
     for (const results *each = self; each && each->folder != self->request.folder;
          each = each->next) {
         SEAM_TRY(sync_last(each->folder, error));

@@ -72,7 +72,11 @@ seam_status controller_create(const controller_setup *setup, seam_pool *pool, co
     past->position = 1;
     past->longest = DBL_MAX;
     for (size_t s = 0; s < setup->subdomains; s++) {
-        const double first = fmin(setup->subdomain[s].first, setup->end);
+        double first = fmin(setup->subdomain[s].first, setup->end);
+        if (setup->fixed) { /* graded steps start at the window over the cube of their fineness */
+            const double length = setup->end / (double)setup->windows;
+            first = length / fmax(cbrt(length / first), YOUNG_STEPS);
+        }
         past->subdomain[s] = (step_history){.step = first, .restart = first, .patience = 1};
     }
     return SEAM_OK;

@@ -7,6 +7,9 @@
 
 #include "library/session.h"
 
+/* Of the largest concentration, in each step. A difference that round-off explains would only grow
+ * with shorter steps. Four times what the separable solver was seen to leave. */
+static const double ROUND_OFF = 4 * DBL_EPSILON;
 static const double SQRT_3 = 1.7320508075688772;
 
 /* The L2 projection of a pair of steps onto one, for a column of `stride`. Each step's linear
@@ -82,6 +85,14 @@ static double richardson(const seam_session *self)
     return (self->trial.steps > self->own.steps ? -gain : 1) / (gain - 1);
 }
 
+/* The error of the plan's value, from the trial's. */
+static double error_of(const seam_session *self, double own, double trial, double largest)
+{
+    const double error = richardson(self) * (trial - own);
+    const double noise = ROUND_OFF * (double)self->own.steps * largest;
+    return copysign(fmax(fabs(error) - noise, 0), error);
+}
+
 /* Each class is a power of two, from that of `largest` down. The last takes all that is smaller. */
 static void classify(double (*class)[SEAM_SIZE_COLUMNS], double largest, double size, double error)
 {
@@ -96,7 +107,6 @@ static double compare_cells(seam_session *self, seam_estimated_message *reply)
 {
     const seam_description *subdomain = &self->subdomain;
     const double *size = self->estimate.size;
-    const double factor = fabs(richardson(self));
     double largest = DBL_MIN;
     for (size_t cell = 0; cell < subdomain->cells; cell++) {
         largest = subdomain->capacity[cell] > 0 && size[cell] > largest ? size[cell] : largest;
@@ -104,7 +114,7 @@ static double compare_cells(seam_session *self, seam_estimated_message *reply)
     for (size_t cell = 0; cell < subdomain->cells; cell++) {
         const double capacity = subdomain->capacity[cell];
         const double value = fabs(self->end[cell]);
-        const double error = factor * fabs(self->end[cell] - subdomain->state[cell]);
+        const double error = fabs(error_of(self, self->end[cell], subdomain->state[cell], largest));
         if (capacity > 0) {
             classify(self->estimate.cells, largest, size[cell], error);
             reply->max = value > reply->max ? value : reply->max;
@@ -128,27 +138,36 @@ static void compare_stores(const seam_session *self, seam_estimated_message *rep
 }
 
 /* Of a watched value after an even number of steps. */
-static double error_at(const seam_session *self, size_t step, size_t column)
+static double error_at(const seam_session *self, size_t step, size_t column, double largest)
 {
     const size_t columns = seam_session_watched(self);
     const size_t other = step * self->trial.steps / self->own.steps;
-    return richardson(self) * (self->trial.watched[other * columns + column] -
-                               self->own.watched[step * columns + column]);
+    return error_of(self, self->own.watched[step * columns + column],
+                    self->trial.watched[other * columns + column], largest);
 }
 
-/* A neighbour sees the cell through traces that are lines at best, so their miss counts too. */
+/* By how much lines between a watched value's steps miss it, in the pair that ends at `step`. */
+static double chord_at(const seam_session *self, size_t step, size_t column)
+{
+    const size_t columns = seam_session_watched(self);
+    const double *start = self->own.watched + (step - 2) * columns + column;
+    return fabs(start[0] - 2 * start[columns] + start[2 * columns]) / 8;
+}
+
+/* A neighbour sees the cell through traces that are lines at best, so their miss counts too. A bend
+ * in one pair alone is a jump between the neighbour's own steps, which shorter ones cannot mend. */
 static void compare_beside(seam_session *self, size_t column, double largest)
 {
     const size_t columns = seam_session_watched(self);
+    const size_t steps = self->own.steps;
     const double *curve = self->own.watched + column;
     double size = fabs(curve[0]);
-    for (size_t step = 2; step <= self->own.steps; step += 2) {
-        const double middle = curve[(step - 1) * columns];
-        const double end = curve[step * columns];
-        const double chord = fabs(curve[(step - 2) * columns] - 2 * middle + end) / 8;
-        size = fmax(size, fmax(fabs(middle), fabs(end)));
+    for (size_t step = 2; step <= steps; step += 2) {
+        const size_t adjacent = step < steps ? step + 2 : step > 2 ? step - 2 : step;
+        const double chord = fmin(chord_at(self, step, column), chord_at(self, adjacent, column));
+        size = fmax(size, fmax(fabs(curve[(step - 1) * columns]), fabs(curve[step * columns])));
         classify(self->estimate.interface, largest, size,
-                 fmax(fabs(error_at(self, step, column)), chord));
+                 fmax(fabs(error_at(self, step, column, largest)), chord));
     }
 }
 
@@ -179,7 +198,7 @@ seam_status seam_session_estimate(seam_session *self, seam_estimated_message *re
     }
     const size_t errors = (self->own.steps / 2 + 1) * probes;
     for (size_t i = 0; i < errors; i++) {
-        estimate->probe_errors[i] = error_at(self, 2 * (i / probes), i % probes);
+        estimate->probe_errors[i] = error_at(self, 2 * (i / probes), i % probes, largest);
     }
     reply->cells = list_classes(estimate->cells);
     reply->interface = list_classes(estimate->interface);

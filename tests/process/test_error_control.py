@@ -26,7 +26,8 @@ def column(end, cells, diffusion=0.01, velocity=0.0, **changes):
         "scheme": {"diffusion": "lumped", "advection": "upwind"},
         "subdomains": {
             "near": {"x": {"from": 0, "to": LENGTH / 4, "cells": CELLS // 4}, "y": y},
-            "far": {"x": {"from": LENGTH / 4, "to": LENGTH, "cells": 3 * CELLS // 4}, "y": dict(y)}},
+            "far": {"x": {"from": LENGTH / 4, "to": LENGTH, "cells": 3 * CELLS // 4},
+                    "y": dict(y)}},
         "output": {"probes": {str(cell): [float(CENTRES[cell]), 0.5] for cell in cells},
                    **changes.pop("output", {})},
         **changes}
@@ -95,6 +96,13 @@ def test_a_probe_at_a_billionth_of_the_source_is_right_against_its_own_peak(tmp_
     answer = exact([(40, lambda t: 1)], fixed=True)
     assert 1e-9 < answer([40])[23, 0] < 1e-8
     assert miss(results, answer) < 4e-3
+
+
+def test_round_off_at_a_faint_probe_is_not_taken_for_error(tmp_path):
+    results = run(column(40, [23], initial="x < 1 ? 1 : 0"), tmp_path, "time.accuracy=1e-6",
+                  "linear_solver=separable")
+    assert max(steps_of(results).values()) < 1e5
+    assert miss(results, exact([(40, lambda t: 0)], initial=CENTRES < 1)) < 1e-3
 
 
 def test_a_probe_below_what_is_resolved_is_named(tmp_path):
@@ -185,7 +193,8 @@ def test_the_summary_and_check_show_steps_and_errors(tmp_path):
     table, summary = results.table("steps"), results.summary
     assert len(table["time"]) == summary["windows"] == len(summary["sweeps"])
     for each in summary["subdomains"]:
-        assert table[f"{each['name']} steps"].sum() == each["steps"] == sum(each["schemes"].values())
+        assert table[f"{each['name']} steps"].sum() == each["steps"]
+        assert sum(each["schemes"].values()) == each["steps"]
         assert table[f"{each['name']} error"].max() == pytest.approx(each["error"])
     found = miss(results, exact([(900, one)], velocity=0.05, fixed=True))
     assert found / 10 < summary["accuracy"]["error"] < 1.5e-3
