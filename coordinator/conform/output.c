@@ -114,7 +114,7 @@ seam_status check_output(examination *self, seam_error *error)
 {
     const seam_description mesh = mesh_of(&self->first);
     SEAM_TRY(seam_pool_check(&self->first.pool, error));
-    if (!mesh.edges[0] && !mesh.connectivity) {
+    if (!mesh.capacity || (!mesh.edges[0] && !mesh.connectivity)) {
         return CHECK_SKIP(self, "it describes no mesh, so a run has no field files of it");
     }
     const double *field = self->opening.committed.fields.at + mesh.cells;

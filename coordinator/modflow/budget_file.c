@@ -100,7 +100,8 @@ static void find_precision(binary_file *file)
 bool budget_file_is_one(binary_file *file)
 {
     binary_seek(file, 0);
-    const bool numbered = binary_integer(file) > 0 && binary_integer(file) > 0;
+    const bool stepped = binary_integer(file) > 0;
+    const bool numbered = stepped && binary_integer(file) > 0;
     if (!numbered || !binary_name(file).text[0] || binary_integer(file) < 1 ||
         binary_integer(file) < 1 || binary_integer(file) >= 0) {
         return false;

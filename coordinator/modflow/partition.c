@@ -156,7 +156,7 @@ static void find_fast(const flow_model *model, double *rate, unsigned char *ring
 
 static void add_margin(const flow_grid *grid, unsigned char *ring)
 {
-    for (unsigned char last = 1; last <= MARGIN; last++) {
+    for (unsigned char last = 1; last <= (unsigned char)MARGIN; last++) {
         for (size_t f = 0; f < 2 * grid->inner_faces; f++) {
             const uint32_t *node = grid->face[f / 2].node;
             unsigned char *beyond = &ring[node[1 - f % 2] % grid->per_layer];

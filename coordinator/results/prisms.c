@@ -54,7 +54,9 @@ static void add_prism(prism_list *self, size_t node)
         add_faces(self, (int64_t)self->points, (int64_t)corners);
     }
     for (size_t k = 0; k < 2 * corners; k++, self->points++) {
-        const size_t corner = type == VTK_WEDGE ? 2 - k % 3 : k % corners; /* clockwise */
+        const size_t corner = type == VTK_WEDGE ? 2 - k % 3
+                              : k < corners     ? k
+                                                : k - corners; /* clockwise */
         double *point = &self->point[3 * self->points];
         grid_to_world(grid, grid->vertex[vertex[corner]], point);
         point[2] = k < corners ? grid_bottom(grid, node) : grid_top(grid, node);

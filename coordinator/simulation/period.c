@@ -8,7 +8,7 @@ bool simulation_reaches(const seam_tree *entry, const bounds *box, size_t dimens
 {
     static const char *const AXES[] = {"x", "y", "z"};
     bool inside = true;
-    for (size_t axis = 0; axis < dimension; axis++) {
+    for (size_t axis = 0; axis < dimension && axis < 3; axis++) {
         const seam_tree *range = seam_tree_get(entry, AXES[axis]);
         const double at = seam_tree_number(seam_tree_at(seam_tree_get(entry, "at"), axis), NAN);
         inside &=

@@ -6,9 +6,10 @@ is the mirror image of ours, which changes no result.
 import os
 import shutil
 from pathlib import Path
-from typing import Iterable, Sequence
+from typing import Any, Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from runs import Array, Box, Timing, clocked
 
@@ -42,7 +43,7 @@ def grid_data(**arrays: Array | float) -> list[str]:
     return lines
 
 
-def cell_rows(where: Array, *columns: Array) -> list[str]:
+def cell_rows(where: NDArray[Any], *columns: NDArray[Any]) -> list[str]:
     return [" ".join([*(str(index + 1) for index in cell),
                       *(f"{column[tuple(cell)]:.17g}" for column in columns)])
             for cell in np.argwhere(where)]

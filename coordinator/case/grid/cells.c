@@ -147,9 +147,9 @@ static seam_status select_for(selection *self, const seam_tree *entry)
     if (seam_tree_kind(cells) == SEAM_TEXT) {
         return partition_fast(&self->config->grid->model, self->node, &self->count, self->error);
     }
-    return seam_tree_kind(cells) == SEAM_LIST ? select_listed(self, cells)
-           : seam_tree_get(cells, "file")     ? select_marked(self, cells)
-                                              : select_within(self, cells ? cells : entry);
+    return cells && cells->kind == SEAM_LIST ? select_listed(self, cells)
+           : seam_tree_get(cells, "file")    ? select_marked(self, cells)
+                                             : select_within(self, cells ? cells : entry);
 }
 
 /* With `optional`, an entry that has no `cells` stays so. */

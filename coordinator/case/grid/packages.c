@@ -76,7 +76,7 @@ seam_status check_packages(case_file *self, seam_error *error)
     flow_water water = {0};
     seam_status status = packages ? flow_model_water(model, 0, &scratch, &water, error) : SEAM_OK;
     for (size_t i = 0; status == SEAM_OK && i < seam_tree_count(packages); i++) {
-        status = check_package(model, &water, packages->children[i], error);
+        status = check_package(model, &water, seam_tree_at(packages, i), error);
     }
     seam_pool_release(&scratch);
     return status;

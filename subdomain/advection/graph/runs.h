@@ -58,7 +58,8 @@ static inline double greater(double a, double b)
 
 /* Koren lets a face take all of the rise across it. A cell's outflow then no longer depends on the
  * cell, so steady states are not unique and are approached by endless oscillation, which steps
- * would have to follow. Stopping short of that lowers the peak of a barely resolved plume by 0.5%. */
+ * would have to follow. Stopping short of that lowers the peak of a barely resolved plume by 0.5%.
+ */
 static const double ACROSS_REACH = 0.8;
 
 /* Koren's limiter: of the smooth value and its two bounds the nearest to 0, or 0 when their signs
