@@ -14,6 +14,7 @@ CELLS, LENGTH, POROSITY = 40, 20.0, 0.25
 WIDTH = LENGTH / CELLS
 CENTRES = (np.arange(CELLS) + 0.5) * WIDTH
 AUTO_CHECKPOINT = ROOT / "tests" / "fixtures" / "v1-automatic-steps"
+VERSION_2 = ROOT / "tests" / "fixtures" / "v2"
 
 
 def column(end, cells, diffusion=0.01, velocity=0.0, **changes):
@@ -260,6 +261,14 @@ def test_automatic_steps_of_the_first_release_go_on_as_they_were(tmp_path):
     given = run(AUTO_CHECKPOINT / "case.yaml", tmp_path / "given", "time.end=2",
                 "subdomains.*.steps=200", "time.windows=2")
     assert results.summary["probes"] == pytest.approx(given.summary["probes"], rel=1e-6)
+
+
+def test_a_checkpoint_of_version_2_goes_on_under_error_control(tmp_path):
+    shutil.copytree(VERSION_2 / "results", tmp_path / "out")
+    results = resume(VERSION_2 / "case.yaml", tmp_path, "time.end=9")
+    assert "checkpoint at time 1," in results.stderr and results.summary["accuracy"]["error"] < 2e-3
+    whole = run(VERSION_2 / "case.yaml", tmp_path / "whole", "time.end=9")
+    assert results.summary["probes"] == pytest.approx(whole.summary["probes"], rel=2e-3)
 
 
 @pytest.mark.parametrize("seed", [2, 3, 8, *(pytest.param(seed, marks=pytest.mark.slow)
