@@ -21,7 +21,7 @@ seam_status settle_splits(case_file *self, const char *resumed, seam_error *erro
 /* The subdomains, split where they ask for it, and the region. `axis_cells` is axis_edges'. */
 seam_status read_subdomains(case_file *self, size_t *axis_cells, seam_error *error);
 /* One entry, before it is split. */
-seam_status read_subdomain(case_file *self, const seam_tree *entry, size_t *axis_cells,
+seam_status read_subdomain(case_file *self, const seam_tree *entry, size_t *spent,
                            case_subdomain *whole, seam_error *error);
 /* Replaces the subdomains by one, for --single. */
 seam_status join_subdomains(case_file *self, seam_error *error);

@@ -83,7 +83,7 @@ static const seam_tree *with_defaults(case_file *self, const seam_tree *entry)
     return copy;
 }
 
-seam_status read_subdomain(case_file *self, const seam_tree *entry, size_t *axis_cells,
+seam_status read_subdomain(case_file *self, const seam_tree *entry, size_t *spent,
                            case_subdomain *whole, seam_error *error)
 {
     whole->name = entry->key;
@@ -92,7 +92,7 @@ seam_status read_subdomain(case_file *self, const seam_tree *entry, size_t *axis
     for (size_t axis = 0; axis < self->dimension && has_axes(entry); axis++) {
         const seam_tree *node = seam_tree_get(entry, AXIS_NAMES[axis]);
         whole->cells[axis] = axis_cells(node);
-        SEAM_TRY(axis_edges(node, axis_cells, &self->pool, &whole->edges[axis], error));
+        SEAM_TRY(axis_edges(node, spent, &self->pool, &whole->edges[axis], error));
     }
     SEAM_TRY(read_steps(self, entry, &whole->steps, error));
     SEAM_TRY(read_launch(self, entry, whole, error));
