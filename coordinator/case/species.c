@@ -24,7 +24,8 @@ static double decay_of(const seam_tree *species)
 
 static double share_of(const seam_tree *parent, const seam_tree *daughter)
 {
-    return seam_tree_number(seam_tree_get(seam_tree_get(parent, "daughters"), daughter->key), 0);
+    return seam_tree_number(
+        seam_tree_get(seam_tree_get(parent, "daughters"), seam_tree_key(daughter)), 0);
 }
 
 /* The letters of a name such as U-233, U233 or Am-242m. Any other species is an element of its own.

@@ -138,12 +138,15 @@ static seam_status list_faces(flow_grid *self, seam_error *error)
 
 seam_status grid_find_faces(flow_grid *self, seam_pool *pool, seam_error *error)
 {
+    if (self->per_layer == 0) {
+        return SEAM_REJECT(error, NULL, "the grid has no cells");
+    }
     self->area = SEAM_NEW(pool, double, self->per_layer);
     SEAM_TRY(seam_pool_check(pool, error));
     for (size_t column = 0; column < self->per_layer; column++) {
         turn_anticlockwise(self, column);
     }
-    for (size_t node = 0; self->per_layer > 0 && node < self->nodes; node++) {
+    for (size_t node = 0; node < self->nodes; node++) {
         if (self->active[node] &&
             !(isnormal(grid_volume(self, node)) && grid_volume(self, node) > 0)) {
             return SEAM_REJECT(error, NULL,

@@ -55,7 +55,8 @@ static seam_status write_summary(results *self, const char *status, const char *
 static seam_status write_summaries(results *self, const char *status, const char *message,
                                    seam_error *error)
 {
-    for (results *each = self; each; each = each->next) {
+    SEAM_TRY(write_summary(self, status, message, error));
+    for (results *each = self->next; each; each = each->next) {
         SEAM_TRY(write_summary(each, status, message, error));
     }
     return self->request.config->species.name
@@ -347,11 +348,11 @@ seam_status results_close(results *self, seam_status outcome, const char *messag
             return status;
         }
     }
-    for (const results *each = self; each && each->folder != self->request.folder;
-         each = each->next) {
+    results_folder *top = self->request.folder;
+    for (const results *each = self; each && each->folder != top; each = each->next) {
         SEAM_TRY(sync_last(each->folder, error));
     }
-    return sync_last(self->request.folder, error);
+    return sync_last(top, error);
 }
 
 void results_write_failure(const case_file *config, results_folder *folder,

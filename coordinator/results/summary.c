@@ -326,7 +326,7 @@ static seam_status write_json(const summary *self, bool overview, results_folder
     }
     json_object_set_new(root, "warnings", warnings);
     add_case(self->config, root, &pool);
-    if (overview) {
+    if (overview && self->mark) {
         add_species(self, root, &pool);
     } else if (self->mark) {
         add_outcome(self, root, &pool);

@@ -226,7 +226,7 @@ static seam_status take_descriptions(simulation *self, const period_flows *flows
  * since it brings their concentrations. */
 static seam_status set_up(simulation *self, seam_pool *scratch, seam_error *error)
 {
-    period_flows flows;
+    period_flows flows = {0};
     EACH_SPECIES (each, self) {
         if (each == self || each->config->grid) {
             seam_pool_release(scratch);

@@ -66,6 +66,7 @@ struct simulation {
     const char *warning[MOST_WARNINGS];
 };
 
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): `each` is declared here */
 #define EACH_SPECIES(each, self) for (simulation *each = (self)->first; each; each = each->next)
 
 void simulation_share_plan(const simulation *self);

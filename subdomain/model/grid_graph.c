@@ -128,7 +128,7 @@ static void prism_element(const cell_graph *graph, size_t cell, graph_element *e
 /* Whether every element is, but for noise, the two-point one. */
 static bool is_two_point(const cell_graph *graph)
 {
-    graph_element element;
+    graph_element element = {0};
     for (size_t cell = 0; cell < graph->cells; cell++) {
         const size_t open = graph->start[cell + 1] - graph->start[cell];
         prism_element(graph, cell, &element);
@@ -178,7 +178,8 @@ static uint32_t find_opposite(const prisms *self, size_t half)
         const uint32_t face = self->side_of[i] / 2;
         const size_t side = self->side_of[i] % 2;
         const double cosine = dot(own.normal, grid_side(grid, face, side).normal);
-        const bool usable = face < grid->open_faces && (grid->contact[face] || grid->flow[face]);
+        const bool usable =
+            face < grid->open_faces && (grid->contact[face] != 0 || grid->flow[face] != 0);
         const double inflow = !usable ? -INFINITY : side ? grid->flow[face] : -grid->flow[face];
         const bool first_straight = cosine < OPPOSITE && !straight;
         if (first_straight || (cosine < (straight ? OPPOSITE : OBTUSE) && inflow > most)) {

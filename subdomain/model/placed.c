@@ -17,7 +17,7 @@ static seam_status add(const placement *self, size_t cell, const box *where, dou
                        seam_error *error)
 {
     placed_data *placed = self->placed;
-    if (!placed->cell) {
+    if (!placed->cell || !self->taken) {
         placed->count++;
         return SEAM_OK;
     }

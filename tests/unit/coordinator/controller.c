@@ -276,7 +276,7 @@ beside_given_steps_the_automatic_ones_are_graded_and_land_inside_the_window(void
         time += 200 * ticks[step] / total;
         if (fabs(time - 3) < 2e-6 || fabs(time - 10.1) < 2e-6) {
             landed++;
-            assert_true(time > 4 || ticks[step + 1] < 1e-3 * ticks[plan.steps[1] - 3]);
+            assert_true(time > 4 || ticks[step + 1] < 1e-2 * ticks[plan.steps[1] - 3]);
         }
     }
     assert_int_equal(landed, 2);

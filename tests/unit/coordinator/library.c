@@ -131,9 +131,9 @@ static seam_status set_up(const char *flaw)
 
 static void couple_with(double alpha)
 {
-    assert_ok(ask((seam_message){
-        .type = SEAM_COUPLE,
-        .couple = {3, ARRAY(0, 1, 2).at, SEAM_CAN_ROBIN, ARRAY(alpha, 1, 1).at, 3, 4, 7}}));
+    assert_ok(ask((seam_message){.type = SEAM_COUPLE,
+                                 .couple = {3, ARRAY(0, 1, 2).at, SEAM_CAN_ROBIN,
+                                            ARRAY(alpha, 1, 1).at, 3, 4, 7, 0, NULL}}));
 }
 
 static void start(const char *flaw)

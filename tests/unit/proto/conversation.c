@@ -40,7 +40,7 @@ static void write_talk(void)
     const seam_message good[MESSAGES] = {
         {.type = SEAM_SETUP, .setup = {root}},
         {.type = SEAM_DESCRIPTION, .description = {triangle, .holds = {ones, 1}}},
-        {.type = SEAM_COUPLE, .couple = {3, indices, SEAM_CAN_ROBIN, ones, 2, 1, 5}},
+        {.type = SEAM_COUPLE, .couple = {3, indices, SEAM_CAN_ROBIN, ones, 2, 1, 5, 0, NULL}},
         {.type = SEAM_READY, .ready = {.steps = 3, .slots = 4}},
         {.type = SEAM_SOLVE,
          .solve = {.data = {zeros, 9}, .inflow = {zeros, 12}, .outputs = {indices, 2}}},

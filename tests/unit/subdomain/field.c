@@ -18,7 +18,7 @@ static double value_of(field *source)
     seam_error error;
     double profile = 0;
     double factor = 0;
-    assert_ok(field_mean(source, &(box){{3, 5}, {3, 5}}, 2, &profile, &error));
+    assert_ok(field_mean(source, &(box){.low = {3, 5}, .high = {3, 5}}, 2, &profile, &error));
     assert_ok(field_factor(source, &(time_span){1, 3, 2}, &factor, &error));
     return profile * factor;
 }
