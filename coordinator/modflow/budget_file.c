@@ -250,13 +250,13 @@ static seam_status check_finite(const reader *self, const record *next, const do
 static seam_status read_array(const reader *self, const record *next)
 {
     const bool between = starts(next, "FLOW-JA-FACE");
-    if (next->count != (between ? self->grid->links : self->grid->nodes)) {
+    if (next->count != (between ? self->grid->connections : self->grid->nodes)) {
         return reject_stranger(self, next);
     }
     double *values = SEAM_NEW(self->pool, double, next->count);
     SEAM_TRY(seam_pool_check(self->pool, self->error));
     binary_reals(&self->budget->file, values, next->count);
-    self->flows->link_flow = between ? values : self->flows->link_flow;
+    self->flows->connection_flow = between ? values : self->flows->connection_flow;
     for (size_t node = 0; !between && node < next->count; node++) {
         self->flows->released[node] += self->grid->active[node] ? values[node] : 0;
     }
@@ -353,7 +353,7 @@ seam_status budget_file_read(budget_file *self, const flow_grid *grid, size_t st
     if (file->ended) {
         return BINARY_CUT_SHORT(file, error);
     }
-    if (!flows->link_flow) {
+    if (!flows->connection_flow) {
         return BINARY_REJECT(file, error,
                              "period %zu, step %zu has no flows between cells (FLOW-JA-FACE); add "
                              "SAVE_FLOWS to the flow model's name file, and run it again",

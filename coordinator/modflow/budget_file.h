@@ -36,9 +36,10 @@ struct exchange_list {
 };
 
 typedef struct {
-    double *link_flow; /* [link] into the row's cell; at the cell's own place, MODFLOW's residual */
-    double *saturation; /* [node], or NULL if it was not saved */
-    double *released;   /* [node] from storage */
+    double *connection_flow; /* [connection] into the row's cell; at the cell's own place, MODFLOW's
+                                residual */
+    double *saturation;      /* [node], or NULL if it was not saved */
+    double *released;        /* [node] from storage */
     exchange_list *exchanges;
 } saved_flows;
 

@@ -88,12 +88,12 @@ static size_t faces_of(const flow_grid *self, uint32_t node, grid_face *face)
     }
     face[count++] = (grid_face){{node, NO_NODE}, EDGE_TOP, .share = 1};
     face[count++] = (grid_face){{node, NO_NODE}, EDGE_BOTTOM, .share = 1};
-    for (uint32_t link = self->ia[node] + 1; link < self->ia[node + 1]; link++) {
+    for (uint32_t connection = self->ia[node] + 1; connection < self->ia[node + 1]; connection++) {
         double shared = 0;
         for (size_t i = 0; i < count; i++) {
-            if (face[i].node[1] == NO_NODE && is_shared(self, &face[i], self->ja[link])) {
-                face[i].node[1] = self->ja[link];
-                face[i].link = link;
+            if (face[i].node[1] == NO_NODE && is_shared(self, &face[i], self->ja[connection])) {
+                face[i].node[1] = self->ja[connection];
+                face[i].connection = connection;
                 shared += face[i].share;
             }
         }
@@ -101,7 +101,7 @@ static size_t faces_of(const flow_grid *self, uint32_t node, grid_face *face)
             return 0;
         }
         for (size_t i = 0; i < count; i++) {
-            face[i].share /= face[i].link == link ? shared : 1;
+            face[i].share /= face[i].connection == connection ? shared : 1;
         }
     }
     return count;

@@ -17,8 +17,8 @@ enum { MAX_GRID_NODES = 50000000, MAX_CELL_VERTICES = 62 };
 typedef struct {
     uint32_t node[2]; /* the lower number first; NO_NODE beyond a wall */
     uint32_t edge;    /* the first node's: where it starts in `polygon`, EDGE_TOP or EDGE_BOTTOM */
-    uint32_t link;    /* the connection from the first node to the second, as an index of `ja` */
-    double share;     /* of that connection's flow, where two cells share several edges */
+    uint32_t connection; /* the connection from the first node to the second, as an index of `ja` */
+    double share;        /* of that connection's flow, where two cells share several edges */
 } grid_face;
 
 typedef struct {
@@ -38,7 +38,7 @@ typedef struct {
     double *level;     /* [per_layer + node] the tops of the first layer, then every bottom */
     bool *active;      /* [node] */
     bool *convertible; /* [node] it may be partly saturated */
-    size_t links;
+    size_t connections;
     uint32_t *ia, *ja; /* the connections in compressed rows, each with its own node first */
 
     size_t inner_faces; /* they come before the walls */

@@ -176,7 +176,7 @@ static seam_status read_sizes(const reader *self, flow_grid *grid)
     grid->rows = 1;
     SEAM_TRY(read_count(self, "NCELLS", &grid->nodes));
     SEAM_TRY(read_count(self, "NLAY", &grid->layers));
-    SEAM_TRY(read_count(self, "NJA", &grid->links));
+    SEAM_TRY(read_count(self, "NJA", &grid->connections));
     SEAM_TRY(grid->structured ? read_count(self, "NROW", &grid->rows) : SEAM_OK);
     SEAM_TRY(read_count(self, grid->structured ? "NCOL" : "NCPL", &grid->columns));
     grid->per_layer = grid->rows * grid->columns;
@@ -213,38 +213,39 @@ static seam_status read_cells(reader *self, flow_grid *grid)
     return fill_reals(self, "BOTM", grid->level + grid->per_layer, grid->nodes);
 }
 
-static bool is_linked(const flow_grid *grid, uint32_t from, uint32_t to)
+static bool is_connected(const flow_grid *grid, uint32_t from, uint32_t to)
 {
-    bool linked = false;
-    for (size_t link = grid->ia[from] + 1; link < grid->ia[from + 1]; link++) {
-        linked |= grid->ja[link] == to;
+    bool connected = false;
+    for (size_t connection = grid->ia[from] + 1; connection < grid->ia[from + 1]; connection++) {
+        connected |= grid->ja[connection] == to;
     }
-    return linked;
+    return connected;
 }
 
 /* Rows of active cells start with their own node, and every connection goes both ways. */
-static bool links_are_sound(const flow_grid *grid)
+static bool connections_are_sound(const flow_grid *grid)
 {
-    bool sound = grid->ia[0] == 0 && grid->ia[grid->nodes] == grid->links;
+    bool sound = grid->ia[0] == 0 && grid->ia[grid->nodes] == grid->connections;
     for (size_t node = 0; sound && node < grid->nodes; node++) {
         const size_t count = (uint32_t)(grid->ia[node + 1] - grid->ia[node]);
         sound = count <= MAX_CELL_VERTICES + 3 && (count > 0) == grid->active[node];
     }
     for (uint32_t node = 0; sound && node < grid->nodes; node++) {
-        for (size_t link = grid->ia[node]; sound && link < grid->ia[node + 1]; link++) {
-            const uint32_t other = grid->ja[link];
-            sound = link == grid->ia[node] ? other == node
-                                           : other != node && is_linked(grid, other, node);
+        for (size_t connection = grid->ia[node]; sound && connection < grid->ia[node + 1];
+             connection++) {
+            const uint32_t other = grid->ja[connection];
+            sound = connection == grid->ia[node] ? other == node
+                                                 : other != node && is_connected(grid, other, node);
         }
     }
     return sound;
 }
 
-static seam_status read_links(const reader *self, flow_grid *grid)
+static seam_status read_connections(const reader *self, flow_grid *grid)
 {
-    SEAM_TRY(read_indices(self, "IA", grid->nodes + 1, grid->links + 1, &grid->ia));
-    SEAM_TRY(read_indices(self, "JA", grid->links, grid->nodes, &grid->ja));
-    return links_are_sound(grid) ? SEAM_OK : reject_damaged(self, "list of connections");
+    SEAM_TRY(read_indices(self, "IA", grid->nodes + 1, grid->connections + 1, &grid->ia));
+    SEAM_TRY(read_indices(self, "JA", grid->connections, grid->nodes, &grid->ja));
+    return connections_are_sound(grid) ? SEAM_OK : reject_damaged(self, "list of connections");
 }
 
 /* `lines` is [count + 1] out: where each cell starts, and the last ends. */
@@ -356,7 +357,7 @@ static seam_status read_all(reader *self, flow_grid *grid)
     SEAM_TRY(read_definitions(self));
     SEAM_TRY(read_sizes(self, grid));
     SEAM_TRY(read_cells(self, grid));
-    SEAM_TRY(read_links(self, grid));
+    SEAM_TRY(read_connections(self, grid));
     grid->centre = seam_pool_alloc(self->pool, grid->per_layer, sizeof *grid->centre);
     SEAM_TRY(seam_pool_check(self->pool, self->error));
     return grid->structured ? read_rectangles(self, grid) : read_polygons(self, grid);

@@ -46,9 +46,9 @@ static void number_vertices(graph *self, size_t period)
 static void add_contacts(const graph *self, size_t node, idx_t own)
 {
     const flow_grid *grid = self->grid;
-    for (size_t link = grid->ia[node] + 1; link < grid->ia[node + 1]; link++) {
-        const idx_t other = self->vertex[grid->ja[link] % self->period] - 1;
-        if (self->part[grid->ja[link]] != self->whole || other == own) {
+    for (size_t connection = grid->ia[node] + 1; connection < grid->ia[node + 1]; connection++) {
+        const idx_t other = self->vertex[grid->ja[connection] % self->period] - 1;
+        if (self->part[grid->ja[connection]] != self->whole || other == own) {
             continue;
         }
         idx_t at = self->start[own];
@@ -128,8 +128,8 @@ seam_status partition_split(const flow_grid *grid, uint32_t whole, size_t *piece
                    .vertex = SEAM_NEW(&scratch, idx_t, grid->nodes),
                    .weight = SEAM_NEW(&scratch, idx_t, grid->nodes),
                    .start = SEAM_NEW(&scratch, idx_t, grid->nodes + 1),
-                   .beside = SEAM_NEW(&scratch, idx_t, grid->links),
-                   .contact = SEAM_NEW(&scratch, idx_t, grid->links)};
+                   .beside = SEAM_NEW(&scratch, idx_t, grid->connections),
+                   .contact = SEAM_NEW(&scratch, idx_t, grid->connections)};
     const seam_status status = cut(&cells, pieces, part, &scratch, error);
     seam_pool_release(&scratch);
     return status;

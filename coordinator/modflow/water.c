@@ -41,7 +41,7 @@ seam_status water_make(const flow_grid *grid, const saved_flows *saved, double *
                          .head = head};
     SEAM_TRY(seam_pool_check(pool, error));
     for (size_t f = 0; f < grid->inner_faces; f++) {
-        self->flow[f] = -grid->face[f].share * saved->link_flow[grid->face[f].link];
+        self->flow[f] = -grid->face[f].share * saved->connection_flow[grid->face[f].connection];
     }
     for (size_t node = 0; node < grid->nodes; node++) {
         if (!grid->active[node] || water_left(self, node)) {
@@ -131,7 +131,7 @@ seam_status water_check(const flow_grid *grid, const saved_flows *saved, const f
     size_t culprit = NO_NODE;
     for (size_t node = 0; node < grid->nodes; node++) {
         if (grid->active[node]) {
-            const double unexplained = fabs(surplus[node] - saved->link_flow[grid->ia[node]]);
+            const double unexplained = fabs(surplus[node] - saved->connection_flow[grid->ia[node]]);
             if (unexplained > fmax(worst, MOST_IN_A_CELL * passing[node])) {
                 worst = unexplained;
                 culprit = node;

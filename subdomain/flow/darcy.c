@@ -12,7 +12,7 @@
 
 /* The arrays are on the overlay. */
 typedef struct {
-    site site;
+    model_input input;
     size_t count;
     overlay_part *parts;
     tensor_mesh *overlay;
@@ -27,16 +27,16 @@ typedef struct {
 
 static seam_status make_meshes(darcy *self, seam_error *error)
 {
-    const seam_tree *list = seam_tree_get(self->site.setup, "subdomains");
-    seam_pool *pool = &self->site.pool;
+    const seam_tree *list = seam_tree_get(self->input.setup, "subdomains");
+    seam_pool *pool = &self->input.pool;
     self->parts = SEAM_NEW(pool, overlay_part, seam_tree_count(list));
     SEAM_TRY(seam_pool_check(pool, error));
     self->count = seam_tree_count(list);
     for (size_t i = 0; i < self->count; i++) {
-        SEAM_TRY(site_mesh(&self->site, seam_tree_at(list, i), &self->parts[i].mesh, error));
+        SEAM_TRY(input_mesh(&self->input, seam_tree_at(list, i), &self->parts[i].mesh, error));
     }
     SEAM_TRY(
-        overlay_create(&self->site.region, self->parts, self->count, pool, &self->overlay, error));
+        overlay_create(&self->input.region, self->parts, self->count, pool, &self->overlay, error));
     const tensor_mesh *mesh = self->overlay;
     self->conductivity = SEAM_NEW(pool, double, mesh->dimension * mesh->cells);
     self->source = SEAM_NEW(pool, double, mesh->cells);
@@ -55,7 +55,7 @@ static seam_status read_conductivity(darcy *self, const overlay_part *part, seam
     const size_t dimension = part->mesh->dimension;
     material_map materials;
     cell_tensor tensor;
-    SEAM_TRY(materials_paint(&self->site, part->mesh, &materials, error));
+    SEAM_TRY(materials_paint(&self->input, part->mesh, &materials, error));
     SEAM_TRY(materials_require(&materials, "conductivity", "with `flow`, every material needs one",
                                error));
     SEAM_TRY(materials_tensor(&materials, "conductivity", BOUND_POSITIVE, &tensor, error));
@@ -72,7 +72,7 @@ static seam_status read_conductivity(darcy *self, const overlay_part *part, seam
 static seam_status add_recharge(darcy *self, const overlay_part *part, seam_error *error)
 {
     field *recharge = NULL;
-    SEAM_TRY(field_read(&self->site.fields, seam_tree_find(self->site.setup, "flow.recharge"),
+    SEAM_TRY(field_read(&self->input.fields, seam_tree_find(self->input.setup, "flow.recharge"),
                         false, &recharge, error));
     for (size_t cell = 0; recharge && cell < part->mesh->cells; cell++) {
         const box extent = box_of_cell(part->mesh, cell);
@@ -94,7 +94,7 @@ static seam_status read_data(darcy *self, seam_error *error)
 {
     const tensor_mesh *mesh = self->overlay;
     side_rule *rules = NULL;
-    SEAM_TRY(sides_read(&self->site, mesh, seam_tree_find(self->site.setup, "flow.boundary"),
+    SEAM_TRY(sides_read(&self->input, mesh, seam_tree_find(self->input.setup, "flow.boundary"),
                         "head", false, &rules, error));
     for (size_t f = 0; f < mesh->boundary_faces; f++) {
         const boundary_face *face = &mesh->boundary[f];
@@ -103,7 +103,7 @@ static seam_status read_data(darcy *self, seam_error *error)
         SEAM_TRY(field_mean(rules[f].data, &patch, 0, &self->data[f], error));
     }
     well_shares wells;
-    SEAM_TRY(wells_place(&self->site, mesh, &wells, error));
+    SEAM_TRY(wells_place(&self->input, mesh, &wells, error));
     for (size_t i = 0; i < wells.count; i++) {
         self->source[wells.cell[i]] += wells.rate[i];
     }
@@ -158,7 +158,7 @@ static seam_status report(const darcy *self, const overlay_part *part, seam_pool
 static seam_status solve(darcy *self, const seam_tree *setup, seam_pool *pool, seam_tree *answer,
                          seam_error *error)
 {
-    SEAM_TRY(site_open(&self->site, setup, error));
+    SEAM_TRY(input_open(&self->input, setup, error));
     SEAM_TRY(make_meshes(self, error));
     for (size_t i = 0; i < self->count; i++) {
         SEAM_TRY(read_conductivity(self, &self->parts[i], error));
@@ -168,7 +168,7 @@ static seam_status solve(darcy *self, const seam_tree *setup, seam_pool *pool, s
     datum_faces datums;
     const datum_problem water = {self->overlay, self->source, self->condition, self->data,
                                  seam_tree_get(setup, "flow")};
-    SEAM_TRY(datum_fix(&water, &self->site.pool, &datums, error));
+    SEAM_TRY(datum_fix(&water, &self->input.pool, &datums, error));
     const diffusion_problem problem = {
         .mesh = self->overlay, .diagonal = self->conductivity, .condition = self->condition};
     SEAM_TRY(diffusion_steady(&problem, self->source, self->data, self->head, self->flows, error));
@@ -190,6 +190,6 @@ seam_status darcy_solve(const seam_tree *setup, seam_pool *pool, seam_tree **ans
         mesh_destroy(&self.parts[i].mesh);
     }
     mesh_destroy(&self.overlay);
-    site_close(&self.site);
+    input_close(&self.input);
     return status;
 }

@@ -58,7 +58,7 @@ seam_status mesh_create(size_t dimension, const size_t *count, const double *con
 void mesh_destroy(tensor_mesh **mesh);
 
 /* The cells from `lower` up to but not including `upper`, each [dimension]. Of those, it keeps the
- * active ones that `keep` marks. `keep` is [parent cell], or NULL for all. */
+ * active ones that `keep` selects. `keep` is [parent cell], or NULL for all. */
 seam_status mesh_crop(const tensor_mesh *parent, const size_t *lower, const size_t *upper,
                       const bool *keep, tensor_mesh **crop, seam_error *error);
 /* Copy the crop's part of a parent's array: [cell][components], or [face] normal to `axis`. */

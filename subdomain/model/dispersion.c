@@ -62,7 +62,7 @@ seam_status dispersion_add(const material_map *materials, const double *velocity
 {
     const size_t cells = materials->cells;
     const size_t dimension = materials->dimension;
-    const layered_grid *grid = materials->site->grid;
+    const layered_grid *grid = materials->input->grid;
     seam_pool scratch = {0};
     double *values = SEAM_NEW(&scratch, double, DISPERSIVITIES *cells);
     const seam_status status =

@@ -8,8 +8,8 @@
 seam_status dispersion_add(const material_map *materials, const double *velocity,
                            cell_tensor *tensor, seam_error *error);
 
-/* Whether the site's grid asks for a mirrored tensor, and that changes it in some cell. `tensor` is
- * the finished one. */
+/* Whether the layered grid asks for a mirrored tensor, and that changes it in some cell. `tensor`
+ * is the finished one. */
 bool dispersion_is_mirrored(const layered_grid *grid, const cell_tensor *tensor);
 
 #endif

@@ -21,15 +21,15 @@ static double size_of(const range *self)
 }
 
 /* Adds the range of every field under one of the keys. */
-static range range_under(site *where, const char *const *keys, double end)
+static range range_under(model_input *input, const char *const *keys, double end)
 {
     range all = {0};
-    for (field *data = where->fields.first; data; data = field_next(data)) {
+    for (field *data = input->fields.first; data; data = field_next(data)) {
         const char *key = seam_tree_key(field_node(data));
         for (const char *const *wanted = keys; key && *wanted; wanted++) {
             if (strcmp(key, *wanted) == 0) {
                 range own;
-                field_range(data, &where->region.bounds, end, &own.low, &own.high);
+                field_range(data, &input->region.bounds, end, &own.low, &own.high);
                 widen(&all, &own);
                 all.sampled_in_time |= field_timing_of(data) != FIELD_STEADY &&
                                        seam_tree_kind(field_node(data)) == SEAM_TEXT;
@@ -39,17 +39,17 @@ static range range_under(site *where, const char *const *keys, double end)
     return all;
 }
 
-data_extremes extremes_of(site *where, const medium *coefficients, double end)
+data_extremes extremes_of(model_input *input, const medium *coefficients, double end)
 {
     static const char *const GIVEN[] = {"initial", "value", "inflow", "concentration", NULL};
     static const char *const SOURCE[] = {"source", NULL};
     static const char *const FLUX[] = {"flux", NULL};
-    const range given = range_under(where, GIVEN, end);
-    const range source = range_under(where, SOURCE, end);
-    const range flux = range_under(where, FLUX, end);
+    const range given = range_under(input, GIVEN, end);
+    const range source = range_under(input, SOURCE, end);
+    const range flux = range_under(input, FLUX, end);
 
     const tensor_mesh *mesh = coefficients->mesh;
-    if (!mesh || seam_tree_count(seam_tree_get(where->setup, "sources")) > 0) {
+    if (!mesh || seam_tree_count(seam_tree_get(input->setup, "sources")) > 0) {
         return (data_extremes){size_of(&given), INFINITY, INFINITY,
                                given.low < 0 || source.low < 0};
     }

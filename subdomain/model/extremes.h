@@ -14,8 +14,8 @@ typedef struct {
     bool negative; /* some data could make a concentration negative */
 } data_extremes;
 
-/* From the fields that the site has read so far. A layered grid, or a source at a point, sets no
+/* From the fields that have been read so far. A layered grid, or a source at a point, sets no
  * bound to the growth. */
-data_extremes extremes_of(site *where, const medium *coefficients, double end);
+data_extremes extremes_of(model_input *input, const medium *coefficients, double end);
 
 #endif

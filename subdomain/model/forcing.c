@@ -36,8 +36,8 @@ void forcing_book_sources(const forcing *self, double time, double *term)
 static seam_status read_points(const material_map *materials, forcing *self, seam_error *error)
 {
     SEAM_TRY(placed_sources(materials, &self->points, error));
-    self->under = SEAM_NEW(&materials->site->pool, double, self->points.count);
-    SEAM_TRY(seam_pool_check(&materials->site->pool, error));
+    self->under = SEAM_NEW(&materials->input->pool, double, self->points.count);
+    SEAM_TRY(seam_pool_check(&materials->input->pool, error));
     for (size_t i = 0; i < self->points.count; i++) {
         self->under[i] = self->source.values[self->points.cell[i]];
     }
@@ -49,7 +49,7 @@ static seam_status read_points(const material_map *materials, forcing *self, sea
 static seam_status read_cells(const material_map *materials, forcing *self, double *initial,
                               seam_error *error)
 {
-    const seam_tree *setup = materials->site->setup;
+    const seam_tree *setup = materials->input->setup;
     field **start = NULL;
     field **source = NULL;
     SEAM_TRY(materials_fields(materials, "initial", seam_tree_get(setup, "initial"), false, &start,
@@ -72,11 +72,11 @@ static seam_status read_cells(const material_map *materials, forcing *self, doub
 seam_status forcing_read(const material_map *materials, const medium *coefficients, forcing *self,
                          double *initial, seam_error *error)
 {
-    site *where = materials->site;
-    seam_pool *pool = &where->pool;
+    model_input *input = materials->input;
+    seam_pool *pool = &input->pool;
     const tensor_mesh *mesh = materials->mesh;
     const well_shares *wells = &coefficients->wells;
-    const size_t faces = mesh ? mesh->boundary_faces : where->grid->boundary_faces;
+    const size_t faces = mesh ? mesh->boundary_faces : input->grid->boundary_faces;
     double *data = SEAM_NEW(pool, double, faces);
     *self = (forcing){
         .medium = coefficients,
@@ -87,10 +87,10 @@ seam_status forcing_read(const material_map *materials, const medium *coefficien
         .inflow = load_make(pool, SEAM_NEW(pool, double, faces), faces),
         .well = load_make(pool, SEAM_NEW(pool, double, wells->count), wells->count),
     };
-    self->source_term = site_term(where, "sources");
-    self->decay_term = site_term(where, "decay");
+    self->source_term = input_term(input, "sources");
+    self->decay_term = input_term(input, "decay");
     self->ingrowth_term =
-        site_term(where, seam_tree_get(where->setup, "species") ? "ingrowth" : "sources");
+        input_term(input, seam_tree_get(input->setup, "species") ? "ingrowth" : "sources");
     SEAM_TRY(seam_pool_check(pool, error));
     SEAM_TRY(read_cells(materials, self, initial, error));
     SEAM_TRY(placed_fixed(materials, &self->fixed, error));
@@ -104,7 +104,7 @@ seam_status forcing_read(const material_map *materials, const medium *coefficien
         self->rules = SEAM_NEW(pool, side_rule, faces); /* every one is on an interface */
         return seam_pool_check(pool, error);
     }
-    return sides_read(where, mesh, seam_tree_get(where->setup, "boundary"), "value", true,
+    return sides_read(input, mesh, seam_tree_get(input->setup, "boundary"), "value", true,
                       &self->rules, error);
 }
 

@@ -30,7 +30,7 @@ box materials_extent(const material_map *self, size_t cell)
     if (self->mesh) {
         return box_of_cell(self->mesh, cell);
     }
-    const double *at = &self->site->grid->centre[3 * cell];
+    const double *at = &self->input->grid->centre[3 * cell];
     return (box){{at[0], at[1], at[2]}, {at[0], at[1], at[2]}, cell};
 }
 
@@ -76,7 +76,7 @@ static seam_status paint_zone(material_map *self, const seam_tree *zone, seam_er
     size_t first[3] = {0, 0, 0};
     size_t stop[3] = {0, 0, 0};
     for (size_t axis = 0; axis < 3; axis++) {
-        const double slack = self->site->region.slack[axis];
+        const double slack = self->input->region.slack[axis];
         for (size_t i = 0; i < mesh->count[axis]; i++) {
             const double centre = (mesh->edges[axis][i] + mesh->edges[axis][i + 1]) / 2;
             first[axis] += centre < ranges.low[axis] - slack;
@@ -93,21 +93,21 @@ static seam_status paint_zone(material_map *self, const seam_tree *zone, seam_er
     return SEAM_OK;
 }
 
-seam_status materials_paint(site *where, const tensor_mesh *mesh, material_map *self,
+seam_status materials_paint(model_input *input, const tensor_mesh *mesh, material_map *self,
                             seam_error *error)
 {
-    const seam_tree *materials = seam_tree_get(where->setup, "materials");
-    const seam_tree *zones = seam_tree_get(where->setup, "zones");
-    const size_t cells = mesh ? mesh->cells : where->grid->cells;
-    *self = (material_map){.site = where,
+    const seam_tree *materials = seam_tree_get(input->setup, "materials");
+    const seam_tree *zones = seam_tree_get(input->setup, "zones");
+    const size_t cells = mesh ? mesh->cells : input->grid->cells;
+    *self = (material_map){.input = input,
                            .mesh = mesh,
-                           .dimension = where->region.dimension,
+                           .dimension = input->region.dimension,
                            .cells = cells,
-                           .volume = mesh ? mesh->volume : where->grid->volume,
+                           .volume = mesh ? mesh->volume : input->grid->volume,
                            .materials = materials,
                            .count = seam_tree_count(materials),
-                           .of_cell = SEAM_NEW(&where->pool, size_t, cells)};
-    SEAM_TRY(seam_pool_check(&where->pool, error));
+                           .of_cell = SEAM_NEW(&input->pool, size_t, cells)};
+    SEAM_TRY(seam_pool_check(&input->pool, error));
     if (self->count == 0) {
         return SEAM_REJECT(error, materials,
                            "the case has no material; add one, such as "
@@ -150,11 +150,11 @@ seam_status materials_require(const material_map *self, const char *key, const c
 seam_status materials_fields(const material_map *self, const char *path, const seam_tree *fallback,
                              bool timed, field ***fields, seam_error *error)
 {
-    field_set *set = &self->site->fields;
+    field_set *set = &self->input->fields;
     field *shared = NULL;
     SEAM_TRY(field_read(set, fallback, timed, &shared, error));
-    *fields = SEAM_NEW(&self->site->pool, field *, self->count);
-    SEAM_TRY(seam_pool_check(&self->site->pool, error));
+    *fields = SEAM_NEW(&self->input->pool, field *, self->count);
+    SEAM_TRY(seam_pool_check(&self->input->pool, error));
     for (size_t i = 0; i < self->count; i++) {
         field *own = NULL;
         SEAM_TRY(field_read(set, seam_tree_find(seam_tree_at(self->materials, i), path), timed,
@@ -230,12 +230,12 @@ static seam_status sample_entry(const material_map *self, const char *key, size_
                                 size_t column, value_bound bound, double *values, size_t stride,
                                 seam_error *error)
 {
-    field **fields = SEAM_NEW(&self->site->pool, field *, self->count);
-    SEAM_TRY(seam_pool_check(&self->site->pool, error));
+    field **fields = SEAM_NEW(&self->input->pool, field *, self->count);
+    SEAM_TRY(seam_pool_check(&self->input->pool, error));
     for (size_t i = 0; i < self->count; i++) {
         const seam_tree *entry =
             tensor_entry(seam_tree_get(seam_tree_at(self->materials, i), key), row, column);
-        SEAM_TRY(field_read(&self->site->fields, entry, false, &fields[i], error));
+        SEAM_TRY(field_read(&self->input->fields, entry, false, &fields[i], error));
     }
     return sample(self, fields, bound, values, stride, error);
 }
@@ -264,7 +264,7 @@ seam_status materials_tensor(const material_map *self, const char *key, value_bo
 {
     const size_t dimension = self->dimension;
     const size_t pairs = tensor_pairs(dimension);
-    seam_pool *pool = &self->site->pool;
+    seam_pool *pool = &self->input->pool;
     tensor->diagonal = SEAM_NEW(pool, double, dimension * self->cells);
     tensor->cross = SEAM_NEW(pool, double, pairs * self->cells);
     SEAM_TRY(seam_pool_check(pool, error));

@@ -2,11 +2,11 @@
 #ifndef SEAM_MODEL_MATERIALS_H
 #define SEAM_MODEL_MATERIALS_H
 
-#include "model/site.h"
+#include "model/input.h"
 
 typedef struct {
-    site *site;
-    const tensor_mesh *mesh; /* or NULL, for the site's grid */
+    model_input *input;
+    const tensor_mesh *mesh; /* or NULL, for a layered grid */
     size_t dimension, cells;
     const double *volume;       /* [cell] */
     const seam_tree *materials; /* the case's map */
@@ -15,7 +15,7 @@ typedef struct {
 } material_map;
 
 /* Paints the zones in order. With no zones, a lone material is everywhere. */
-seam_status materials_paint(site *where, const tensor_mesh *mesh, material_map *self,
+seam_status materials_paint(model_input *input, const tensor_mesh *mesh, material_map *self,
                             seam_error *error);
 
 /* Where fields are taken for a cell: all over a box, and at the centre of any other. */

@@ -51,8 +51,8 @@ static seam_status read_storage(const material_map *materials, medium *self, sea
 
 static seam_status read_decay(const material_map *materials, medium *self, seam_error *error)
 {
-    double *decay = SEAM_NEW(&materials->site->pool, double, materials->cells);
-    SEAM_TRY(seam_pool_check(&materials->site->pool, error));
+    double *decay = SEAM_NEW(&materials->input->pool, double, materials->cells);
+    SEAM_TRY(seam_pool_check(&materials->input->pool, error));
     SEAM_TRY(materials_scalar(materials, "half_life", BOUND_POSITIVE, decay, error));
     for (size_t cell = 0; cell < materials->cells; cell++) {
         if (decay[cell] > 0) {
@@ -80,15 +80,15 @@ static seam_status read_water(const material_map *materials, medium *self, seam_
                 water_velocity(mesh, self->flows, cell, axis);
         }
     }
-    return wells_place(materials->site, mesh, &self->wells, error);
+    return wells_place(materials->input, mesh, &self->wells, error);
 }
 
 seam_status medium_read(const material_map *materials, medium *self, seam_error *error)
 {
     const size_t cells = materials->cells;
-    seam_pool *pool = &materials->site->pool;
+    seam_pool *pool = &materials->input->pool;
     *self = (medium){.mesh = materials->mesh,
-                     .grid = materials->site->grid,
+                     .grid = materials->input->grid,
                      .volume = materials->volume,
                      .capacity = SEAM_NEW(pool, double, cells),
                      .porosity = SEAM_NEW(pool, double, cells),

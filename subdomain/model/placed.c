@@ -13,7 +13,7 @@ typedef struct {
     size_t term;
 } placement;
 
-static seam_status add(const placement *self, size_t cell, const box *where, double share,
+static seam_status add(const placement *self, size_t cell, const box *input, double share,
                        seam_error *error)
 {
     placed_data *placed = self->placed;
@@ -27,7 +27,7 @@ static seam_status add(const placement *self, size_t cell, const box *where, dou
     self->taken[cell] = true;
     placed->cell[placed->count] = cell;
     placed->term[placed->count] = self->term;
-    return load_set(&placed->data, placed->count++, self->data, where, self->exclusive ? 1 : share,
+    return load_set(&placed->data, placed->count++, self->data, input, self->exclusive ? 1 : share,
                     error);
 }
 
@@ -46,7 +46,8 @@ static seam_status add_listed(const placement *self, const seam_tree *cells, sea
 static seam_status add_point(const placement *self, const seam_tree *at, seam_error *error)
 {
     point_shares found;
-    SEAM_TRY(point_place(&self->materials->site->region, self->materials->mesh, at, &found, error));
+    SEAM_TRY(
+        point_place(&self->materials->input->region, self->materials->mesh, at, &found, error));
     for (size_t i = 0; i < found.count; i++) {
         if (found.cell[i] != MESH_NONE) {
             SEAM_TRY(add(self, found.cell[i], &found.point, 1 / (double)found.count, error));
@@ -61,7 +62,7 @@ static seam_status add_box(const placement *self, const box *ranges, seam_error 
     for (size_t cell = 0; cell < materials->cells; cell++) {
         const box extent = materials_extent(materials, cell);
         if (materials->of_cell[cell] != MESH_NONE &&
-            box_holds(ranges, &materials->site->region, box_centre(&extent).low)) {
+            box_holds(ranges, &materials->input->region, box_centre(&extent).low)) {
             SEAM_TRY(add(self, cell, &extent, 1, error));
         }
     }
@@ -73,7 +74,7 @@ static seam_status add_entry(const placement *self, const seam_tree *entry, seam
     if (seam_tree_bool(seam_tree_get(entry, "idle"), false)) {
         return SEAM_OK;
     }
-    if (self->materials->site->grid) {
+    if (self->materials->input->grid) {
         return add_listed(self, seam_tree_get(entry, "cells"), error);
     }
     if (seam_tree_get(entry, "at")) {
@@ -85,14 +86,14 @@ static seam_status add_entry(const placement *self, const seam_tree *entry, seam
 
 static size_t term_of(const placement *self, const seam_tree *entry)
 {
-    return site_term(self->materials->site,
-                     seam_tree_text(seam_tree_get(entry, "name"), self->list));
+    return input_term(self->materials->input,
+                      seam_tree_text(seam_tree_get(entry, "name"), self->list));
 }
 
 static seam_status place_all(placement *self, seam_error *error)
 {
-    site *where = self->materials->site;
-    const seam_tree *entries = seam_tree_get(where->setup, self->list);
+    model_input *input = self->materials->input;
+    const seam_tree *entries = seam_tree_get(input->setup, self->list);
     placed_data *placed = self->placed;
     *placed = (placed_data){0};
     for (size_t i = 0; i < seam_tree_count(entries); i++) {
@@ -101,16 +102,16 @@ static seam_status place_all(placement *self, seam_error *error)
     }
     const size_t room = placed->count;
     *placed =
-        (placed_data){.cell = SEAM_NEW(&where->pool, size_t, room),
-                      .term = SEAM_NEW(&where->pool, size_t, room),
-                      .data = load_make(&where->pool, SEAM_NEW(&where->pool, double, room), room)};
-    self->taken = SEAM_NEW(&where->pool, bool, room > 0 ? self->materials->cells : 0);
-    SEAM_TRY(seam_pool_check(&where->pool, error));
+        (placed_data){.cell = SEAM_NEW(&input->pool, size_t, room),
+                      .term = SEAM_NEW(&input->pool, size_t, room),
+                      .data = load_make(&input->pool, SEAM_NEW(&input->pool, double, room), room)};
+    self->taken = SEAM_NEW(&input->pool, bool, room > 0 ? self->materials->cells : 0);
+    SEAM_TRY(seam_pool_check(&input->pool, error));
     for (size_t i = seam_tree_count(entries); i-- > 0;) {
         const seam_tree *entry = seam_tree_at(entries, i);
         self->term = term_of(self, entry);
         SEAM_TRY(
-            field_read(&where->fields, seam_tree_get(entry, self->key), true, &self->data, error));
+            field_read(&input->fields, seam_tree_get(entry, self->key), true, &self->data, error));
         SEAM_TRY(add_entry(self, entry, error));
     }
     return SEAM_OK;

@@ -11,18 +11,18 @@ static bool names_side(const seam_tree *entry, size_t side)
     return strcmp(name, "all") == 0 || strcmp(name, SIDE_NAME[side]) == 0;
 }
 
-static seam_status read_rule(site *where, const seam_tree *entry, const char *value_key, bool timed,
-                             side_rule *rule, seam_error *error)
+static seam_status read_rule(model_input *input, const seam_tree *entry, const char *value_key,
+                             bool timed, side_rule *rule, seam_error *error)
 {
     const seam_tree *value = seam_tree_get(entry, value_key);
     const seam_tree *flux = seam_tree_get(entry, "flux");
     const seam_tree *inflow = seam_tree_get(entry, "inflow");
     const char *name = seam_tree_text(seam_tree_get(entry, "name"), NULL);
-    rule->term = name ? site_term(where, name) : 0;
+    rule->term = name ? input_term(input, name) : 0;
     rule->condition = value ? SEAM_DIRICHLET : SEAM_NEUMANN;
-    SEAM_TRY(field_read(&where->fields, value ? value : flux, timed, &rule->data, error));
+    SEAM_TRY(field_read(&input->fields, value ? value : flux, timed, &rule->data, error));
     rule->inflow = rule->data;
-    return value ? SEAM_OK : field_read(&where->fields, inflow, timed, &rule->inflow, error);
+    return value ? SEAM_OK : field_read(&input->fields, inflow, timed, &rule->inflow, error);
 }
 
 /* Whether the entry's ranges hold some of the outer boundary on a side of one box. */
@@ -75,12 +75,12 @@ static seam_status check_elsewhere(const region *domain, const tensor_mesh *mesh
                        place_at(domain->bounds.high, domain->dimension).text);
 }
 
-seam_status sides_read(site *where, const tensor_mesh *mesh, const seam_tree *list,
+seam_status sides_read(model_input *input, const tensor_mesh *mesh, const seam_tree *list,
                        const char *value_key, bool timed, side_rule **rules, seam_error *error)
 {
-    const region *domain = &where->region;
-    *rules = SEAM_NEW(&where->pool, side_rule, mesh->boundary_faces);
-    SEAM_TRY(seam_pool_check(&where->pool, error));
+    const region *domain = &input->region;
+    *rules = SEAM_NEW(&input->pool, side_rule, mesh->boundary_faces);
+    SEAM_TRY(seam_pool_check(&input->pool, error));
     for (size_t f = 0; f < mesh->boundary_faces; f++) {
         (*rules)[f].condition = SEAM_NEUMANN;
     }
@@ -88,7 +88,7 @@ seam_status sides_read(site *where, const tensor_mesh *mesh, const seam_tree *li
         const seam_tree *entry = seam_tree_at(list, i);
         const box ranges = box_of_ranges(entry);
         side_rule rule;
-        SEAM_TRY(read_rule(where, entry, value_key, timed, &rule, error));
+        SEAM_TRY(read_rule(input, entry, value_key, timed, &rule, error));
         bool used = false;
         for (size_t f = 0; f < mesh->boundary_faces; f++) {
             const boundary_face *face = &mesh->boundary[f];

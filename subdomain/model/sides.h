@@ -3,7 +3,7 @@
 #ifndef SEAM_MODEL_SIDES_H
 #define SEAM_MODEL_SIDES_H
 
-#include "model/site.h"
+#include "model/input.h"
 
 /* In the order of a mesh's sides. */
 extern const char *const SIDE_NAME[6];
@@ -23,7 +23,7 @@ static inline size_t side_term(const side_rule *rule, size_t side)
 
 /* `rules` is [boundary face] out. `value_key` names the Dirichlet key of the list's entries. An
  * entry is rejected when it meets the outer boundary neither here nor in another subdomain. */
-seam_status sides_read(site *where, const tensor_mesh *mesh, const seam_tree *list,
+seam_status sides_read(model_input *input, const tensor_mesh *mesh, const seam_tree *list,
                        const char *value_key, bool timed, side_rule **rules, seam_error *error);
 
 #endif

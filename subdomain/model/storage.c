@@ -117,8 +117,8 @@ void storage_settle(const storage *self, const double *isotopes, double *c, doub
 static seam_status read_cells(const material_map *materials, const char *path, value_bound bound,
                               double fallback, double **values, seam_error *error)
 {
-    *values = SEAM_NEW(&materials->site->pool, double, materials->cells);
-    SEAM_TRY(seam_pool_check(&materials->site->pool, error));
+    *values = SEAM_NEW(&materials->input->pool, double, materials->cells);
+    SEAM_TRY(seam_pool_check(&materials->input->pool, error));
     for (size_t cell = 0; cell < materials->cells; cell++) {
         (*values)[cell] = fallback;
     }
@@ -153,9 +153,9 @@ static seam_status read_isotherms(const material_map *materials, const double *s
     if (any_material_has(materials->materials, "solubility")) {
         SEAM_TRY(read_cells(materials, "solubility", BOUND_POSITIVE, INFINITY, &self->solubility,
                             error));
-        self->saturation = SEAM_NEW(&materials->site->pool, double, self->cells);
+        self->saturation = SEAM_NEW(&materials->input->pool, double, self->cells);
     }
-    return seam_pool_check(&materials->site->pool, error);
+    return seam_pool_check(&materials->input->pool, error);
 }
 
 static void make_linear(const storage *self, size_t cell)
@@ -202,8 +202,8 @@ static seam_status read_zone(const material_map *materials, const medium *coeffi
                              seam_error *error)
 {
     double *kd = NULL;
-    zone->decay = SEAM_NEW(&materials->site->pool, double, materials->cells);
-    SEAM_TRY(seam_pool_check(&materials->site->pool, error));
+    zone->decay = SEAM_NEW(&materials->input->pool, double, materials->cells);
+    SEAM_TRY(seam_pool_check(&materials->input->pool, error));
     for (size_t cell = 0; coefficients->decay && cell < materials->cells; cell++) {
         zone->decay[cell] = coefficients->decay[cell];
     }
@@ -232,13 +232,13 @@ seam_status storage_read(const material_map *materials, const medium *coefficien
     const size_t cells = materials->cells;
     *self = (storage){.cells = cells,
                       .capacity = coefficients->capacity,
-                      .stores = storage_count(materials->site->setup)};
+                      .stores = storage_count(materials->input->setup)};
     if (self->stores == 0) {
         return SEAM_OK;
     }
     double *solid = NULL;
     self->zones = self->stores - 1;
-    self->zone = SEAM_NEW(&materials->site->pool, immobile_zone, self->zones);
+    self->zone = SEAM_NEW(&materials->input->pool, immobile_zone, self->zones);
     SEAM_TRY(read_cells(materials, "bulk_density", BOUND_NOT_NEGATIVE, 0, &solid, error));
     multiply(solid, materials->volume, cells);
     SEAM_TRY(read_isotherms(materials, solid, self, error));

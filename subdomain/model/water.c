@@ -94,7 +94,7 @@ static seam_status from_velocities(const material_map *materials, const double *
     given_flow self = {.materials = materials};
     for (size_t axis = 0; axis < mesh->dimension; axis++) {
         flows[axis] = self.flows[axis] =
-            SEAM_NEW(&materials->site->pool, double, mesh->faces[axis]);
+            SEAM_NEW(&materials->input->pool, double, mesh->faces[axis]);
         char path[32];
         snprintf(path, sizeof path, "velocity.%zu", axis);
         SEAM_TRY(materials_fields(materials, path, NULL, false, &self.velocity[axis], error));
@@ -109,7 +109,7 @@ static seam_status from_velocities(const material_map *materials, const double *
 
 seam_status water_read(const material_map *materials, const double *flows[3], seam_error *error)
 {
-    const seam_tree *setup = materials->site->setup;
+    const seam_tree *setup = materials->input->setup;
     const seam_tree *computed = seam_tree_find(setup, "subdomain.flows");
     if (!computed) {
         const seam_tree *wells = seam_tree_get(setup, "wells");

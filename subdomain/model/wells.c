@@ -42,15 +42,15 @@ seam_status point_place(const region *domain, const tensor_mesh *mesh, const sea
     return SEAM_OK;
 }
 
-static seam_status place_well(site *where, const tensor_mesh *mesh, const seam_tree *well,
+static seam_status place_well(model_input *input, const tensor_mesh *mesh, const seam_tree *well,
                               well_shares *self, seam_error *error)
 {
     const double rate = seam_tree_number(seam_tree_get(well, "rate"), 0);
-    const size_t term = site_term(where, seam_tree_text(seam_tree_get(well, "name"), "wells"));
+    const size_t term = input_term(input, seam_tree_text(seam_tree_get(well, "name"), "wells"));
     point_shares found;
-    SEAM_TRY(point_place(&where->region, mesh, seam_tree_get(well, "at"), &found, error));
+    SEAM_TRY(point_place(&input->region, mesh, seam_tree_get(well, "at"), &found, error));
     field *concentration = NULL;
-    SEAM_TRY(field_read(&where->fields, seam_tree_get(well, "concentration"), true, &concentration,
+    SEAM_TRY(field_read(&input->fields, seam_tree_get(well, "concentration"), true, &concentration,
                         error));
     const size_t first = self->count;
     for (size_t i = 0; i < found.count; i++) {
@@ -82,13 +82,14 @@ static well_shares make_room(seam_pool *pool, size_t room)
                          .stored = SEAM_NEW(pool, bool, room)};
 }
 
-seam_status wells_place(site *where, const tensor_mesh *mesh, well_shares *self, seam_error *error)
+seam_status wells_place(model_input *input, const tensor_mesh *mesh, well_shares *self,
+                        seam_error *error)
 {
-    const seam_tree *wells = seam_tree_get(where->setup, "wells");
-    *self = make_room(&where->pool, 8 * seam_tree_count(wells));
-    SEAM_TRY(seam_pool_check(&where->pool, error));
+    const seam_tree *wells = seam_tree_get(input->setup, "wells");
+    *self = make_room(&input->pool, 8 * seam_tree_count(wells));
+    SEAM_TRY(seam_pool_check(&input->pool, error));
     for (size_t i = 0; i < seam_tree_count(wells); i++) {
-        SEAM_TRY(place_well(where, mesh, seam_tree_at(wells, i), self, error));
+        SEAM_TRY(place_well(input, mesh, seam_tree_at(wells, i), self, error));
     }
     return SEAM_OK;
 }
@@ -104,7 +105,7 @@ static size_t add_share(well_shares *self, size_t cell, double rate, size_t term
 static seam_status add_exchange(const material_map *materials, const seam_tree *exchange,
                                 size_t term, well_shares *self, seam_error *error)
 {
-    site *where = materials->site;
+    model_input *input = materials->input;
     const double *cells = NULL;
     size_t count = 0;
     size_t rates = 0;
@@ -114,7 +115,7 @@ static seam_status add_exchange(const material_map *materials, const seam_tree *
     const double *rate = seam_tree_array(seam_tree_get(exchange, "rates"), &rates);
     const double *carried = seam_tree_array(seam_tree_get(exchange, "carried"), &carrieds);
     field *concentration = NULL;
-    SEAM_TRY(field_read(&where->fields, seam_tree_get(exchange, "concentration"), true,
+    SEAM_TRY(field_read(&input->fields, seam_tree_get(exchange, "concentration"), true,
                         &concentration, error));
     for (size_t i = 0; i < count && i < rates; i++) {
         const size_t share = add_share(self, (size_t)cells[i], rate[i], term);
@@ -144,19 +145,19 @@ static size_t count_shares(const seam_tree *packages, const layered_grid *grid)
 
 seam_status wells_of_packages(const material_map *materials, well_shares *self, seam_error *error)
 {
-    site *where = materials->site;
-    const layered_grid *grid = where->grid;
-    const seam_tree *packages = seam_tree_get(where->setup, "packages");
-    *self = make_room(&where->pool, count_shares(packages, grid));
-    SEAM_TRY(seam_pool_check(&where->pool, error));
+    model_input *input = materials->input;
+    const layered_grid *grid = input->grid;
+    const seam_tree *packages = seam_tree_get(input->setup, "packages");
+    *self = make_room(&input->pool, count_shares(packages, grid));
+    SEAM_TRY(seam_pool_check(&input->pool, error));
     for (size_t p = 0; p < seam_tree_count(packages); p++) {
         const seam_tree *package = seam_tree_at(packages, p);
-        const size_t term = site_term(where, seam_tree_key(package));
+        const size_t term = input_term(input, seam_tree_key(package));
         for (size_t i = 0; i < seam_tree_count(package); i++) {
             SEAM_TRY(add_exchange(materials, seam_tree_at(package, i), term, self, error));
         }
     }
-    const size_t term = site_term(where, STORED_WATER_TERM);
+    const size_t term = input_term(input, STORED_WATER_TERM);
     for (size_t cell = 0; cell < grid->cells; cell++) {
         if (grid->released[cell] != 0) {
             self->stored[add_share(self, cell, grid->released[cell], term)] = true;

@@ -36,8 +36,9 @@ static inline bool well_injects(const well_shares *self, size_t share)
     return self->rate[share] > 0 && !(self->stored && self->stored[share]);
 }
 
-seam_status wells_place(site *where, const tensor_mesh *mesh, well_shares *self, seam_error *error);
-/* From the site's grid. */
+seam_status wells_place(model_input *input, const tensor_mesh *mesh, well_shares *self,
+                        seam_error *error);
+/* From a layered grid. */
 seam_status wells_of_packages(const material_map *materials, well_shares *self, seam_error *error);
 
 #endif

@@ -134,7 +134,7 @@ static seam_status describe_cells(const material_map *materials, const medium *c
     static const char *const GIVEN[] = {"subdomain.head", "subdomain.grid.saturation"};
     const tensor_mesh *mesh = coefficients->mesh;
     const layered_grid *grid = coefficients->grid;
-    seam_pool *pool = &materials->site->pool;
+    seam_pool *pool = &materials->input->pool;
     double *material = SEAM_NEW(pool, double, materials->cells);
     seam_property *property = SEAM_NEW(pool, seam_property, 6);
     const double *velocity = grid ? turned_velocity(grid, pool) : coefficients->velocity;
@@ -150,7 +150,7 @@ static seam_status describe_cells(const material_map *materials, const medium *c
     description->property = property;
     description->properties = 4;
     for (size_t i = 0; i < sizeof GIVEN / sizeof *GIVEN; i++) {
-        const seam_tree *node = seam_tree_find(materials->site->setup, GIVEN[i]);
+        const seam_tree *node = seam_tree_find(materials->input->setup, GIVEN[i]);
         size_t count = 0;
         const double *values = seam_tree_array(node, &count);
         if (count == materials->cells) {
@@ -171,19 +171,19 @@ seam_status describe_subdomain(const material_map *materials, const medium *coef
                                const scheme *choices, seam_description *description,
                                seam_error *error)
 {
-    site *where = materials->site;
+    model_input *input = materials->input;
     description->dimension = materials->dimension;
-    description->terms = where->terms;
-    description->term_names = where->term_names;
+    description->terms = input->terms;
+    description->term_names = input->term_names;
     description->abilities = SEAM_CAN_ROBIN | SEAM_CAN_DIRICHLET | SEAM_CAN_NEUMANN |
                              SEAM_CAN_HOMOGENEOUS | SEAM_CAN_CHECKPOINT | SEAM_CAN_CORRECT |
                              SEAM_CAN_CHANGE_FLOW | SEAM_CAN_PLACE_SOURCES |
-                             (where->grid ? 0 : SEAM_CAN_FLUX_FIELD) |
+                             (input->grid ? 0 : SEAM_CAN_FLUX_FIELD) |
                              (choices->advection == ADVECTION_TVD ? SEAM_IS_NONLINEAR : 0);
-    if (where->grid) {
-        description->storage_term = site_term(where, STORED_WATER_TERM);
+    if (input->grid) {
+        description->storage_term = input_term(input, STORED_WATER_TERM);
     }
-    SEAM_TRY(where->grid ? describe_grid_faces(coefficients, &where->pool, description, error)
-                         : describe_faces(coefficients, choices, &where->pool, description, error));
+    SEAM_TRY(input->grid ? describe_grid_faces(coefficients, &input->pool, description, error)
+                         : describe_faces(coefficients, choices, &input->pool, description, error));
     return describe_cells(materials, coefficients, description, error);
 }

@@ -4,7 +4,7 @@
 
 #include "transport/scheme.h"
 
-/* Fills in all but the state and the time steps. The arrays go into the site's pool. */
+/* Fills in all but the state and the time steps. The arrays go into the input's pool. */
 seam_status describe_subdomain(const material_map *materials, const medium *coefficients,
                                const scheme *choices, seam_description *description,
                                seam_error *error);

@@ -6,31 +6,31 @@ static seam_status open_box(subdomain *self, const seam_tree *entry, seam_error 
                                          "boundary ymax", "boundary zmin", "boundary zmax"};
     static const char *const INNER[INNER_TERMS] = {
         [TERM_WELLS] = "wells", [TERM_SOURCES] = "sources", [TERM_DECAY] = "decay"};
-    for (size_t side = 0; side < 2 * self->site.region.dimension; side++) {
-        site_term(&self->site, SIDES[side]);
+    for (size_t side = 0; side < 2 * self->input.region.dimension; side++) {
+        input_term(&self->input, SIDES[side]);
     }
     for (size_t term = 0; term < INNER_TERMS; term++) {
-        site_term(&self->site, INNER[term]);
+        input_term(&self->input, INNER[term]);
     }
-    return site_mesh(&self->site, entry, &self->mesh, error);
+    return input_mesh(&self->input, entry, &self->mesh, error);
 }
 
 bool subdomain_has_inventory(const subdomain *self)
 {
-    return storage_count(self->site.setup) > 0 || seam_tree_get(self->site.setup, "species");
+    return storage_count(self->input.setup) > 0 || seam_tree_get(self->input.setup, "species");
 }
 
 bool subdomain_can_split(const subdomain *self)
 {
     return self->mesh && !subdomain_has_inventory(self) &&
-           seam_tree_count(seam_tree_get(self->site.setup, "fixed")) == 0;
+           seam_tree_count(seam_tree_get(self->input.setup, "fixed")) == 0;
 }
 
 seam_status subdomain_open(subdomain *self, const seam_tree *setup, seam_error *error)
 {
     self->end = seam_tree_number(seam_tree_find(setup, "time.end"), 1);
-    SEAM_TRY(site_open(&self->site, setup, error));
-    const layered_grid *grid = self->site.grid;
+    SEAM_TRY(input_open(&self->input, setup, error));
+    const layered_grid *grid = self->input.grid;
     if (!grid) {
         SEAM_TRY(open_box(self, seam_tree_get(setup, "subdomain"), error));
     }
@@ -41,14 +41,14 @@ seam_status subdomain_open(subdomain *self, const seam_tree *setup, seam_error *
     const size_t cells = grid ? grid->cells : self->mesh->cells;
     const size_t nodes = cells + (rises ? self->boundary_faces : 0);
     self->state_size = nodes + storage_count(setup) * cells;
-    self->state = SEAM_NEW(&self->site.pool, double, self->state_size);
-    SEAM_TRY(materials_paint(&self->site, self->mesh, &self->materials, error));
+    self->state = SEAM_NEW(&self->input.pool, double, self->state_size);
+    SEAM_TRY(materials_paint(&self->input, self->mesh, &self->materials, error));
     SEAM_TRY(medium_read(&self->materials, &self->medium, error));
     SEAM_TRY(forcing_read(&self->materials, &self->medium, &self->forcing, self->state, error));
     self->store = self->state + nodes;
     SEAM_TRY(storage_read(&self->materials, &self->medium, &self->forcing.fixed, &self->storage,
                           self->state, self->store, error));
-    self->extremes = extremes_of(&self->site, &self->medium, self->end);
+    self->extremes = extremes_of(&self->input, &self->medium, self->end);
     if (self->storage.zones > 0 || seam_tree_find(setup, "species.parents")) {
         self->extremes.growth = self->extremes.ceiling = INFINITY;
     }
@@ -58,12 +58,12 @@ seam_status subdomain_open(subdomain *self, const seam_tree *setup, seam_error *
 void subdomain_close(subdomain *self)
 {
     mesh_destroy(&self->mesh);
-    site_close(&self->site);
+    input_close(&self->input);
 }
 
 static seam_status fix_boundary(subdomain *self, const seam_coupling *coupling, seam_error *error)
 {
-    seam_pool *pool = &self->site.pool;
+    seam_pool *pool = &self->input.pool;
     self->coupled = coupling->faces;
     self->face = SEAM_NEW(pool, size_t, coupling->faces);
     self->alpha = SEAM_NEW(pool, double, coupling->faces);
@@ -89,5 +89,5 @@ seam_status subdomain_couple(subdomain *self, const seam_coupling *coupling, sea
 
 double subdomain_memory(const subdomain *self)
 {
-    return (double)(self->site.pool.bytes + (self->mesh ? self->mesh->pool.bytes : 0));
+    return (double)(self->input.pool.bytes + (self->mesh ? self->mesh->pool.bytes : 0));
 }

@@ -8,7 +8,7 @@
 #include "transport/scheme.h"
 
 typedef struct {
-    site site;
+    model_input input;
     tensor_mesh *mesh; /* NULL on a layered grid */
     size_t boundary_faces;
     material_map materials;

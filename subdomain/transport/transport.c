@@ -38,7 +38,7 @@ static seam_status carry_over(const subdomain *whole, const seam_description *de
     memcpy(whole->state, description->state, whole->materials.cells * sizeof *whole->state);
     memcpy(whole->store, description->state + (whole->store - whole->state),
            whole->storage.stores * whole->materials.cells * sizeof *whole->store);
-    return whole->site.grid ? grid_wet(whole->site.grid, whole->state, error) : SEAM_OK;
+    return whole->input.grid ? grid_wet(whole->input.grid, whole->state, error) : SEAM_OK;
 }
 
 static seam_status describe(void *context, const seam_tree *setup, seam_description *description,
@@ -57,7 +57,7 @@ static seam_status describe(void *context, const seam_tree *setup, seam_descript
     if (whole->mesh) {
         description->max_step =
             scheme_longest_step(&whole->scheme, &whole->medium, whole->end,
-                                field_set_interval(&whole->site.fields, whole->end));
+                                field_set_interval(&whole->input.fields, whole->end));
     }
     SEAM_TRY(
         describe_subdomain(&whole->materials, &whole->medium, &whole->scheme, description, error));
@@ -78,7 +78,7 @@ static seam_status couple(void *context, const seam_coupling *coupling, seam_pla
         unsplit_destroy(&self->unsplit);
     }
     if (!self->watch) {
-        if (dispersion_is_mirrored(self->whole.site.grid, &self->whole.medium.diffusion)) {
+        if (dispersion_is_mirrored(self->whole.input.grid, &self->whole.medium.diffusion)) {
             plan->warning =
                 "flow.mirrored_dispersion repeats a fault that MODFLOW 6 had until June "
                 "2026, so plumes spread the wrong way where water flows obliquely to "
@@ -86,7 +86,7 @@ static seam_status couple(void *context, const seam_coupling *coupling, seam_pla
         }
         const watch_problem watched = {&self->whole, self->description,
                                        self->unsplit ? unsplit_graph(self->unsplit) : NULL};
-        SEAM_TRY(watch_create(&watched, &self->whole.site.pool, &self->watch, error));
+        SEAM_TRY(watch_create(&watched, &self->whole.input.pool, &self->watch, error));
     }
     return self->unsplit
                ? unsplit_couple(self->unsplit, coupling, plan, error)

@@ -25,28 +25,28 @@ class Grid:
         self.centre = np.column_stack([np.tile([xy.mean(1) for xy in corners], (self.layers, 1)),
                                        self.levels[:self.nodes] - self.thickness / 2])
         self.volume = self.area * self.thickness * (self.domain > 0)
-        self.links = self._find_links()
+        self.connections = self._connect()
 
-    def _find_links(self):
+    def _connect(self):
         """{(node, neighbour): the normal from the first times the edge's length, or None}"""
         owner = {(a, b): column for column, polygon in enumerate(self.polygons)
                  for a, b in zip(polygon, polygon[1:] + polygon[:1])}
-        links = {}
+        found = {}
         for start in range(0, self.nodes, self.per_layer):
             for (a, b), column in owner.items():
                 if (b, a) in owner:
                     along = self.vertices[b] - self.vertices[a]
-                    links[start + column, start + owner[b, a]] = np.array([-along[1], along[0]])
+                    found[start + column, start + owner[b, a]] = np.array([-along[1], along[0]])
         for column in range(self.per_layer):
             stack = [n for n in range(column, self.nodes, self.per_layer) if self.domain[n] >= 0]
             for upper, lower in zip(stack, stack[1:]):
-                links[upper, lower] = links[lower, upper] = None
-        return {pair: normal for pair, normal in links.items() if min(self.domain[list(pair)]) > 0}
+                found[upper, lower] = found[lower, upper] = None
+        return {pair: normal for pair, normal in found.items() if min(self.domain[list(pair)]) > 0}
 
     def rows(self):
         """Each node's row of connections: itself, and then its neighbours."""
         rows = [[node] if self.domain[node] > 0 else [] for node in range(self.nodes)]
-        for node, other in sorted(self.links):
+        for node, other in sorted(self.connections):
             rows[node].append(other)
         return rows
 
@@ -152,7 +152,7 @@ def uniform(grid, velocity, **more):
     """The same Darcy velocity everywhere, which the package CHD keeps up."""
     flows = {(node, other): -velocity[2] * grid.area[node] if normal is None
              else normal @ velocity[:2] * grid.thickness[node]
-             for (node, other), normal in grid.links.items() if node < other}
+             for (node, other), normal in grid.connections.items() if node < other}
     return closed_by(grid, "CHD", flows, **more)
 
 

@@ -1,4 +1,4 @@
-/* Finds the cells that an entry names: by a list, by ranges, by a file of marks, by their flow,
+/* Finds the cells that an entry names: by a list, by ranges, by a mask in a file, by their flow,
  * or at a point. */
 #include <math.h>
 
@@ -85,12 +85,12 @@ static seam_status select_listed(selection *self, const seam_tree *list)
 static seam_status select_marked(selection *self, const seam_tree *file)
 {
     size_t count = 0;
-    const double *mark = seam_tree_array(seam_tree_get(file, "values"), &count);
+    const double *mask = seam_tree_array(seam_tree_get(file, "values"), &count);
     if (!seam_tree_get(file, "by_cell")) {
         return SEAM_REJECT(self->error, file, "needs a value for each cell of the flow model");
     }
     for (size_t node = 0; node < count; node++) {
-        if (self->grid->active[node] && mark[node] != 0) {
+        if (self->grid->active[node] && mask[node] != 0) {
             self->node[self->count++] = (double)node;
         }
     }

@@ -73,7 +73,7 @@ static size_t new_line(char *text, size_t size)
 void findings_word(const findings *self, const subdomain *whole, carrier_rule rule, char *text,
                    size_t size)
 {
-    const char *name = seam_tree_text(seam_tree_find(whole->site.setup, "subdomain.name"), "");
+    const char *name = seam_tree_text(seam_tree_find(whole->input.setup, "subdomain.name"), "");
     const char *cause = cause_of_undershoot(whole);
     const bool as_in_paper = rule == CARRY_UPWIND && !whole->scheme.automatic;
     text[0] = 0;

@@ -75,7 +75,7 @@ seam_status watch_create(const watch_problem *problem, seam_pool *pool, watch **
                          seam_error *error)
 {
     const subdomain *whole = problem->whole;
-    const seam_tree *probes = seam_tree_get(whole->site.setup, "probes");
+    const seam_tree *probes = seam_tree_get(whole->input.setup, "probes");
     const size_t size = sizeof(record) + seam_tree_count(probes) * sizeof(value_range);
     const bool limited = whole->scheme.advection == ADVECTION_TVD;
     watch *self = *created = SEAM_NEW(pool, watch, 1);
@@ -100,7 +100,7 @@ seam_status watch_create(const watch_problem *problem, seam_pool *pool, watch **
     };
     SEAM_TRY(seam_pool_check(pool, error));
     self->output =
-        seam_tree_array(seam_tree_find(whole->site.setup, "time.outputs"), &self->outputs);
+        seam_tree_array(seam_tree_find(whole->input.setup, "time.outputs"), &self->outputs);
     find_probes(self, probes);
     return SEAM_OK;
 }

@@ -69,7 +69,7 @@ static double exact_in(const bench *self, size_t cell, double time)
 
 static void make_medium(const trial *test, subdomain *whole)
 {
-    seam_pool *pool = &whole->site.pool;
+    seam_pool *pool = &whole->input.pool;
     const tensor_mesh *mesh = whole->mesh;
     const size_t dimension = mesh->dimension;
     medium *made = &whole->medium;
@@ -105,7 +105,7 @@ static void open_bench(bench *self, trial test)
     seam_error error;
     *self = (bench){.test = test};
     subdomain *whole = &self->whole;
-    seam_pool *pool = &whole->site.pool;
+    seam_pool *pool = &whole->input.pool;
     const size_t n = test.cells;
     whole->mesh = sample_mesh(n, n, test.dimension == 3 ? n : 0, test.grading, false);
     const size_t faces = whole->mesh->boundary_faces;

@@ -1,7 +1,7 @@
 /* What flow and transport both start from: the case's tree, the domain, and the fields read so
  * far. Arrays that the model makes live in its pool. */
-#ifndef SEAM_MODEL_SITE_H
-#define SEAM_MODEL_SITE_H
+#ifndef SEAM_MODEL_INPUT_H
+#define SEAM_MODEL_INPUT_H
 
 #include "model/field.h"
 #include "model/grid.h"
@@ -14,17 +14,18 @@ typedef struct {
     size_t terms;
     const char **term_names; /* [term] of the budget */
     seam_pool pool;
-} site;
+} model_input;
 
-/* The tree must outlive the site. Close it even when this fails. */
-seam_status site_open(site *self, const seam_tree *setup, seam_error *error);
-void site_close(site *self);
+/* The tree must outlive it. Close it even when this fails. */
+seam_status input_open(model_input *self, const seam_tree *setup, seam_error *error);
+void input_close(model_input *self);
 
 /* The mesh of a subdomain's entry, less the cells that are not `active`, and if it is `masked`,
  * those outside the region. */
-seam_status site_mesh(site *self, const seam_tree *entry, tensor_mesh **mesh, seam_error *error);
+seam_status input_mesh(model_input *self, const seam_tree *entry, tensor_mesh **mesh,
+                       seam_error *error);
 
 /* The budget's term of that name, which is added if it is new. The caller checks the pool. */
-size_t site_term(site *self, const char *name);
+size_t input_term(model_input *self, const char *name);
 
 #endif

@@ -1,10 +1,10 @@
-#include "model/site.h"
+#include "model/input.h"
 
 #include <string.h>
 
-seam_status site_open(site *self, const seam_tree *setup, seam_error *error)
+seam_status input_open(model_input *self, const seam_tree *setup, seam_error *error)
 {
-    *self = (site){.setup = setup};
+    *self = (model_input){.setup = setup};
     SEAM_TRY(region_read(setup, &self->pool, &self->region, error));
     self->fields.dimension = self->region.dimension;
     const seam_tree *grid = seam_tree_find(setup, "subdomain.grid");
@@ -17,20 +17,20 @@ seam_status site_open(site *self, const seam_tree *setup, seam_error *error)
 }
 
 /* `active` is [cell] out, and `*count` their number. */
-static seam_status find_active(site *self, const tensor_mesh *mesh, bool masked, bool *active,
-                               size_t *count, seam_error *error)
+static seam_status find_active(model_input *self, const tensor_mesh *mesh, bool masked,
+                               bool *active, size_t *count, seam_error *error)
 {
     const seam_tree *node = seam_tree_get(self->setup, "active");
-    field *marks = NULL;
+    field *given = NULL;
     value_grid file = {0};
     SEAM_TRY(seam_tree_get(node, "edges") ? value_grid_read(node, mesh->dimension, &file, error)
-                                          : field_read(&self->fields, node, false, &marks, error));
+                                          : field_read(&self->fields, node, false, &given, error));
     for (size_t cell = 0; cell < mesh->cells; cell++) {
         const box extent = box_of_cell(mesh, cell);
         const box centre = box_centre(&extent);
-        double mark = file.values ? value_grid_at(&file, centre.low) : 1;
-        SEAM_TRY(marks ? field_mean(marks, &centre, 0, &mark, error) : SEAM_OK);
-        active[cell] = mark > 0 && (!masked || region_holds(&self->region, centre.low));
+        double value = file.values ? value_grid_at(&file, centre.low) : 1;
+        SEAM_TRY(given ? field_mean(given, &centre, 0, &value, error) : SEAM_OK);
+        active[cell] = value > 0 && (!masked || region_holds(&self->region, centre.low));
         *count += active[cell];
     }
     return *count > 0 ? SEAM_OK
@@ -39,7 +39,8 @@ static seam_status find_active(site *self, const tensor_mesh *mesh, bool masked,
                                     "that subdomain out");
 }
 
-seam_status site_mesh(site *self, const seam_tree *entry, tensor_mesh **mesh, seam_error *error)
+seam_status input_mesh(model_input *self, const seam_tree *entry, tensor_mesh **mesh,
+                       seam_error *error)
 {
     const bool masked = seam_tree_bool(seam_tree_get(entry, "masked"), false);
     SEAM_TRY(region_mesh(&self->region, seam_tree_get(entry, "edges"), mesh, error));
@@ -61,7 +62,7 @@ seam_status site_mesh(site *self, const seam_tree *entry, tensor_mesh **mesh, se
     return status;
 }
 
-size_t site_term(site *self, const char *name)
+size_t input_term(model_input *self, const char *name)
 {
     const size_t count = self->terms;
     for (size_t term = 0; term < count; term++) {
@@ -83,7 +84,7 @@ size_t site_term(site *self, const char *name)
     return self->terms++;
 }
 
-void site_close(site *self)
+void input_close(model_input *self)
 {
     field_set_release(&self->fields);
     seam_pool_release(&self->pool);
