@@ -127,7 +127,7 @@ static seam_status find_folder(case_file *self, seam_tree *root, seam_error *err
     return SEAM_OK;
 }
 
-static seam_status read_boxes(case_file *self, const data_site *sites, const calendar *dates,
+static seam_status read_boxes(case_file *self, const data_map *maps, const calendar *dates,
                               seam_error *error)
 {
     size_t axis_cells = 0;
@@ -135,16 +135,16 @@ static seam_status read_boxes(case_file *self, const data_site *sites, const cal
     if (self->single) {
         SEAM_TRY(join_subdomains(self, error));
     }
-    SEAM_TRY(load_data(self, sites, dates, &axis_cells, error));
+    SEAM_TRY(load_data(self, maps, dates, &axis_cells, error));
     return decode_zones(self, error);
 }
 
-static seam_status read_grid(case_file *self, const data_site *sites, const calendar *dates,
+static seam_status read_grid(case_file *self, const data_map *maps, const calendar *dates,
                              seam_error *error)
 {
     size_t axis_cells = 0;
     SEAM_TRY(open_grid(self, error));
-    SEAM_TRY(load_data(self, sites, dates, &axis_cells, error));
+    SEAM_TRY(load_data(self, maps, dates, &axis_cells, error));
     SEAM_TRY(select_cells(self, error));
     return read_grid_subdomains(self, error);
 }
@@ -160,29 +160,29 @@ static seam_status interpret(case_file *self, seam_tree *root, const char *resum
                            (const char *)version->data);
     }
     self->dimension = find_dimension(root);
-    data_site *sites = NULL;
+    data_map *maps = NULL;
     const seam_tree *time = child_in_any_case(root, "time");
     calendar dates;
     SEAM_TRY(calendar_read(child_in_any_case(time, "start"), child_in_any_case(time, "unit"),
                            &dates, error));
-    SEAM_TRY(rules_check(root, self->dimension, &dates, &self->pool, &sites, error));
+    SEAM_TRY(rules_check(root, self->dimension, &dates, &self->pool, &maps, error));
     SEAM_TRY(find_folder(self, root, error));
     detach(child_in_any_case(root, "define"));
     self->written = seam_tree_copy(&self->pool, root);
 
-    SEAM_TRY(select_species(self, &sites, error));
+    SEAM_TRY(select_species(self, &maps, error));
     SEAM_TRY(read_settings(self, error));
     SEAM_TRY(check_grid_keys(self, error));
     SEAM_TRY(check_physics(self, error));
     SEAM_TRY(check_zones(self, error));
     SEAM_TRY(settle_splits(self, resume, error));
     const bool on_grid = seam_tree_find(root, "flow.modflow6") != NULL;
-    SEAM_TRY((on_grid ? read_grid : read_boxes)(self, sites, &dates, error));
+    SEAM_TRY((on_grid ? read_grid : read_boxes)(self, maps, &dates, error));
     if (!resume) {
         SEAM_TRY(check_windows(self, error));
     }
     SEAM_TRY(read_periods(self, error));
-    SEAM_TRY(warn_of_mistakes(self, sites, error));
+    SEAM_TRY(warn_of_mistakes(self, maps, error));
     return seam_pool_check(&self->pool, error);
 }
 

@@ -171,17 +171,17 @@ static seam_status choose_value(const chains *self, const seam_tree *species, se
     return seam_pool_check(self->pool, error);
 }
 
-static void drop_lost_sites(const seam_tree *root, data_site **sites)
+static void drop_lost_maps(const seam_tree *root, data_map **maps)
 {
-    while (*sites) {
-        const seam_tree *top = (*sites)->node;
+    while (*maps) {
+        const seam_tree *top = (*maps)->node;
         while (top->parent) {
             top = top->parent;
         }
         if (top == root) {
-            sites = &(*sites)->next;
+            maps = &(*maps)->next;
         } else {
-            *sites = (*sites)->next;
+            *maps = (*maps)->next;
         }
     }
 }
@@ -235,7 +235,8 @@ static bool share_a_solubility(const chains *self, const seam_tree *one, const s
 }
 
 /* Adds a list [species] to the setup, unless it is all zeros. Returns whether it did. */
-static bool add_links(const chains *self, seam_tree *setup, const char *key, const double *values)
+static bool add_relatives(const chains *self, seam_tree *setup, const char *key,
+                          const double *values)
 {
     seam_tree *list = seam_tree_new(self->pool, SEAM_LIST);
     bool any = false;
@@ -272,15 +273,15 @@ static seam_status describe(const chains *self, case_species *own, seam_error *e
     seam_tree_add(self->pool, setup, "name", seam_tree_new_text(self->pool, species->key));
     seam_tree_add(self->pool, setup, "has_daughters",
                   seam_tree_new_bool(self->pool, has_daughters));
-    own->has_parents = add_links(self, setup, "parents", parents);
-    add_links(self, setup, "isotopes", isotopes);
+    own->has_parents = add_relatives(self, setup, "parents", parents);
+    add_relatives(self, setup, "isotopes", isotopes);
     own->name = species->key;
     own->count = self->count;
     own->setup = setup;
     return seam_pool_check(self->pool, error);
 }
 
-seam_status select_species(case_file *self, data_site **sites, seam_error *error)
+seam_status select_species(case_file *self, data_map **maps, seam_error *error)
 {
     const seam_tree *map = seam_tree_get(self->tree, "species");
     if (!map) {
@@ -300,11 +301,11 @@ seam_status select_species(case_file *self, data_site **sites, seam_error *error
     SEAM_TRY(put_in_order(&all, error));
     SEAM_TRY(describe(&all, &self->species, error));
     const seam_tree *species = all.ordered[self->species.index];
-    for (const data_site *site = *sites; site; site = site->next) {
-        if (site->kind == RULE_BY_SPECIES) {
-            SEAM_TRY(choose_value(&all, species, site->node, error));
+    for (const data_map *map = *maps; map; map = map->next) {
+        if (map->kind == RULE_BY_SPECIES) {
+            SEAM_TRY(choose_value(&all, species, map->node, error));
         }
     }
-    drop_lost_sites(self->tree, sites);
+    drop_lost_maps(self->tree, maps);
     return give_decay(self, decay_of(species), error);
 }

@@ -7,8 +7,8 @@
 #include "case/rules/rules.h"
 
 /* Makes the tree that of the species at `species.index`: replaces each map by species with its
- * value, leaves only the sites that are still in the tree, and gives the materials its decay. */
-seam_status select_species(case_file *self, data_site **sites, seam_error *error);
+ * value, leaves only the maps that are still in the tree, and gives the materials its decay. */
+seam_status select_species(case_file *self, data_map **maps, seam_error *error);
 
 /* Everything outside `subdomains` that the struct holds. */
 seam_status read_settings(case_file *self, seam_error *error);
@@ -33,8 +33,8 @@ seam_status decode_zones(case_file *self, seam_error *error);
 
 /* Adds a line about `node` to `warning`. */
 void case_warn(case_file *self, const seam_tree *node, const char *format, ...) SEAM_PRINTF(3, 4);
-/* Warns of input that has no effect, or not the one meant. `sites` have been loaded. */
-seam_status warn_of_mistakes(case_file *self, const data_site *sites, seam_error *error);
+/* Warns of input that has no effect, or not the one meant. `maps` have been loaded. */
+seam_status warn_of_mistakes(case_file *self, const data_map *maps, seam_error *error);
 
 /* Reads `steps` or `dt`, and once all are read, checks them against the windows. */
 seam_status read_steps(const case_file *self, const seam_tree *entry, size_t *steps,
@@ -45,8 +45,8 @@ seam_status check_windows(const case_file *self, seam_error *error);
 seam_status read_launch(case_file *self, const seam_tree *entry, case_subdomain *subdomain,
                         seam_error *error);
 
-/* Replaces each site by its form in the `setup` message. */
-seam_status load_data(case_file *self, const data_site *sites, const calendar *dates,
+/* Replaces each map by its form in the `setup` message. */
+seam_status load_data(case_file *self, const data_map *maps, const calendar *dates,
                       size_t *axis_cells, seam_error *error);
 
 /* Once the data is loaded. */

@@ -85,51 +85,52 @@ static const char *pass_text(cursor *at, const char *text)
     return pass_list(at, text, &length, 1);
 }
 
-static void pass_extent(cursor *at, table_extent *extent)
+static void pass_table(cursor *at, table_extent *extent)
 {
     pass_count(at, &extent->size);
     pass(at, &extent->checksum, sizeof extent->checksum);
 }
 
-static void pass_mark(cursor *at, results_mark *mark)
+static void pass_extent(cursor *at, results_extent *extent)
 {
-    pass_count(at, &mark->windows);
-    double *number[] = {&mark->time, &mark->seconds, &mark->initial_mass, &mark->min, &mark->max};
+    pass_count(at, &extent->windows);
+    double *number[] = {&extent->time, &extent->seconds, &extent->initial_mass, &extent->min,
+                        &extent->max};
     for (size_t i = 0; i < sizeof number / sizeof *number; i++) {
         pass(at, number[i], sizeof(double));
     }
     for (table_kind kind = 0; kind < TABLE_STEPS; kind++) {
-        pass_extent(at, &mark->table[kind]);
+        pass_table(at, &extent->table[kind]);
     }
-    pass_count(at, &mark->terms);
-    pass_array(at, &mark->budget);
-    pass_array(at, &mark->probes);
-    pass_array(at, &mark->solving);
-    pass_array(at, &mark->sweeps);
-    pass_array(at, &mark->snapshots);
+    pass_count(at, &extent->terms);
+    pass_array(at, &extent->budget);
+    pass_array(at, &extent->probes);
+    pass_array(at, &extent->solving);
+    pass_array(at, &extent->sweeps);
+    pass_array(at, &extent->snapshots);
 }
 
 /* What version 2 has after all that version 1 has. */
 static void pass_control(cursor *at, checkpoint *self)
 {
-    results_mark *mark = &self->mark;
+    results_extent *extent = &self->extent;
     pass(at, &self->accuracy, sizeof self->accuracy);
     pass_array(at, &self->state.controller);
     pass_array(at, &self->state.gauge);
-    pass_extent(at, &mark->table[TABLE_STEPS]);
-    pass_extent(at, &mark->table[TABLE_RATES]);
-    step_tally *tally = pass_length(at, mark->tally, &mark->tallies, sizeof *tally, 24);
-    for (size_t i = 0; i < mark->tallies && !at->broken; i++) {
+    pass_table(at, &extent->table[TABLE_STEPS]);
+    pass_table(at, &extent->table[TABLE_RATES]);
+    step_tally *tally = pass_length(at, extent->tally, &extent->tallies, sizeof *tally, 24);
+    for (size_t i = 0; i < extent->tallies && !at->broken; i++) {
         pass_count(at, &tally[i].subdomain);
         pass_count(at, &tally[i].steps);
         tally[i].scheme = pass_text(at, tally[i].scheme);
     }
-    const char **warning = pass_length(at, mark->warning, &mark->warnings, sizeof *warning, 8);
-    for (size_t i = 0; i < mark->warnings && !at->broken; i++) {
+    const char **warning = pass_length(at, extent->warning, &extent->warnings, sizeof *warning, 8);
+    for (size_t i = 0; i < extent->warnings && !at->broken; i++) {
         warning[i] = pass_text(at, warning[i]);
     }
-    mark->tally = tally;
-    mark->warning = warning;
+    extent->tally = tally;
+    extent->warning = warning;
 }
 
 static void pass_body(cursor *at, checkpoint *self)
@@ -144,7 +145,7 @@ static void pass_body(cursor *at, checkpoint *self)
     pass(at, &self->end, sizeof self->end);
     pass_count(at, &self->windows);
     pass_count(at, &self->first_windows);
-    pass_mark(at, &self->mark);
+    pass_extent(at, &self->extent);
     pass_array(at, &self->state.traces);
     self->subdomain =
         pass_length(at, self->subdomain, &self->subdomains, sizeof *self->subdomain, 24);
@@ -169,7 +170,7 @@ static void pass_all(cursor *at, checkpoint *first)
         }
         if (at->in && at->position < at->size && !at->broken) {
             each->next = SEAM_NEW(at->pool, checkpoint, 1);
-            each->mark.next = each->next ? &each->next->mark : NULL;
+            each->extent.next = each->next ? &each->next->extent : NULL;
         }
     }
 }
@@ -209,14 +210,15 @@ seam_bytes checkpoint_encode(const checkpoint *self, seam_pool *pool)
 
 static bool is_coherent(const checkpoint *self)
 {
-    const results_mark *mark = &self->mark;
-    bool fine = isfinite(self->end) && self->end > 0 && mark->time > 0 && isfinite(mark->time) &&
-                mark->windows > 0 &&
-                (mark->windows <= self->windows || (self->windows == 0 && self->accuracy > 0)) &&
-                mark->sweeps.count == mark->windows && mark->solving.count == self->subdomains &&
-                mark->terms < mark->budget.count && mark->seconds >= 0;
-    for (size_t i = 0; fine && i < mark->sweeps.count; i++) {
-        fine = mark->sweeps.at[i] >= 0 && mark->sweeps.at[i] <= UINT32_MAX;
+    const results_extent *extent = &self->extent;
+    bool fine = isfinite(self->end) && self->end > 0 && extent->time > 0 &&
+                isfinite(extent->time) && extent->windows > 0 &&
+                (extent->windows <= self->windows || (self->windows == 0 && self->accuracy > 0)) &&
+                extent->sweeps.count == extent->windows &&
+                extent->solving.count == self->subdomains && extent->terms < extent->budget.count &&
+                extent->seconds >= 0;
+    for (size_t i = 0; fine && i < extent->sweeps.count; i++) {
+        fine = extent->sweeps.at[i] >= 0 && extent->sweeps.at[i] <= UINT32_MAX;
     }
     for (size_t i = 0; fine && i < self->subdomains; i++) {
         fine = self->subdomain[i].taken > 0 && self->subdomain[i].asked <= UINT32_MAX;
@@ -251,7 +253,7 @@ seam_status checkpoint_decode(seam_bytes bytes, seam_pool *pool, checkpoint *dec
     pass_all(&at, &found);
     SEAM_TRY(seam_pool_check(pool, error));
     for (const checkpoint *each = &found; each && !at.broken; each = each->next) {
-        at.broken = !is_coherent(each) || each->mark.windows != found.mark.windows ||
+        at.broken = !is_coherent(each) || each->extent.windows != found.extent.windows ||
                     (each != &found && !each->species) ||
                     (each->species && (!*each->species || strchr(each->species, '/')));
     }

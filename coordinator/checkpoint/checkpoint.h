@@ -3,7 +3,7 @@
 #define SEAM_CHECKPOINT_CHECKPOINT_H
 
 #include "checkpoint/fingerprint.h"
-#include "results/mark.h"
+#include "results/extent.h"
 #include "simulation/simulation.h"
 
 enum { CHECKPOINT_VERSION = 2 };
@@ -22,7 +22,7 @@ typedef struct checkpoint {
     double end; /* and the equal windows to it, as the run was planned; 0 if they vary */
     size_t windows;
     size_t first_windows; /* before the run was first extended */
-    results_mark mark;
+    results_extent extent;
     double accuracy; /* 0 without error control */
     simulation_state state;
     size_t subdomains;

@@ -85,16 +85,16 @@ static const void *keep(char **room, const void *data, size_t size)
 }
 
 seam_status keeper_hold(checkpoint_keeper *self, const window_record *record,
-                        const simulation *model, const results_mark *mark, seam_error *error)
+                        const simulation *model, const results_extent *extent, seam_error *error)
 {
     checkpoint *held = &self->held;
-    held->mark = *mark;
+    held->extent = *extent;
     held->state = simulation_save(model);
     enum { ARRAYS = 6 };
-    seam_array *const array[ARRAYS] = {&held->state.traces, &held->state.controller,
-                                       &held->state.gauge,  &held->mark.budget,
-                                       &held->mark.probes,  &held->mark.solving};
-    const size_t tally_size = mark->tallies * sizeof *mark->tally;
+    seam_array *const array[ARRAYS] = {&held->state.traces,  &held->state.controller,
+                                       &held->state.gauge,   &held->extent.budget,
+                                       &held->extent.probes, &held->extent.solving};
+    const size_t tally_size = extent->tallies * sizeof *extent->tally;
     size_t size = tally_size;
     for (size_t i = 0; i < ARRAYS; i++) {
         size += array[i]->count * sizeof(double);
@@ -112,7 +112,7 @@ seam_status keeper_hold(checkpoint_keeper *self, const window_record *record,
         return SEAM_FAIL(error, SEAM_FAILED, "out of memory for a checkpoint of %zu bytes", size);
     }
     char *room = self->room;
-    held->mark.tally = keep(&room, mark->tally, tally_size);
+    held->extent.tally = keep(&room, extent->tally, tally_size);
     for (size_t i = 0; i < ARRAYS; i++) {
         array[i]->at = keep(&room, array[i]->at, array[i]->count * sizeof(double));
     }
@@ -121,7 +121,7 @@ seam_status keeper_hold(checkpoint_keeper *self, const window_record *record,
         held->subdomain[i].state = (seam_bytes){keep(&room, own.at, own.size), own.size};
     }
     return self->next
-               ? keeper_hold(self->next, record->next, simulation_next(model), mark->next, error)
+               ? keeper_hold(self->next, record->next, simulation_next(model), extent->next, error)
                : SEAM_OK;
 }
 

@@ -3,8 +3,8 @@
 #ifndef SEAM_CHECKPOINT_KEEPER_H
 #define SEAM_CHECKPOINT_KEEPER_H
 
+#include "results/extent.h"
 #include "results/folder.h"
-#include "results/mark.h"
 #include "simulation/simulation.h"
 
 typedef struct checkpoint_keeper checkpoint_keeper;
@@ -17,10 +17,10 @@ void keeper_destroy(checkpoint_keeper **self);
 /* Whether fetching the state would add next to nothing to a window that takes `seconds`. */
 bool keeper_is_cheap(const checkpoint_keeper *self, double seconds);
 
-/* Copies a window that was committed with its checkpoints. The results that `mark` is from must
+/* Copies a window that was committed with its checkpoints. The results that `extent` is from must
  * outlive the keeper. */
 seam_status keeper_hold(checkpoint_keeper *self, const window_record *record,
-                        const simulation *model, const results_mark *mark, seam_error *error);
+                        const simulation *model, const results_extent *extent, seam_error *error);
 
 /* Stores what it holds, unless that is stored already. */
 seam_status keeper_save(checkpoint_keeper *self, results_folder *folder, bool durable,

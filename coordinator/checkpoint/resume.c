@@ -73,8 +73,8 @@ static bool fits(size_t given, size_t each, const checkpoint *saved, size_t wind
 static seam_status check_outputs(const checkpoint *saved, const case_file *config,
                                  seam_error *error)
 {
-    const seam_array written = saved->mark.snapshots;
-    const double reached = saved->mark.time;
+    const seam_array written = saved->extent.snapshots;
+    const double reached = saved->extent.time;
     size_t same = 0;
     while (same < written.count && same < config->outputs &&
            same_time(written.at[same], config->output[same])) {
@@ -192,7 +192,7 @@ seam_status resume_restore(const checkpoint *saved, const case_file *config, sim
     for (size_t i = 0; i < saved->subdomains; i++) {
         state[i] = saved->subdomain[i].state;
     }
-    const seam_status status = simulation_restore(model, saved->mark.windows, saved->mark.time,
+    const seam_status status = simulation_restore(model, saved->extent.windows, saved->extent.time,
                                                   state, &saved->state, error);
     seam_pool_release(&pool);
     return status == SEAM_OK && saved->next

@@ -53,9 +53,9 @@ static seam_status check_tables(const results_folder *folder, const checkpoint *
         char name[PATH_MAX];
         snprintf(name, sizeof name, FOLDER_OF_SPECIES "%s/%s", saved->species ? saved->species : "",
                  table_name(kind));
-        if (saved->mark.table[kind].size > 0) {
+        if (saved->extent.table[kind].size > 0) {
             SEAM_TRY(check_table(folder, saved->species ? name : table_name(kind),
-                                 saved->mark.table[kind], error));
+                                 saved->extent.table[kind], error));
         }
     }
     return SEAM_OK;

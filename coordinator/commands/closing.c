@@ -9,14 +9,14 @@
 
 enum { MOST_LISTED = 9 };
 
-static void print_chosen_steps(const simulation_info *info, const results_mark *mark)
+static void print_chosen_steps(const simulation_info *info, const results_extent *extent)
 {
     size_t chosen = 0;
     for (size_t i = 0; i < info->subdomains; i++) {
         const subdomain_info *each = &info->subdomain[i];
         if (each->chosen && chosen++ < MOST_LISTED) {
             printf("%s%s %zu", chosen == 1 ? "  auto steps  " : ", ", each->name,
-                   summary_steps(info, mark, i));
+                   summary_steps(info, extent, i));
         }
     }
     if (chosen > 0) {
@@ -25,17 +25,17 @@ static void print_chosen_steps(const simulation_info *info, const results_mark *
 }
 
 /* Each scheme once, with the subdomains that used it. */
-static void print_schemes(const simulation_info *info, const results_mark *mark)
+static void print_schemes(const simulation_info *info, const results_extent *extent)
 {
-    for (size_t k = 0; k < mark->tallies; k++) {
-        const char *scheme = mark->tally[k].scheme;
+    for (size_t k = 0; k < extent->tallies; k++) {
+        const char *scheme = extent->tally[k].scheme;
         size_t first = 0;
-        while (strcmp(mark->tally[first].scheme, scheme) != 0) {
+        while (strcmp(extent->tally[first].scheme, scheme) != 0) {
             first++;
         }
         size_t users = 0;
-        for (size_t i = k; first == k && *scheme && i < mark->tallies; i++) {
-            const step_tally *each = &mark->tally[i];
+        for (size_t i = k; first == k && *scheme && i < extent->tallies; i++) {
+            const step_tally *each = &extent->tally[i];
             if (strcmp(each->scheme, scheme) == 0 && users++ < MOST_LISTED) {
                 printf("%s%s%s%s %zu", users == 1 ? "    " : ", ", users == 1 ? scheme : "",
                        users == 1 ? ": " : "", info->subdomain[each->subdomain].name, each->steps);
@@ -48,7 +48,7 @@ static void print_schemes(const simulation_info *info, const results_mark *mark)
 }
 
 static void print_accuracy(const case_file *config, const simulation_info *info,
-                           const results_mark *mark)
+                           const results_extent *extent)
 {
     const gauge_reading reading = gauge_read(info->gauge);
     bool all = true;
@@ -57,17 +57,17 @@ static void print_accuracy(const case_file *config, const simulation_info *info,
     }
     printf("  accuracy    error in time about %.1e%s, aiming for %g\n", reading.error,
            all ? "" : " from the automatic steps alone", config->accuracy);
-    if (fabs(mark->budget.at[BUDGET_STORAGE]) < reading.least_mass) {
+    if (fabs(extent->budget.at[BUDGET_STORAGE]) < reading.least_mass) {
         printf("              what is left at the end is below the mass of %.2g that it resolves\n",
                reading.least_mass);
     }
 }
 
-static void print_probes(const case_file *config, const results_mark *mark)
+static void print_probes(const case_file *config, const results_extent *extent)
 {
     for (size_t i = 0; i < config->probes && i < MOST_LISTED; i++) {
         printf("%s%s %.6g", i == 0 ? "  probes      " : ", ", config->probe[i].name,
-               mark->probes.at[i]);
+               extent->probes.at[i]);
     }
     if (config->probes > 0) {
         puts(config->probes > MOST_LISTED ? ", and more in summary.json" : "");
@@ -96,36 +96,36 @@ void closing_point_to(const char *folder)
 }
 
 static void print_solute(const case_file *config, const simulation_info *info,
-                         const results_mark *mark)
+                         const results_extent *extent)
 {
     if (config->species.name) {
         puts(config->species.name);
     }
     if (info->gauge) {
-        print_schemes(info, mark);
-        print_accuracy(config, info, mark);
+        print_schemes(info, extent);
+        print_accuracy(config, info, extent);
     }
     printf("  mass        %.8g at the start, %.8g at the end, budget error %.1e\n",
-           mark->initial_mass, mark->budget.at[BUDGET_STORAGE], budget_error(mark));
-    printf("  range       %.6g to %.6g at the end\n", mark->min, mark->max);
-    print_probes(config, mark);
+           extent->initial_mass, extent->budget.at[BUDGET_STORAGE], budget_error(extent));
+    printf("  range       %.6g to %.6g at the end\n", extent->min, extent->max);
+    print_probes(config, extent);
 }
 
-void closing_print(const case_file *config, const simulation_info *info, const results_mark *mark,
-                   const char *folder)
+void closing_print(const case_file *config, const simulation_info *info,
+                   const results_extent *extent, const char *folder)
 {
     double sweeps = 0;
-    for (size_t i = 0; i < mark->sweeps.count; i++) {
-        sweeps += mark_sweeps(mark, i);
+    for (size_t i = 0; i < extent->sweeps.count; i++) {
+        sweeps += extent_sweeps(extent, i);
     }
-    printf("Finished in %s: %zu subdomain%s to time %g%s%s.\n", duration_text(mark->seconds).text,
-           info->subdomains, plural(info->subdomains), mark->time, *config->unit ? " " : "",
+    printf("Finished in %s: %zu subdomain%s to time %g%s%s.\n", duration_text(extent->seconds).text,
+           info->subdomains, plural(info->subdomains), extent->time, *config->unit ? " " : "",
            config->unit);
-    printf("  windows     %zu%s, sweeps a window %.3g\n", mark->windows,
-           config->windows == mark->windows ? "" : " (auto)", sweeps / (double)mark->windows);
-    print_chosen_steps(info, mark);
-    for (; mark; config = config->next, info = info->next, mark = mark->next) {
-        print_solute(config, info, mark);
+    printf("  windows     %zu%s, sweeps a window %.3g\n", extent->windows,
+           config->windows == extent->windows ? "" : " (auto)", sweeps / (double)extent->windows);
+    print_chosen_steps(info, extent);
+    for (; extent; config = config->next, info = info->next, extent = extent->next) {
+        print_solute(config, info, extent);
     }
     closing_point_to(folder);
 }

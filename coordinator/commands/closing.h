@@ -2,11 +2,11 @@
 #ifndef SEAM_COMMANDS_CLOSING_H
 #define SEAM_COMMANDS_CLOSING_H
 
-#include "results/mark.h"
+#include "results/extent.h"
 #include "simulation/simulation.h"
 
-void closing_print(const case_file *config, const simulation_info *info, const results_mark *mark,
-                   const char *folder);
+void closing_print(const case_file *config, const simulation_info *info,
+                   const results_extent *extent, const char *folder);
 /* Its last line, which closes a study too. */
 void closing_point_to(const char *folder);
 

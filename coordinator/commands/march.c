@@ -18,7 +18,7 @@ static const double save_interval = 0.5, save_share = 0.025;
 
 typedef struct {
     const march_request *request;
-    checkpoint saved;   /* `mark.windows` is 0 when starting from the beginning */
+    checkpoint saved;   /* `extent.windows` is 0 when starting from the beginning */
     const char *damage; /* of the checkpoint that was passed over for it */
     simulation *model;
     warning_list warnings;
@@ -52,21 +52,21 @@ static seam_status load(marcher *self, seam_error *error)
     if (self->damage) {
         say(self, self->damage);
     }
-    const results_mark *mark = &self->saved.mark;
+    const results_extent *extent = &self->saved.extent;
     const char *warning = NULL;
-    if (mark->windows > 0) {
+    if (extent->windows > 0) {
         SEAM_TRY(resume_prepare(&self->saved, request->config, &self->pool, &warning, error));
     }
-    for (size_t i = 0; i < mark->warnings; i++) {
-        warnings_add(&self->warnings, mark->warning[i], strlen(mark->warning[i]));
+    for (size_t i = 0; i < extent->warnings; i++) {
+        warnings_add(&self->warnings, extent->warning[i], strlen(extent->warning[i]));
     }
     if (warning) {
         say(self, warning);
     }
     const char *line =
-        mark->windows > 0
+        extent->windows > 0
             ? seam_pool_format(&self->pool, "Going on from the checkpoint at time %g, window %zu",
-                               mark->time, mark->windows)
+                               extent->time, extent->windows)
             : "There is no checkpoint yet, so the run starts from the beginning";
     if (line && !request->quiet) {
         say(self, line);
@@ -82,7 +82,7 @@ static seam_status start(marcher *self, seam_error *error)
     if (request->resume) {
         SEAM_TRY(load(self, error));
     }
-    const bool resumed = saved->mark.windows > 0;
+    const bool resumed = saved->extent.windows > 0;
     SEAM_TRY(folder_open_logs(request->folder, request->config, request->resume, error));
     const simulation_options options = {.logs = folder_logs(request->folder),
                                         .interrupt = signals_catch(),
@@ -99,7 +99,7 @@ static seam_status start(marcher *self, seam_error *error)
     const results_request wanted = {.config = request->config,
                                     .info = simulation_describe(self->model),
                                     .folder = request->folder,
-                                    .from = resumed ? &saved->mark : NULL,
+                                    .from = resumed ? &saved->extent : NULL,
                                     .warnings = &self->warnings,
                                     .restarts = request->restarts,
                                     .began = request->began};

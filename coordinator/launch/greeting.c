@@ -18,7 +18,7 @@ typedef struct {
     roster_entry *taken;  /* whose name it took, if any */
 } suspicions;
 
-static seam_status read_hello(team *self, const roster_letter *letter, suspicions *doubt,
+static seam_status read_hello(team *self, const roster_letter *letter, suspicions *suspect,
                               seam_error *error)
 {
     const seam_message *message = &letter->message;
@@ -42,15 +42,15 @@ static seam_status read_hello(team *self, const roster_letter *letter, suspicion
         }
         return seam_pool_check(&self->pool, error);
     }
-    doubt->strangers++;
-    doubt->taken = named;
+    suspect->strangers++;
+    suspect->taken = named;
     if (letter->status != SEAM_OK) {
-        seam_error_set(&doubt->complaint, NULL, "%s", error->text);
+        seam_error_set(&suspect->complaint, NULL, "%s", error->text);
     } else if (!name) {
-        seam_error_set(&doubt->complaint, NULL, "it opened with \"%s\" and not with \"hello\"",
+        seam_error_set(&suspect->complaint, NULL, "it opened with \"%s\" and not with \"hello\"",
                        seam_schemas[message->type].name);
     } else {
-        seam_error_set(&doubt->complaint, NULL,
+        seam_error_set(&suspect->complaint, NULL,
                        named ? "the name \"%.100s\" was taken twice; a program must use its --name"
                              : "no subdomain is called \"%.100s\"; a program must use its --name",
                        name);
@@ -58,14 +58,14 @@ static seam_status read_hello(team *self, const roster_letter *letter, suspicion
     return SEAM_OK;
 }
 
-static seam_status read_hellos(team *self, suspicions *doubt, seam_error *error)
+static seam_status read_hellos(team *self, suspicions *suspect, seam_error *error)
 {
     seam_status status = SEAM_OK;
     for (bool taken = true; taken && status == SEAM_OK;) {
         seam_pool pool = {0};
         roster_letter letter;
         taken = roster_take(self, &pool, &letter, error);
-        status = taken ? read_hello(self, &letter, doubt, error) : SEAM_OK;
+        status = taken ? read_hello(self, &letter, suspect, error) : SEAM_OK;
         seam_pool_release(&pool);
     }
     return status;
@@ -87,7 +87,7 @@ static const char *suspects(const roster_entry *member)
 }
 
 static seam_status blame_silence(const team *self, roster_entry *member, size_t silent,
-                                 const suspicions *doubt, seam_error *error)
+                                 const suspicions *suspect, seam_error *error)
 {
     if (roster_word_end(member, error)) {
         seam_error_set(error, NULL, "%s before saying hello", error->text);
@@ -100,9 +100,9 @@ static seam_status blame_silence(const team *self, roster_entry *member, size_t 
                        "did not say hello within %g s%s; check %s, or raise network.timeout",
                        patience(self, member), others, suspects(member));
     }
-    if (doubt->strangers > 0) {
+    if (suspect->strangers > 0) {
         seam_error_set(error, NULL, "%s; a program that did connect broke the protocol: %s",
-                       error->text, doubt->complaint.text);
+                       error->text, suspect->complaint.text);
     }
     if (self->listener.keys.refused > 0) {
         seam_error_set(error, NULL, "%s; a program with the wrong keys was refused", error->text);
@@ -148,30 +148,30 @@ static census take_census(team *self, double now)
     return found;
 }
 
-static seam_status find_fault(team *self, const census *found, const suspicions *doubt,
+static seam_status find_fault(team *self, const census *found, const suspicions *suspect,
                               seam_error *error)
 {
     if (found->gone) {
         return roster_explain_loss(self, found->gone, error);
     }
-    if (!found->next && doubt->strangers >= found->silent && doubt->strangers > 0 &&
-        (found->first || doubt->taken)) {
-        seam_error_set(error, NULL, "broke the protocol: %s", doubt->complaint.text);
-        return roster_blame(found->first ? found->first : doubt->taken, error);
+    if (!found->next && suspect->strangers >= found->silent && suspect->strangers > 0 &&
+        (found->first || suspect->taken)) {
+        seam_error_set(error, NULL, "broke the protocol: %s", suspect->complaint.text);
+        return roster_blame(found->first ? found->first : suspect->taken, error);
     }
     roster_entry *culprit = found->left ? found->left : found->late;
-    return culprit ? blame_silence(self, culprit, found->silent, doubt, error) : SEAM_OK;
+    return culprit ? blame_silence(self, culprit, found->silent, suspect, error) : SEAM_OK;
 }
 
 seam_status roster_greet(team *self, seam_error *error)
 {
     roster_form_queues(self);
-    suspicions doubt = {0};
+    suspicions suspect = {0};
     for (;;) {
         const double now = seam_clock();
-        SEAM_TRY(read_hellos(self, &doubt, error));
+        SEAM_TRY(read_hellos(self, &suspect, error));
         const census found = take_census(self, now);
-        SEAM_TRY(find_fault(self, &found, &doubt, error));
+        SEAM_TRY(find_fault(self, &found, &suspect, error));
         if (found.complete) {
             return SEAM_OK;
         }

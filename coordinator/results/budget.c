@@ -110,12 +110,12 @@ seam_status budget_add(budget *self, const window_record *record, table *out, se
     return SEAM_OK;
 }
 
-double budget_error(const results_mark *mark)
+double budget_error(const results_extent *extent)
 {
-    double largest = fabs(mark->initial_mass);
-    for (size_t i = BUDGET_STORAGE; i + BUDGET_CLOSING_COLUMNS < mark->budget.count; i++) {
-        largest = fmax(largest, fabs(mark->budget.at[i]));
+    double largest = fabs(extent->initial_mass);
+    for (size_t i = BUDGET_STORAGE; i + BUDGET_CLOSING_COLUMNS < extent->budget.count; i++) {
+        largest = fmax(largest, fabs(extent->budget.at[i]));
     }
-    const double missing = unexplained(mark->budget.at, mark->terms, mark->initial_mass);
+    const double missing = unexplained(extent->budget.at, extent->terms, extent->initial_mass);
     return largest > 0 ? fabs(missing) / largest : 0;
 }

@@ -29,7 +29,7 @@ seam_status budget_add(budget *self, const window_record *record, table *out, se
 
 /* The change in storage that the terms do not explain, over the largest entry of the budget. Mass
  * that is outstanding between subdomains is not explained. */
-double budget_error(const results_mark *mark);
+double budget_error(const results_extent *extent);
 
 /* Whether two times differ only by round-off. */
 bool same_time(double first, double second);

@@ -16,7 +16,7 @@ struct results {
     results *next;          /* of the next species */
     results_folder *folder; /* the request's, or a species' own */
     summary outcome;
-    results_mark mark;
+    results_extent extent;
     double earlier_seconds;
     double *earlier_solving, *solving; /* [subdomain] */
     double *sweeps;                    /* [window] */
@@ -44,9 +44,9 @@ static seam_status write_summary(results *self, const char *status, const char *
                                  seam_error *error)
 {
     const results_request *request = &self->request;
-    self->mark.seconds = self->earlier_seconds + seam_clock() - request->began;
+    self->extent.seconds = self->earlier_seconds + seam_clock() - request->began;
     self->outcome =
-        (summary){request->config, request->info,     &self->mark,
+        (summary){request->config, request->info,     &self->extent,
                   &self->budget,   request->warnings, request->restarts,
                   status,          message,           self->next ? &self->next->outcome : NULL};
     return summary_write(&self->outcome, self->folder, error);
@@ -87,7 +87,7 @@ static void copy_array(double *to, seam_array from)
 
 static seam_status add_sweeps(results *self, double sweeps, seam_error *error)
 {
-    seam_array *all = &self->mark.sweeps;
+    seam_array *all = &self->extent.sweeps;
     double *grown = list_grow(&self->pool, self->sweeps, all->count, sizeof *grown);
     if (grown) {
         all->at = self->sweeps = grown;
@@ -96,19 +96,20 @@ static seam_status add_sweeps(results *self, double sweeps, seam_error *error)
     return seam_pool_check(&self->pool, error);
 }
 
-static void mark_lists(results *self)
+static void extent_lists(results *self)
 {
-    self->mark.tallies = self->steps.tallies;
-    self->mark.tally = self->steps.tally;
-    self->mark.warnings = self->request.warnings->count;
-    self->mark.warning = self->request.warnings->text;
+    self->extent.tallies = self->steps.tallies;
+    self->extent.tally = self->steps.tally;
+    self->extent.warnings = self->request.warnings->count;
+    self->extent.warning = self->request.warnings->text;
 }
 
-static seam_status go_back(results *self, const results_mark *from, seam_error *error)
+static seam_status go_back(results *self, const results_extent *from, seam_error *error)
 {
-    results_mark *mark = &self->mark;
-    if (from->terms != mark->terms || from->budget.count != mark->budget.count ||
-        from->probes.count != mark->probes.count || from->solving.count != mark->solving.count) {
+    results_extent *extent = &self->extent;
+    if (from->terms != extent->terms || from->budget.count != extent->budget.count ||
+        from->probes.count != extent->probes.count ||
+        from->solving.count != extent->solving.count) {
         return SEAM_REJECT(error, NULL,
                            "cannot resume: the subdomains describe other budget terms than the "
                            "checkpoint has; use the programs that the run began with");
@@ -123,18 +124,18 @@ static seam_status go_back(results *self, const results_mark *from, seam_error *
     for (size_t k = 0; k < from->tallies; k++) {
         SEAM_TRY(step_log_count(&self->steps, from->tally[k], error));
     }
-    mark_lists(self);
+    extent_lists(self);
     self->budget.initial = from->initial_mass;
     self->earlier_seconds = from->seconds;
-    mark->windows = from->windows;
-    mark->time = from->time;
-    mark->initial_mass = from->initial_mass;
-    mark->min = from->min;
-    mark->max = from->max;
-    memcpy(mark->table, from->table, sizeof mark->table);
+    extent->windows = from->windows;
+    extent->time = from->time;
+    extent->initial_mass = from->initial_mass;
+    extent->min = from->min;
+    extent->max = from->max;
+    memcpy(extent->table, from->table, sizeof extent->table);
     /* A longer run may have no output at the old end. */
     const case_file *config = self->request.config;
-    size_t *kept = &mark->snapshots.count;
+    size_t *kept = &extent->snapshots.count;
     while (*kept < from->snapshots.count && *kept < config->outputs &&
            same_time(from->snapshots.at[*kept], config->output[*kept])) {
         ++*kept;
@@ -151,7 +152,7 @@ static seam_status open_tables(results *self, seam_error *error)
                                     self->steps.columns, self->rates.columns};
     for (table_kind kind = 0; kind < self->tables; kind++) {
         SEAM_TRY(table_open(&self->table[kind], self->folder, kind, heading[kind], columns[kind],
-                            self->mark.table[kind], &self->pool, error));
+                            self->extent.table[kind], &self->pool, error));
     }
     return self->request.from ? SEAM_OK
                               : table_add(&self->table[TABLE_BUDGET], self->budget.total, error);
@@ -169,12 +170,12 @@ static seam_status begin(results *self, seam_error *error)
     SEAM_TRY(budget_create(&self->budget, config, info, &self->pool, error));
     SEAM_TRY(rates_create(&self->rates, &self->budget, &self->pool, error));
     SEAM_TRY(probes_create(&self->probes, config, info, &self->pool, error));
-    self->mark = (results_mark){.initial_mass = self->budget.initial,
-                                .terms = self->budget.terms,
-                                .budget = {self->budget.total, self->budget.columns},
-                                .probes = {self->probes.row + 1, config->probes},
-                                .solving = {self->solving, info->subdomains},
-                                .snapshots = {config->output, 0}};
+    self->extent = (results_extent){.initial_mass = self->budget.initial,
+                                    .terms = self->budget.terms,
+                                    .budget = {self->budget.total, self->budget.columns},
+                                    .probes = {self->probes.row + 1, config->probes},
+                                    .solving = {self->solving, info->subdomains},
+                                    .snapshots = {config->output, 0}};
     if (self->request.from) {
         SEAM_TRY(go_back(self, self->request.from, error));
         folder_remove(folder, "report.html");
@@ -184,7 +185,7 @@ static seam_status begin(results *self, seam_error *error)
     SEAM_TRY(write_summary(self, "running", NULL, error));
     SEAM_TRY(write_case(config, folder, error));
     SEAM_TRY(open_tables(self, error));
-    return fields_create(&self->fields, config, info, folder, self->mark.snapshots.count,
+    return fields_create(&self->fields, config, info, folder, self->extent.snapshots.count,
                          &self->pool, error);
 }
 
@@ -206,7 +207,7 @@ static seam_status create_list(results_request request, results **created, seam_
         request.info = request.info->next;
         request.from = request.from ? request.from->next : NULL;
         SEAM_TRY(create_list(request, &self->next, error));
-        self->mark.next = &self->next->mark;
+        self->extent.next = &self->next->extent;
     }
     return SEAM_OK;
 }
@@ -272,34 +273,34 @@ seam_status results_add(results *self, const window_record *record, seam_error *
     SEAM_TRY(probes_add(&self->probes, record, &self->table[TABLE_PROBES], error));
     SEAM_TRY(budget_add(&self->budget, record, &self->table[TABLE_BUDGET], error));
 
-    results_mark *mark = &self->mark;
+    results_extent *extent = &self->extent;
     const simulation_info *info = self->request.info;
     if (info->gauge) {
         SEAM_TRY(step_log_add(&self->steps, record, &self->table[TABLE_STEPS], error));
         SEAM_TRY(rates_add(&self->rates, record, &self->table[TABLE_RATES], error));
     }
     SEAM_TRY(add_sweeps(self, (double)record->sweeps, error));
-    mark_lists(self);
-    mark->windows = record->window + 1;
-    mark->time = record->end;
-    mark->seconds = self->earlier_seconds + seam_clock() - self->request.began;
-    mark->snapshots.count = self->fields.written;
-    mark->min = INFINITY;
-    mark->max = -INFINITY;
+    extent_lists(self);
+    extent->windows = record->window + 1;
+    extent->time = record->end;
+    extent->seconds = self->earlier_seconds + seam_clock() - self->request.began;
+    extent->snapshots.count = self->fields.written;
+    extent->min = INFINITY;
+    extent->max = -INFINITY;
     for (size_t i = 0; i < info->subdomains; i++) {
-        mark->min = fmin(mark->min, record->committed[i].min);
-        mark->max = fmax(mark->max, record->committed[i].max);
+        extent->min = fmin(extent->min, record->committed[i].min);
+        extent->max = fmax(extent->max, record->committed[i].max);
         self->solving[i] = self->earlier_solving[i] + info->subdomain[i].seconds;
     }
     for (table_kind kind = 0; kind < self->tables; kind++) {
-        mark->table[kind] = table_measure(&self->table[kind]);
+        extent->table[kind] = table_measure(&self->table[kind]);
     }
     return self->next ? results_add(self->next, record->next, error) : SEAM_OK;
 }
 
-const results_mark *results_reached(const results *self)
+const results_extent *results_reached(const results *self)
 {
-    return &self->mark;
+    return &self->extent;
 }
 
 static seam_status flush(results *self, bool durable, seam_error *error)

@@ -3,8 +3,8 @@
 #ifndef SEAM_RESULTS_RESULTS_H
 #define SEAM_RESULTS_RESULTS_H
 
+#include "results/extent.h"
 #include "results/folder.h"
-#include "results/mark.h"
 #include "results/warnings.h"
 #include "simulation/simulation.h"
 
@@ -15,8 +15,8 @@ typedef struct {
     const case_file *config;
     const simulation_info *info;
     results_folder *folder;
-    /* The files are cut back to this mark and go on from it. NULL clears the folder instead. */
-    const results_mark *from;
+    /* The files are cut back to this extent and go on from it. NULL clears the folder instead. */
+    const results_extent *from;
     const warning_list *warnings; /* as they come */
     size_t restarts;
     double began; /* by seam_clock */
@@ -30,7 +30,7 @@ void results_sweep(results *self, size_t window, size_t sweep, double residual);
 seam_status results_add(results *self, const window_record *record, seam_error *error);
 
 /* The end of the last window that was added. It lives until the next is. */
-const results_mark *results_reached(const results *self);
+const results_extent *results_reached(const results *self);
 
 /* Makes the files show every window so far. If `durable`, waits until they have reached the disk.
  */

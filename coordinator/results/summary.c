@@ -26,10 +26,10 @@ const char *summary_method(const case_file *config, const simulation_info *info,
     return text ? text : "";
 }
 
-size_t summary_steps(const simulation_info *info, const results_mark *mark, size_t subdomain)
+size_t summary_steps(const simulation_info *info, const results_extent *extent, size_t subdomain)
 {
     return simulation_controls(info, subdomain)
-               ? mark_steps(mark, subdomain)
+               ? extent_steps(extent, subdomain)
                : info->subdomain[subdomain].grid.count * info->windows;
 }
 
@@ -58,11 +58,11 @@ static json_t *reals(const double *value, size_t size)
     return list;
 }
 
-static json_t *describe_schemes(const results_mark *mark, size_t subdomain, seam_pool *pool)
+static json_t *describe_schemes(const results_extent *extent, size_t subdomain, seam_pool *pool)
 {
     json_t *schemes = json_object();
-    for (size_t k = 0; k < mark->tallies; k++) {
-        const step_tally *each = &mark->tally[k];
+    for (size_t k = 0; k < extent->tallies; k++) {
+        const step_tally *each = &extent->tally[k];
         if (each->subdomain == subdomain && *each->scheme) {
             json_object_set_new(schemes, text_clean(pool, each->scheme), count(each->steps));
         }
@@ -98,16 +98,16 @@ static json_t *describe_subdomains(const summary *self, seam_pool *pool)
         json_t *entry = json_object();
         json_object_set_new(entry, "name", text(each->name, pool));
         json_object_set_new(entry, "cells", count(vtu_count_cells(&each->description)));
-        json_object_set_new(entry, "steps", count(summary_steps(self->info, self->mark, i)));
+        json_object_set_new(entry, "steps", count(summary_steps(self->info, self->extent, i)));
         if (simulation_controls(self->info, i)) {
-            json_object_set_new(entry, "schemes", describe_schemes(self->mark, i, pool));
+            json_object_set_new(entry, "schemes", describe_schemes(self->extent, i, pool));
             json_object_set_new(entry, "error", real(gauge_subdomain_error(self->info->gauge, i)));
         }
         json_object_set_new(entry, "substeps", count(each->plan.substeps));
         json_object_set_new(entry, "courant", real(each->plan.courant));
         json_object_set_new(entry, "peclet", real(each->plan.peclet));
         json_object_set_new(entry, "solver", text(each->plan.solver, pool));
-        json_object_set_new(entry, "seconds", real(self->mark->solving.at[i]));
+        json_object_set_new(entry, "seconds", real(self->extent->solving.at[i]));
         json_array_append_new(list, entry);
     }
     return list;
@@ -115,7 +115,7 @@ static json_t *describe_subdomains(const summary *self, seam_pool *pool)
 
 static json_t *describe_interfaces(const summary *self, seam_pool *pool)
 {
-    const double *crossed = self->mark->budget.at + BUDGET_FIRST_TERM + self->mark->terms;
+    const double *crossed = self->extent->budget.at + BUDGET_FIRST_TERM + self->extent->terms;
     json_t *list = json_array();
     for (size_t i = 0; i < self->info->interfaces; i++) {
         const interface_info *each = &self->info->interface[i];
@@ -133,17 +133,17 @@ static json_t *describe_interfaces(const summary *self, seam_pool *pool)
 
 static json_t *describe_mass(const summary *self, seam_pool *pool)
 {
-    const results_mark *mark = self->mark;
-    const double *closing = mark->budget.at + mark->budget.count - BUDGET_CLOSING_COLUMNS;
+    const results_extent *extent = self->extent;
+    const double *closing = extent->budget.at + extent->budget.count - BUDGET_CLOSING_COLUMNS;
     json_t *terms = json_object();
-    for (size_t i = BUDGET_FIRST_TERM; i < BUDGET_FIRST_TERM + mark->terms; i++) {
+    for (size_t i = BUDGET_FIRST_TERM; i < BUDGET_FIRST_TERM + extent->terms; i++) {
         json_object_set_new(terms, text_clean(pool, self->budget->heading[i]),
-                            real(mark->budget.at[i]));
+                            real(extent->budget.at[i]));
     }
     json_t *mass = json_object();
-    json_object_set_new(mass, "initial", real(mark->initial_mass));
-    json_object_set_new(mass, "final", real(mark->budget.at[BUDGET_STORAGE]));
-    json_object_set_new(mass, "error", real(budget_error(mark)));
+    json_object_set_new(mass, "initial", real(extent->initial_mass));
+    json_object_set_new(mass, "final", real(extent->budget.at[BUDGET_STORAGE]));
+    json_object_set_new(mass, "error", real(budget_error(extent)));
     json_object_set_new(mass, "terms", terms);
     json_object_set_new(mass, "returned", real(closing[BUDGET_RETURNED]));
     json_object_set_new(mass, "outstanding", real(closing[BUDGET_OUTSTANDING]));
@@ -175,21 +175,21 @@ static json_t *describe_water(const case_file *config, const simulation_info *in
 
 static void add_outcome(const summary *self, json_t *root, seam_pool *pool)
 {
-    const results_mark *mark = self->mark;
-    const bool reached = mark->windows > 0;
+    const results_extent *extent = self->extent;
+    const bool reached = extent->windows > 0;
     json_t *probes = json_object();
     for (size_t i = 0; reached && i < self->config->probes; i++) {
         json_object_set_new(probes, text_clean(pool, self->config->probe[i].name),
-                            real(mark->probes.at[i]));
+                            real(extent->probes.at[i]));
     }
     json_object_set_new(root, "mass", describe_mass(self, pool));
     json_object_set_new(root, "water_out", describe_water(self->config, self->info, pool));
-    json_object_set_new(root, "min", real(reached ? mark->min : NAN));
-    json_object_set_new(root, "max", real(reached ? mark->max : NAN));
+    json_object_set_new(root, "min", real(reached ? extent->min : NAN));
+    json_object_set_new(root, "max", real(reached ? extent->max : NAN));
     json_object_set_new(root, "probes", probes);
     json_object_set_new(root, "accuracy", describe_accuracy(self, pool));
     json_object_set_new(root, "windows",
-                        count(self->info->windows ? self->info->windows : mark->windows));
+                        count(self->info->windows ? self->info->windows : extent->windows));
     json_object_set_new(root, "method",
                         json_string(summary_method(self->config, self->info, pool)));
     json_object_set_new(root, "subdomains", describe_subdomains(self, pool));
@@ -212,8 +212,9 @@ static void add_species(const summary *first, json_t *root, seam_pool *pool)
         first->info->gauge
             ? json_pack("{so so}", "target", real(first->config->accuracy), "error", real(error))
             : json_null());
-    json_object_set_new(root, "windows",
-                        count(first->info->windows ? first->info->windows : first->mark->windows));
+    json_object_set_new(
+        root, "windows",
+        count(first->info->windows ? first->info->windows : first->extent->windows));
     json_object_set_new(root, "subdomains", describe_subdomains(first, pool));
     json_object_del(root, "limit");
 }
@@ -307,7 +308,7 @@ static seam_status write_json(const summary *self, bool overview, results_folder
                               seam_error *error)
 {
     seam_pool pool = {0};
-    const results_mark *mark = self->mark ? self->mark : &(results_mark){0};
+    const results_extent *extent = self->extent ? self->extent : &(results_extent){0};
     errno = 0; /* jansson leaves out what it has no memory for, and only this tells of it */
     json_t *root = json_object();
     json_object_set_new(root, "version", json_integer(1));
@@ -316,8 +317,8 @@ static seam_status write_json(const summary *self, bool overview, results_folder
     if (self->message) {
         json_object_set_new(root, "message", message_text(self->message, &pool));
     }
-    json_object_set_new(root, "time", real(mark->time));
-    json_object_set_new(root, "seconds", real(mark->seconds));
+    json_object_set_new(root, "time", real(extent->time));
+    json_object_set_new(root, "seconds", real(extent->seconds));
     json_object_set_new(root, "coordinator_seconds", real((double)clock() / CLOCKS_PER_SEC));
     json_object_set_new(root, "restarts", count(self->restarts));
     json_t *warnings = json_array();
@@ -326,18 +327,18 @@ static seam_status write_json(const summary *self, bool overview, results_folder
     }
     json_object_set_new(root, "warnings", warnings);
     add_case(self->config, root, &pool);
-    if (overview && self->mark) {
+    if (overview && self->extent) {
         add_species(self, root, &pool);
-    } else if (self->mark) {
+    } else if (self->extent) {
         add_outcome(self, root, &pool);
     }
-    if (!overview && self->mark && self->config->species.name) {
+    if (!overview && self->extent && self->config->species.name) {
         json_object_set_new(root, "solute", text(self->config->species.name, &pool));
     }
     json_t *sweeps = json_array();
-    for (size_t i = 0; i < mark->sweeps.count; i++) {
+    for (size_t i = 0; i < extent->sweeps.count; i++) {
         json_array_append_new(
-            sweeps, count((size_t)(overview ? mark_sweeps(mark, i) : mark->sweeps.at[i])));
+            sweeps, count((size_t)(overview ? extent_sweeps(extent, i) : extent->sweeps.at[i])));
     }
     json_object_set_new(root, "sweeps", sweeps);
     if (errno == ENOMEM) {

@@ -7,8 +7,8 @@
 
 typedef struct summary {
     const case_file *config;
-    const simulation_info *info; /* NULL, with `mark` and `budget`, when the run never started */
-    const results_mark *mark;
+    const simulation_info *info; /* NULL, with `extent` and `budget`, when the run never started */
+    const results_extent *extent;
     const budget *budget;
     const warning_list *warnings;
     size_t restarts;
@@ -23,7 +23,7 @@ seam_status summary_write(const summary *self, results_folder *folder, seam_erro
 seam_status summary_write_overview(const summary *first, results_folder *folder, seam_error *error);
 
 /* Under error control those that it has taken, and otherwise those to the end. */
-size_t summary_steps(const simulation_info *info, const results_mark *mark, size_t subdomain);
+size_t summary_steps(const simulation_info *info, const results_extent *extent, size_t subdomain);
 
 /* Such as "Schwarz with GMRES". Never NULL. */
 const char *summary_method(const case_file *config, const simulation_info *info, seam_pool *pool);

@@ -3,8 +3,8 @@
 #ifndef SEAM_RESULTS_TABLE_H
 #define SEAM_RESULTS_TABLE_H
 
+#include "results/extent.h"
 #include "results/folder.h"
-#include "results/mark.h"
 
 /* {0} is closed. */
 typedef struct {

@@ -153,7 +153,7 @@ static double largest_of(const ladder *self, const quantity *each)
     return largest;
 }
 
-/* What the steps and the coupling leave in doubt, relative to a quantity's size. */
+/* What the steps and the coupling leave uncertain, relative to a quantity's size. */
 static double noise_of(const case_file *config)
 {
     bool automatic = false;

@@ -10,11 +10,11 @@ typedef enum { UNUSED, PAYLOAD, ITEMS, PAIRS } contents;
 typedef struct {
     contents holds;
     uint8_t width, fixed;
-} layout;
+} wire_format;
 
-static layout layout_of(uint8_t first)
+static wire_format format_of(uint8_t first)
 {
-    static const layout from_c0[32] = {
+    static const wire_format from_c0[32] = {
         {PAYLOAD, 0, 0},  {UNUSED, 0, 0},  {PAYLOAD, 0, 0}, {PAYLOAD, 0, 0}, /* nil, booleans */
         {PAYLOAD, 1, 0},  {PAYLOAD, 2, 0}, {PAYLOAD, 4, 0},                  /* bin */
         {PAYLOAD, 1, 1},  {PAYLOAD, 2, 1}, {PAYLOAD, 4, 1},                  /* ext */
@@ -27,12 +27,12 @@ static layout layout_of(uint8_t first)
         {ITEMS, 2, 0},    {ITEMS, 4, 0},   {PAIRS, 2, 0},   {PAIRS, 4, 0},   /* array, map */
     };
     if (first < 0x80 || first >= 0xe0) {
-        return (layout){PAYLOAD, 0, 0};
+        return (wire_format){PAYLOAD, 0, 0};
     }
     if (first < 0xa0) {
-        return (layout){first < 0x90 ? PAIRS : ITEMS, 0, first & 0x0f};
+        return (wire_format){first < 0x90 ? PAIRS : ITEMS, 0, first & 0x0f};
     }
-    return first < 0xc0 ? (layout){PAYLOAD, 0, first & 0x1f} : from_c0[first - 0xc0];
+    return first < 0xc0 ? (wire_format){PAYLOAD, 0, first & 0x1f} : from_c0[first - 0xc0];
 }
 
 typedef struct {
@@ -43,12 +43,12 @@ typedef struct {
 
 static seam_status scan_value(scanner *self, int depth, seam_error *error)
 {
-    if (self->at == self->size || layout_of(self->byte[self->at]).width >= self->size - self->at) {
+    if (self->at == self->size || format_of(self->byte[self->at]).width >= self->size - self->at) {
         return SEAM_FAIL(error, SEAM_FAILED, "the message is cut short after %zu bytes",
                          self->size);
     }
     const size_t start = self->at++;
-    const layout form = layout_of(self->byte[start]);
+    const wire_format form = format_of(self->byte[start]);
     if (form.holds == UNUSED) {
         return SEAM_FAIL(error, SEAM_FAILED, "the message is not MessagePack at byte %zu", start);
     }
@@ -82,7 +82,7 @@ static seam_status scan_value(scanner *self, int depth, seam_error *error)
 seam_status seam_scan(const void *bytes, size_t size, seam_error *error)
 {
     scanner self = {.byte = bytes, .size = size};
-    if (size > 0 && layout_of(self.byte[0]).holds != PAIRS) {
+    if (size > 0 && format_of(self.byte[0]).holds != PAIRS) {
         return SEAM_FAIL(error, SEAM_FAILED, "the message is not a MessagePack map");
     }
     SEAM_TRY(scan_value(&self, 1, error));

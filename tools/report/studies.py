@@ -133,9 +133,9 @@ def add_mesh(page: Page, study: Study) -> None:
     if study["unrefined"]:
         page.warning("These bring their own meshes, whose error is left out: "
                      + ", ".join(study["unrefined"]))
-    if doubtful := [name for name, each in zip(names, quantities) if each["extrapolated"] is None]:
+    if unsettled := [name for name, each in zip(names, quantities) if each["extrapolated"] is None]:
         page.warning("These do not yet converge, so their errors may be larger: "
-                     + "; ".join(doubtful))
+                     + "; ".join(unsettled))
     page.table(["Quantity", "As run", *(f"{count:,} cells" for count in cells), "Order",
                 "Extrapolated", "Error as run"],
                ([name, each["as_run"], *each["values"], each["order"] and round(each["order"], 2),

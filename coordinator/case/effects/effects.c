@@ -18,31 +18,31 @@ static double first_effect(const seam_tree *table, const double *times, size_t r
     return row < rows ? times[row - (linear && row > 0)] : -INFINITY;
 }
 
-static void warn_of_table(case_file *self, const data_site *site)
+static void warn_of_table(case_file *self, const data_map *map)
 {
     size_t rows = 0;
-    const double *times = seam_tree_array(seam_tree_get(site->node, "times"), &rows);
+    const double *times = seam_tree_array(seam_tree_get(map->node, "times"), &rows);
     if (rows == 0) {
         return;
     }
-    if (site->kind == RULE_MEASURED) {
+    if (map->kind == RULE_MEASURED) {
         bool inside = false;
         for (size_t row = 0; row < rows; row++) {
             inside |= times[row] >= 0 && times[row] <= self->end;
         }
         if (!inside) {
-            case_warn(self, site->node,
+            case_warn(self, map->node,
                       "none of its times, such as %g, lies between 0 and the end at %g; count them "
                       "from the start of the run",
                       times[0], self->end);
         }
-    } else if (first_effect(site->node, times, rows) >= self->end) {
-        case_warn(self, site->node,
+    } else if (first_effect(map->node, times, rows) >= self->end) {
+        case_warn(self, map->node,
                   "the table starts at time %g, and the run ends at %g, so it does nothing; count "
                   "its times from the start of the run, or give dates and time.start",
-                  first_effect(site->node, times, rows), self->end);
+                  first_effect(map->node, times, rows), self->end);
     } else if (rows > 1 && times[rows - 1] <= 0) {
-        case_warn(self, site->node,
+        case_warn(self, map->node,
                   "the table ends at time %g, before the run starts, so only its last value "
                   "counts; check its times, and time.start",
                   times[rows - 1]);
@@ -143,10 +143,10 @@ static seam_status warn_of_expressions(case_file *self, const seam_tree *parent,
     return SEAM_OK;
 }
 
-seam_status warn_of_mistakes(case_file *self, const data_site *sites, seam_error *error)
+seam_status warn_of_mistakes(case_file *self, const data_map *maps, seam_error *error)
 {
-    for (const data_site *site = sites; site; site = site->next) {
-        warn_of_table(self, site);
+    for (const data_map *map = maps; map; map = map->next) {
+        warn_of_table(self, map);
     }
     warn_of_wells(self);
     warn_of_late_entries(self, "sources");

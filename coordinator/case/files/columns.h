@@ -1,4 +1,4 @@
-/* The layout of a time table: where its rows of data start, what heads each column and what each
+/* The structure of a time table: where its rows of data start, what heads each column and what each
  * holds, and which are the times and the values. */
 #ifndef SEAM_CASE_FILES_COLUMNS_H
 #define SEAM_CASE_FILES_COLUMNS_H

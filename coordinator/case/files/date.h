@@ -37,7 +37,7 @@ seam_status calendar_read(const seam_tree *start, const seam_tree *unit, calenda
 /* The time since the start, in the case's unit; NaN if there is no such day. `order` serves where
  * the date leaves it open. */
 double calendar_time(const calendar *self, const written_date *date, date_order order);
-/* The same for a date in the case file, which must leave no doubt. */
+/* The same for a date in the case file, which must be unambiguous. */
 seam_status calendar_read_time(const calendar *self, const seam_tree *node, double *time,
                                seam_error *error);
 /* The same for 20240131, or a spreadsheet's count of days; NaN for any other number. */

@@ -26,7 +26,7 @@ typedef struct {
     seam_pool *pool;
 } table_options;
 
-/* Numbers in any layout, below any title. `rows` stands before the text. */
+/* Numbers in any arrangement, below any title. `rows` stands before the text. */
 seam_status table_read(row_cursor rows, table_options options, double **values, seam_error *error);
 /* Only numbers, up to where `rows` stops. `title` is on the row above them, or has line 0. */
 seam_status table_read_numbers(row_cursor rows, row_cursor title, table_options options,

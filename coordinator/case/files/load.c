@@ -31,20 +31,20 @@ typedef struct {
 } grid;
 
 /* Only `keys` mean something for this kind of data. */
-static seam_status allow_only(const seam_tree *site, const char *keys, const char *kind,
+static seam_status allow_only(const seam_tree *map, const char *keys, const char *kind,
                               seam_error *error)
 {
-    for (size_t i = 0; i < site->size; i++) {
-        if (!span_is_among(span_of(site->children[i]->key), keys)) {
-            return SEAM_REJECT(error, site->children[i], "does not apply to %s; remove it", kind);
+    for (size_t i = 0; i < map->size; i++) {
+        if (!span_is_among(span_of(map->children[i]->key), keys)) {
+            return SEAM_REJECT(error, map->children[i], "does not apply to %s; remove it", kind);
         }
     }
     return SEAM_OK;
 }
 
-static char decimal_mark(const seam_tree *site)
+static char decimal_mark(const seam_tree *map)
 {
-    const char *word = seam_tree_text(seam_tree_get(site, "decimal"), NULL);
+    const char *word = seam_tree_text(seam_tree_get(map, "decimal"), NULL);
     if (!word) {
         return '\0';
     }
@@ -63,9 +63,9 @@ static seam_status spend(loader *self, double values)
     return SEAM_OK;
 }
 
-static seam_status scale(const seam_tree *site, double *values, size_t count, seam_error *error)
+static seam_status scale(const seam_tree *map, double *values, size_t count, seam_error *error)
 {
-    const double factor = seam_tree_number(seam_tree_get(site, "scale"), 1);
+    const double factor = seam_tree_number(seam_tree_get(map, "scale"), 1);
     for (size_t i = 0; i < count; i++) {
         values[i] *= factor;
         if (isinf(values[i])) {
@@ -77,33 +77,33 @@ static seam_status scale(const seam_tree *site, double *values, size_t count, se
 }
 
 /* Puts a new child under `key`, on the line of what it replaces. */
-static void put(loader *self, seam_tree *site, const char *key, seam_tree *child)
+static void put(loader *self, seam_tree *map, const char *key, seam_tree *child)
 {
-    const seam_tree *old = seam_tree_get(site, key);
-    if (seam_tree_put(self->pool, site, key, child)) {
-        child->line = old ? old->line : site->line;
+    const seam_tree *old = seam_tree_get(map, key);
+    if (seam_tree_put(self->pool, map, key, child)) {
+        child->line = old ? old->line : map->line;
     }
 }
 
-static void put_series(loader *self, seam_tree *site, time_series series)
+static void put_series(loader *self, seam_tree *map, time_series series)
 {
-    const char *keyword = seam_tree_text(seam_tree_get(site, "interpolation"),
+    const char *keyword = seam_tree_text(seam_tree_get(map, "interpolation"),
                                          series.interpolation ? series.interpolation : "step");
-    site->size = 0;
-    put(self, site, "times", seam_tree_new_array(self->pool, series.times, series.count));
-    put(self, site, "values", seam_tree_new_array(self->pool, series.values, series.count));
-    put(self, site, "interpolation", seam_tree_new_text(self->pool, keyword));
+    map->size = 0;
+    put(self, map, "times", seam_tree_new_array(self->pool, series.times, series.count));
+    put(self, map, "values", seam_tree_new_array(self->pool, series.values, series.count));
+    put(self, map, "interpolation", seam_tree_new_text(self->pool, keyword));
 }
 
-static seam_status load_written_series(loader *self, seam_tree *site)
+static seam_status load_written_series(loader *self, seam_tree *map)
 {
-    const seam_tree *times = seam_tree_get(site, "times");
-    const seam_tree *values = seam_tree_get(site, "values");
+    const seam_tree *times = seam_tree_get(map, "times");
+    const seam_tree *values = seam_tree_get(map, "values");
     if (!times || !values) {
-        return SEAM_REJECT(self->error, site,
+        return SEAM_REJECT(self->error, map,
                            "has no data; write {file: PATH} or {times: [...], values: [...]}");
     }
-    SEAM_TRY(allow_only(site, "times values interpolation scale", "listed times", self->error));
+    SEAM_TRY(allow_only(map, "times values interpolation scale", "listed times", self->error));
     if (times->size != values->size) {
         return SEAM_REJECT(self->error, values, "has %zu for %zu times; give one value for each",
                            values->size, times->size);
@@ -116,54 +116,54 @@ static seam_status load_written_series(loader *self, seam_tree *site)
         series.times[i] = times->children[i]->number;
         series.values[i] = values->children[i]->number;
     }
-    SEAM_TRY(scale(site, series.values, series.count, self->error));
-    put_series(self, site, series);
+    SEAM_TRY(scale(map, series.values, series.count, self->error));
+    put_series(self, map, series);
     return SEAM_OK;
 }
 
-static date_order order_of_dates(const seam_tree *site)
+static date_order order_of_dates(const seam_tree *map)
 {
-    const char *word = seam_tree_text(seam_tree_get(site, "dates"), "");
+    const char *word = seam_tree_text(seam_tree_get(map, "dates"), "");
     return *word == 'd' ? ORDER_DMY : *word == 'm' ? ORDER_MDY : *word ? ORDER_YMD : ORDER_UNKNOWN;
 }
 
-static seam_status load_series(loader *self, const data_site *from, const char *text)
+static seam_status load_series(loader *self, const data_map *from, const char *text)
 {
-    seam_tree *site = from->node;
-    SEAM_TRY(allow_only(site, "file column time_column dates interpolation scale decimal no_data",
+    seam_tree *map = from->node;
+    SEAM_TRY(allow_only(map, "file column time_column dates interpolation scale decimal no_data",
                         "a time table, which a file with no axes is", self->error));
-    const series_options options = {.column = seam_tree_get(site, "column"),
-                                    .time_column = seam_tree_get(site, "time_column"),
-                                    .probe = from->kind == RULE_MEASURED ? site->key : NULL,
-                                    .no_data = seam_tree_text(seam_tree_get(site, "no_data"), NULL),
-                                    .mark = decimal_mark(site),
-                                    .order = order_of_dates(site),
+    const series_options options = {.column = seam_tree_get(map, "column"),
+                                    .time_column = seam_tree_get(map, "time_column"),
+                                    .probe = from->kind == RULE_MEASURED ? map->key : NULL,
+                                    .no_data = seam_tree_text(seam_tree_get(map, "no_data"), NULL),
+                                    .mark = decimal_mark(map),
+                                    .order = order_of_dates(map),
                                     .dates = *self->dates,
                                     .pool = self->pool,
                                     .scratch = &self->scratch};
     time_series series;
     SEAM_TRY(series_read(text, &options, &series, self->error));
-    const seam_tree *given = seam_tree_get(site, "interpolation");
+    const seam_tree *given = seam_tree_get(map, "interpolation");
     if (given && series.interpolation && strcmp(given->data, series.interpolation) != 0) {
         return SEAM_REJECT(self->error, given, "contradicts the file's METHOD; remove it");
     }
     if (series.warning) {
-        case_warn(self->config, seam_tree_get(site, "file"), "%s", series.warning);
+        case_warn(self->config, seam_tree_get(map, "file"), "%s", series.warning);
     }
     SEAM_TRY(spend(self, (double)series.count));
-    SEAM_TRY(scale(site, series.values, series.count, self->error));
-    put_series(self, site, series);
+    SEAM_TRY(scale(map, series.values, series.count, self->error));
+    put_series(self, map, series);
     return SEAM_OK;
 }
 
 /* The axes that the case gives. Along one that it skips, a single cell has no bounds. */
-static seam_status read_axes(loader *self, const seam_tree *site, grid *field)
+static seam_status read_axes(loader *self, const seam_tree *map, grid *field)
 {
     static const double UNBOUNDED[2] = {-1e300, 1e300};
     *field = (grid){.shape = {{1, 1, 1}}, .edges = {UNBOUNDED, UNBOUNDED, UNBOUNDED}};
     double values = 1;
     for (size_t axis = 0; axis < 3; axis++) {
-        const seam_tree *node = seam_tree_get(site, AXIS_NAMES[axis]);
+        const seam_tree *node = seam_tree_get(map, AXIS_NAMES[axis]);
         if (node) {
             field->axes = axis + 1;
             field->shape.cells[axis] = axis_cells(node);
@@ -172,19 +172,19 @@ static seam_status read_axes(loader *self, const seam_tree *site, grid *field)
                 axis_edges(node, self->axis_cells, self->pool, &field->edges[axis], self->error));
         }
     }
-    if (seam_tree_get(site, "order")) {
+    if (seam_tree_get(map, "order")) {
         field->reversed[1] = field->reversed[2] = true;
     } else if (field->axes > 0) {
-        field->reversed[field->axes - 1] = seam_tree_bool(seam_tree_get(site, "top_first"), false);
+        field->reversed[field->axes - 1] = seam_tree_bool(seam_tree_get(map, "top_first"), false);
     }
     return spend(self, field->axes > 0 ? values : 0);
 }
 
 /* The case need not repeat an ESRI grid's axes, but what it does say must agree. */
-static seam_status use_esri_axis(loader *self, const seam_tree *site, const esri_header *header,
+static seam_status use_esri_axis(loader *self, const seam_tree *map, const esri_header *header,
                                  size_t axis, grid *field)
 {
-    const seam_tree *given = seam_tree_get(site, AXIS_NAMES[axis]);
+    const seam_tree *given = seam_tree_get(map, AXIS_NAMES[axis]);
     const size_t cells = header->shape.cells[axis];
     double *edges = SEAM_NEW(self->pool, double, cells + 1);
     SEAM_TRY(seam_pool_check(self->pool, self->error));
@@ -209,17 +209,17 @@ static seam_status use_esri_axis(loader *self, const seam_tree *site, const esri
     return SEAM_OK;
 }
 
-static seam_status read_esri(loader *self, const seam_tree *site, const char *text, grid *field)
+static seam_status read_esri(loader *self, const seam_tree *map, const char *text, grid *field)
 {
-    SEAM_TRY(allow_only(site, "file x y scale decimal no_data", "an ESRI grid", self->error));
+    SEAM_TRY(allow_only(map, "file x y scale decimal no_data", "an ESRI grid", self->error));
     esri_header header;
     SEAM_TRY(esri_read_header(text, &header, self->error));
     SEAM_TRY(spend(self, (double)grid_size(header.shape)));
-    SEAM_TRY(use_esri_axis(self, site, &header, 0, field));
-    SEAM_TRY(use_esri_axis(self, site, &header, 1, field));
+    SEAM_TRY(use_esri_axis(self, map, &header, 0, field));
+    SEAM_TRY(use_esri_axis(self, map, &header, 1, field));
     field->axes = 2;
     field->reversed[1] = true;
-    return esri_read(&header, decimal_mark(site), self->pool, &field->values, self->error);
+    return esri_read(&header, decimal_mark(map), self->pool, &field->values, self->error);
 }
 
 static void reverse(const grid *field, size_t axis)
@@ -245,14 +245,14 @@ static void blank_out(double *values, size_t count, double marker)
 }
 
 /* Makes NaN of the marker that the case names, or else of the usual ones. */
-static void mark_gaps(loader *self, const seam_tree *site, double *values, size_t count)
+static void mark_gaps(loader *self, const seam_tree *map, double *values, size_t count)
 {
-    const seam_tree *given = seam_tree_get(site, "no_data");
+    const seam_tree *given = seam_tree_get(map, "no_data");
     const number_reading named =
         given ? number_read(given->data, given->size, '.') : (number_reading){0};
     blank_out(values, count, named.plain ? named.value : -INFINITY);
     for (const double *marker; !given && (marker = find_marker(values, count));) {
-        case_warn(self->config, seam_tree_get(site, "file"),
+        case_warn(self->config, seam_tree_get(map, "file"),
                   "%g is taken as a marker for no data; add \"no_data: %g\" beside \"file\" if it "
                   "is one, or \"no_data: none\" if it is a value",
                   *marker, *marker);
@@ -260,13 +260,13 @@ static void mark_gaps(loader *self, const seam_tree *site, double *values, size_
     }
 }
 
-static seam_status put_grid(loader *self, seam_tree *site, const grid *field)
+static seam_status put_grid(loader *self, seam_tree *map, const grid *field)
 {
     const size_t count = grid_size(field->shape);
-    if (seam_tree_get(site, "file")) {
-        mark_gaps(self, site, field->values, count);
+    if (seam_tree_get(map, "file")) {
+        mark_gaps(self, map, field->values, count);
     }
-    SEAM_TRY(scale(site, field->values, count, self->error));
+    SEAM_TRY(scale(map, field->values, count, self->error));
     for (size_t axis = 0; axis < 3; axis++) {
         if (field->reversed[axis]) {
             reverse(field, axis);
@@ -287,13 +287,13 @@ static seam_status put_grid(loader *self, seam_tree *site, const grid *field)
             self->pool, edges, NULL,
             seam_tree_new_array(self->pool, field->edges[axis], field->shape.cells[axis] + 1));
     }
-    site->children[0] = child_in_any_case(site, "file");
-    site->size = site->children[0] != NULL;
-    put(self, site, field->by_cell ? "by_cell" : "edges",
+    map->children[0] = child_in_any_case(map, "file");
+    map->size = map->children[0] != NULL;
+    put(self, map, field->by_cell ? "by_cell" : "edges",
         field->by_cell ? seam_tree_new_bool(self->pool, true) : edges);
-    put(self, site, "values", seam_tree_new_array(self->pool, field->values, count));
+    put(self, map, "values", seam_tree_new_array(self->pool, field->values, count));
     if (missing) {
-        put(self, site, "missing", seam_tree_new_array(self->pool, missing, count));
+        put(self, map, "missing", seam_tree_new_array(self->pool, missing, count));
     }
     return SEAM_OK;
 }
@@ -317,23 +317,23 @@ static seam_status read_file(loader *self, const char *name, file_bytes *bytes)
     return file_read(path, MAX_DATA_BYTES, false, &self->scratch, bytes, self->error);
 }
 
-static seam_status read_table(loader *self, const seam_tree *site, const char *text, grid *field)
+static seam_status read_table(loader *self, const seam_tree *map, const char *text, grid *field)
 {
-    SEAM_TRY(allow_only(site, "file x y z scale top_first order block decimal no_data", "a grid",
+    SEAM_TRY(allow_only(map, "file x y z scale top_first order block decimal no_data", "a grid",
                         self->error));
     const table_options options = {field->shape,
-                                   seam_tree_text(seam_tree_get(site, "block"), NULL),
-                                   {.mark = decimal_mark(site)},
+                                   seam_tree_text(seam_tree_get(map, "block"), NULL),
+                                   {.mark = decimal_mark(map)},
                                    self->pool};
     if (!is_modflow_array(text)) {
         return table_read((row_cursor){.rest = text}, options, &field->values, self->error);
     }
     const size_t *cells = field->shape.cells;
-    const seam_tree *top_first = seam_tree_get(site, "top_first");
-    const bool said = seam_tree_get(site, "order") ||
+    const seam_tree *top_first = seam_tree_get(map, "top_first");
+    const bool said = seam_tree_get(map, "order") ||
                       (top_first && (top_first->number == 0 || cells[1] == 1 || cells[2] == 1));
     if (!said && cells[1] * cells[2] > 1) {
-        case_warn(self->config, seam_tree_get(site, "file"),
+        case_warn(self->config, seam_tree_get(map, "file"),
                   "this is an array of MODFLOW's, but its first row is taken as the lowest y; add "
                   "\"order: modflow\" beside \"file\", or \"top_first: false\" if that is right");
     }
@@ -342,7 +342,7 @@ static seam_status read_table(loader *self, const seam_tree *site, const char *t
 
 /* Gives each active cell the value that `given` has for its node, taken modulo `period` and then
  * divided by `repeat`. */
-static seam_status put_cells(loader *self, seam_tree *site, const double *given, size_t period,
+static seam_status put_cells(loader *self, seam_tree *map, const double *given, size_t period,
                              size_t repeat)
 {
     const flow_grid *cells = &self->config->grid->model.grid;
@@ -354,17 +354,17 @@ static seam_status put_cells(loader *self, seam_tree *site, const double *given,
     for (size_t node = 0; node < cells->nodes; node++) {
         field.values[node] = cells->active[node] ? given[node % period / repeat] : NAN;
     }
-    return put_grid(self, site, &field);
+    return put_grid(self, map, &field);
 }
 
-static seam_status load_layers(loader *self, seam_tree *site)
+static seam_status load_layers(loader *self, seam_tree *map)
 {
-    const seam_tree *list = seam_tree_get(site, "layers");
+    const seam_tree *list = seam_tree_get(map, "layers");
     if (!self->config->grid) {
         return SEAM_REJECT(self->error, list, "is for a case with flow.modflow6; use zones");
     }
     const flow_grid *cells = &self->config->grid->model.grid;
-    SEAM_TRY(allow_only(site, "layers scale", "values by layer", self->error));
+    SEAM_TRY(allow_only(map, "layers scale", "values by layer", self->error));
     if (list->size != cells->layers) {
         return SEAM_REJECT(self->error, list, "has %zu values for %zu layers; give one for each",
                            list->size, cells->layers);
@@ -374,16 +374,16 @@ static seam_status load_layers(loader *self, seam_tree *site)
     for (size_t layer = 0; layer < cells->layers; layer++) {
         values[layer] = list->children[layer]->number;
     }
-    return put_cells(self, site, values, cells->nodes, cells->per_layer);
+    return put_cells(self, map, values, cells->nodes, cells->per_layer);
 }
 
-static seam_status read_layers(loader *self, const seam_tree *site, file_bytes bytes,
+static seam_status read_layers(loader *self, const seam_tree *map, file_bytes bytes,
                                const char *text, size_t layers, double **values, seam_error *error)
 {
     const flow_grid *cells = &self->config->grid->model.grid;
     const table_options options = {{{cells->columns, cells->rows, layers}},
-                                   seam_tree_text(seam_tree_get(site, "block"), NULL),
-                                   {.mark = decimal_mark(site)},
+                                   seam_tree_text(seam_tree_get(map, "block"), NULL),
+                                   {.mark = decimal_mark(map)},
                                    &self->scratch};
     *values = NULL;
     return !text ? npy_read(bytes, options.shape, &self->scratch, values, error)
@@ -393,85 +393,85 @@ static seam_status read_layers(loader *self, const seam_tree *site, file_bytes b
 }
 
 /* A value for each cell of the flow model's grid, or for each of one layer. */
-static seam_status load_cells(loader *self, seam_tree *site, file_bytes bytes, const char *text)
+static seam_status load_cells(loader *self, seam_tree *map, file_bytes bytes, const char *text)
 {
     const flow_grid *cells = &self->config->grid->model.grid;
     double *values = NULL;
     seam_error lesser;
-    SEAM_TRY(allow_only(site, "file scale block decimal no_data", "values by cell", self->error));
+    SEAM_TRY(allow_only(map, "file scale block decimal no_data", "values by cell", self->error));
     const seam_status status =
-        read_layers(self, site, bytes, text, cells->layers, &values, self->error);
+        read_layers(self, map, bytes, text, cells->layers, &values, self->error);
     if (status == SEAM_OK) {
-        return put_cells(self, site, values, cells->nodes, 1);
+        return put_cells(self, map, values, cells->nodes, 1);
     }
     return status == SEAM_BAD_INPUT &&
-                   read_layers(self, site, bytes, text, 1, &values, &lesser) == SEAM_OK
-               ? put_cells(self, site, values, cells->per_layer, 1)
+                   read_layers(self, map, bytes, text, 1, &values, &lesser) == SEAM_OK
+               ? put_cells(self, map, values, cells->per_layer, 1)
                : status;
 }
 
-static seam_status load_file(loader *self, const data_site *site, const char *name)
+static seam_status load_file(loader *self, const data_map *map, const char *name)
 {
     grid field;
     file_bytes bytes;
     plain_text decoded = {0};
-    SEAM_TRY(read_axes(self, site->node, &field));
+    SEAM_TRY(read_axes(self, map->node, &field));
     SEAM_TRY(read_file(self, name, &bytes));
     if (!is_npy(bytes)) {
         SEAM_TRY(text_decode(bytes, &self->scratch, &decoded, self->error));
     }
     const char *text = decoded.at;
-    if (text && site->kind != RULE_MEASURED && is_esri(text)) {
-        SEAM_TRY(read_esri(self, site->node, text, &field));
-    } else if (text && field.axes == 0 && site->kind != RULE_GRID && site->kind != RULE_CELLS) {
-        return load_series(self, site, text);
-    } else if (field.axes == 0 && self->config->grid && site->kind != RULE_MEASURED) {
-        return load_cells(self, site->node, bytes, text);
+    if (text && map->kind != RULE_MEASURED && is_esri(text)) {
+        SEAM_TRY(read_esri(self, map->node, text, &field));
+    } else if (text && field.axes == 0 && map->kind != RULE_GRID && map->kind != RULE_CELLS) {
+        return load_series(self, map, text);
+    } else if (field.axes == 0 && self->config->grid && map->kind != RULE_MEASURED) {
+        return load_cells(self, map->node, bytes, text);
     } else if (field.axes == 0) {
         return SEAM_REJECT(self->error, NULL,
                            "it carries no axes; add x: {from: A, to: B, cells: N} beside \"file\", "
                            "and y likewise");
     } else if (text) {
-        SEAM_TRY(read_table(self, site->node, text, &field));
+        SEAM_TRY(read_table(self, map->node, text, &field));
     } else {
-        SEAM_TRY(allow_only(site->node, "file x y z scale top_first order no_data", "a .npy file",
+        SEAM_TRY(allow_only(map->node, "file x y z scale top_first order no_data", "a .npy file",
                             self->error));
         SEAM_TRY(npy_read(bytes, field.shape, self->pool, &field.values, self->error));
     }
-    return put_grid(self, site->node, &field);
+    return put_grid(self, map->node, &field);
 }
 
-static seam_status load_site(loader *self, const data_site *site)
+static seam_status load_map(loader *self, const data_map *map)
 {
-    const seam_tree *file = seam_tree_get(site->node, "file");
-    if (site->kind == RULE_CELLS && file) {
-        SEAM_TRY(allow_only(site->node, "file", "cells that a file marks", self->error));
+    const seam_tree *file = seam_tree_get(map->node, "file");
+    if (map->kind == RULE_CELLS && file) {
+        SEAM_TRY(allow_only(map->node, "file", "cells that a file marks", self->error));
     }
     if (file) {
-        return load_file(self, site, file->data);
+        return load_file(self, map, file->data);
     }
-    if (site->kind == RULE_CELLS) {
+    if (map->kind == RULE_CELLS) {
         return SEAM_OK;
     }
-    if (seam_tree_get(site->node, "layers")) {
-        return load_layers(self, site->node);
+    if (seam_tree_get(map->node, "layers")) {
+        return load_layers(self, map->node);
     }
-    if (site->kind == RULE_GRID) {
-        return SEAM_REJECT(self->error, site->node, "\"file\" is missing; add it");
+    if (map->kind == RULE_GRID) {
+        return SEAM_REJECT(self->error, map->node, "\"file\" is missing; add it");
     }
-    return load_written_series(self, site->node);
+    return load_written_series(self, map->node);
 }
 
-seam_status load_data(case_file *self, const data_site *sites, const calendar *dates,
+seam_status load_data(case_file *self, const data_map *maps, const calendar *dates,
                       size_t *axis_cells, seam_error *error)
 {
     loader state = {self, dates, axis_cells, .pool = &self->pool, .error = error};
-    for (const data_site *site = sites; site; site = site->next) {
-        const seam_tree *file = seam_tree_get(site->node, "file");
-        const seam_status status = load_site(&state, site);
+    for (const data_map *map = maps; map; map = map->next) {
+        const seam_tree *file = seam_tree_get(map->node, "file");
+        const seam_status status = load_map(&state, map);
         seam_pool_release(&state.scratch);
         if (status != SEAM_OK && !error->key[0]) {
-            seam_error_set(error, file ? file : site->node, "%s%s%s", seam_tree_text(file, ""),
+            seam_error_set(error, file ? file : map->node, "%s%s%s", seam_tree_text(file, ""),
                            file ? ": " : "", error->text);
         }
         SEAM_TRY(status);

@@ -90,12 +90,12 @@ static evidence gather(row_cursor rows, char separator)
     return seen;
 }
 
-static seam_status reject_doubt(sighting doubt, seam_error *error)
+static seam_status reject_ambiguous(sighting ambiguous, seam_error *error)
 {
     return SEAM_REJECT(error, NULL,
                        "line %zu: the mark in %.*s could be a decimal one, or part thousands; add "
                        "\"decimal: point\" or \"decimal: comma\" beside \"file\"",
-                       doubt.line, SPAN(doubt.cell));
+                       ambiguous.line, SPAN(ambiguous.cell));
 }
 
 seam_status notation_find(row_cursor rows, notation_hints hints, notation *found, seam_error *error)
@@ -121,10 +121,11 @@ seam_status notation_find(row_cursor rows, notation_hints hints, notation *found
         found->mark = seen.point.line ? '.' : ',';
     } else if (seen.maybe_comma.line) {
         found->mark = ',';
-        return comma_place || hints.no_thousands ? SEAM_OK : reject_doubt(seen.maybe_comma, error);
+        return comma_place || hints.no_thousands ? SEAM_OK
+                                                 : reject_ambiguous(seen.maybe_comma, error);
     } else {
         found->mark = '.';
-        return comma_place && seen.maybe_point.line ? reject_doubt(seen.maybe_point, error)
+        return comma_place && seen.maybe_point.line ? reject_ambiguous(seen.maybe_point, error)
                                                     : SEAM_OK;
     }
     return SEAM_OK;
@@ -147,7 +148,7 @@ seam_status notation_read(const notation *self, span cell, size_t line, double *
                                                : " with a decimal comma");
     }
     if (reading.grouped && !self->certain && reads_with(cell, self->mark == '.' ? ',' : '.')) {
-        return reject_doubt((sighting){cell, line}, error);
+        return reject_ambiguous((sighting){cell, line}, error);
     }
     if (!isfinite(reading.value)) {
         return SEAM_REJECT(error, NULL, "line %zu: %.*s is too large; give a finite number", line,

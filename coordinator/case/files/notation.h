@@ -1,5 +1,5 @@
 /* Finding out how a table writes its numbers: what parts them, and which mark is the decimal one.
- * The whole table must agree, and a real doubt is an error. Errors start with "line N: ". */
+ * The whole table must agree, and an ambiguous one is an error. Errors start with "line N: ". */
 #ifndef SEAM_CASE_FILES_NOTATION_H
 #define SEAM_CASE_FILES_NOTATION_H
 

@@ -66,7 +66,7 @@ static seam_status settle_order(reader *self)
 {
     bool fits[ORDER_UNKNOWN] = {true, true, true};
     bool begins = false;
-    row_cursor doubt = {0};
+    row_cursor ambiguous = {0};
     for (row_cursor rows = self->table.rows; next_row(&rows);) {
         written_date date;
         SEAM_TRY(scan_date(self, &rows, &date));
@@ -78,16 +78,16 @@ static seam_status settle_order(reader *self)
         }
         fits[ORDER_YMD] &= date.short_year && date.part[0] >= self->dates.year % 100;
         begins |= date.part[0] == self->dates.year % 100;
-        doubt = doubt.line || date.part[0] == date.part[1] ? doubt : rows;
+        ambiguous = ambiguous.line || date.part[0] == date.part[1] ? ambiguous : rows;
     }
     fits[ORDER_YMD] &= begins;
     self->order = fits[ORDER_MDY] ? ORDER_MDY : fits[ORDER_YMD] ? ORDER_YMD : ORDER_DMY;
-    if (doubt.line && fits[ORDER_DMY] + fits[ORDER_MDY] + fits[ORDER_YMD] > 1) {
-        const span cell = sheet_cell(&self->table, doubt.row, self->times);
+    if (ambiguous.line && fits[ORDER_DMY] + fits[ORDER_MDY] + fits[ORDER_YMD] > 1) {
+        const span cell = sheet_cell(&self->table, ambiguous.row, self->times);
         return SEAM_REJECT(self->error, NULL,
                            "line %zu: in %.*s the day and the %s could be swapped; add \"dates: "
                            "dmy\" or \"dates: %s\" beside \"file\"",
-                           doubt.line, SPAN(cell), fits[ORDER_MDY] ? "month" : "year",
+                           ambiguous.line, SPAN(cell), fits[ORDER_MDY] ? "month" : "year",
                            fits[ORDER_MDY] ? "mdy" : "ymd");
     }
     return SEAM_OK;
@@ -214,7 +214,7 @@ static bool are_numbered_dates(const column *times)
            !isnan(calendar_time_of_number(&(calendar){.unit = 1}, times->first));
 }
 
-static const char *doubt_about_times(const reader *self)
+static const char *warning_about_times(const reader *self)
 {
     const column *times = &self->table.column[self->times];
     const double unit = self->dated || self->numbered ? 0 : heading_unit(times->heading);
@@ -257,7 +257,7 @@ seam_status series_read(const char *text, const series_options *options, time_se
         SEAM_TRY(check_not_data(&self));
     }
     SEAM_TRY(self.dated ? prepare_dates(&self) : SEAM_OK);
-    *series = (time_series){.warning = doubt_about_times(&self)};
+    *series = (time_series){.warning = warning_about_times(&self)};
     SEAM_TRY(read_rows(&self, series));
     return modflow ? modflow_apply(&attributes, self.values - self.table.margin, series, error)
                    : SEAM_OK;

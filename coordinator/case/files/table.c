@@ -160,13 +160,13 @@ static seam_status check_count(tally total, grid_shape shape, size_t title_line,
         }
         return SEAM_OK;
     }
-    char layout[120];
+    char rows_text[120];
     if (total.odd_line) {
-        snprintf(layout, sizeof layout, "line %zu does not have the first row's %zu",
+        snprintf(rows_text, sizeof rows_text, "line %zu does not have the first row's %zu",
                  total.odd_line, total.columns);
     } else {
-        snprintf(layout, sizeof layout, "%zu row%s of %zu", total.rows, total.rows == 1 ? "" : "s",
-                 total.columns);
+        snprintf(rows_text, sizeof rows_text, "%zu row%s of %zu", total.rows,
+                 total.rows == 1 ? "" : "s", total.columns);
     }
     char title[64] = "";
     if (title_line > 0 && total.values < grid_size(shape)) {
@@ -180,7 +180,7 @@ static seam_status check_count(tally total, grid_shape shape, size_t title_line,
         error, NULL,
         "it has %zu values (%s%s), but its %zu by %zu%s cells need %zu; correct the table "
         "or its axes, and leave out row and column numbers",
-        total.values, layout, title, cells[0], cells[1], depth, grid_size(shape));
+        total.values, rows_text, title, cells[0], cells[1], depth, grid_size(shape));
 }
 
 seam_status table_read_numbers(row_cursor rows, row_cursor title, table_options options,

@@ -154,8 +154,8 @@ static seam_status convert_narrow(file_bytes *bytes, seam_pool *pool, bool *gues
     return convert(encoding, from, pool, bytes, &strays, error);
 }
 
-/* Drops what editors add unseen: marks, which joined files have inside too, carriage returns, and
- * the Ctrl-Z that ends a DOS file. */
+/* Drops the invisible bytes that editors add: byte-order marks, which joined files have inside too,
+ * carriage returns, and the Ctrl-Z that ends a DOS file. */
 static void tidy(file_bytes bytes)
 {
     char *out = bytes.at;

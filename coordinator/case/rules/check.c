@@ -11,7 +11,7 @@ typedef struct {
     size_t dimension;
     const calendar *dates;
     const seam_tree *species; /* as the case has them, or NULL */
-    data_site **next_site;
+    data_map **next_map;
     seam_pool *pool;
     seam_error *error;
 } checker;
@@ -225,13 +225,13 @@ static seam_status check_keys(checker *self, seam_tree *map, const rule *wanted)
     return SEAM_OK;
 }
 
-static seam_status add_site(checker *self, seam_tree *node, rule_data kind)
+static seam_status add_map(checker *self, seam_tree *node, rule_data kind)
 {
-    data_site *site = SEAM_NEW(self->pool, data_site, 1);
+    data_map *map = SEAM_NEW(self->pool, data_map, 1);
     SEAM_TRY(seam_pool_check(self->pool, self->error));
-    *site = (data_site){.node = node, .kind = kind};
-    *self->next_site = site;
-    self->next_site = &site->next;
+    *map = (data_map){.node = node, .kind = kind};
+    *self->next_map = map;
+    self->next_map = &map->next;
     return SEAM_OK;
 }
 
@@ -260,7 +260,7 @@ static seam_status check_value(checker *self, seam_tree *node, const rule_key *k
         return check(self, node, key->rule, NULL);
     }
     SEAM_TRY(check_names(self, node, &(rule){.kind = RULE_NAMES, .item = key->rule}));
-    return add_site(self, node, RULE_BY_SPECIES);
+    return add_map(self, node, RULE_BY_SPECIES);
 }
 
 static seam_status check_map(checker *self, seam_tree *map, const rule *wanted)
@@ -270,7 +270,7 @@ static seam_status check_map(checker *self, seam_tree *map, const rule *wanted)
         seam_tree *child = map->children[i];
         SEAM_TRY(check_value(self, child, find_key(wanted, child->key)));
     }
-    return wanted->data != RULE_NO_DATA ? add_site(self, map, wanted->data) : SEAM_OK;
+    return wanted->data != RULE_NO_DATA ? add_map(self, map, wanted->data) : SEAM_OK;
 }
 
 /* `expects` is the wording of an enclosing choice, or NULL. */
@@ -307,9 +307,9 @@ static seam_status check(checker *self, seam_tree *node, const rule *wanted, con
 }
 
 seam_status rules_check(seam_tree *root, size_t dimension, const calendar *dates, seam_pool *pool,
-                        data_site **sites, seam_error *error)
+                        data_map **maps, seam_error *error)
 {
-    *sites = NULL;
-    checker self = {dimension, dates, child_in_any_case(root, "species"), sites, pool, error};
+    *maps = NULL;
+    checker self = {dimension, dates, child_in_any_case(root, "species"), maps, pool, error};
     return check(&self, root, &CASE_RULE, NULL);
 }

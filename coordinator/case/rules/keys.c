@@ -58,7 +58,7 @@ static const rule AXIS = {
 #define FILE_KEYS                                                                                  \
     KEY("scale", &NUMBER, "Multiplies every value in the file. Default 1"),                        \
         KEY("no_data", &TEXT, "The value that marks a gap, or none"),                              \
-        KEY("decimal", KEYWORD("point", "comma"), "The decimal mark, if the file leaves a doubt")
+        KEY("decimal", KEYWORD("point", "comma"), "The decimal mark, if the file is ambiguous")
 
 #define GRID_KEYS                                                                                  \
     AXES(&AXIS, "The file's own cells along"),                                                     \
@@ -75,9 +75,9 @@ static const rule COLUMN = {
 
 #define SERIES_KEYS                                                                                \
     KEY("column", &COLUMN, "The heading of the values, or their column from 1"),                   \
-        KEY("time_column", &COLUMN, "The same for the times, if the headings leave a doubt"),      \
+        KEY("time_column", &COLUMN, "The same for the times, if the headings are ambiguous"),      \
         KEY("dates", KEYWORD("dmy", "mdy", "ymd"),                                                 \
-            "The order in a date, if the file leaves a doubt"),                                    \
+            "The order in a date, if the file is ambiguous"),                                      \
         KEY("values", &NUMBERS, "The value at each time")
 
 static const rule GRID = {

@@ -81,16 +81,16 @@ static inline bool key_may_be_empty(const rule_key *key)
     return !key->required && (kind == RULE_MAP || kind == RULE_NAMES || key->rule->wraps);
 }
 
-typedef struct data_site {
+typedef struct data_map {
     seam_tree *node;
     rule_data kind;
-    struct data_site *next;
-} data_site;
+    struct data_map *next;
+} data_map;
 
 /* Checks the tree, and brings it to normal form: keys and keywords in lower case, constants folded
- * and lone entries in lists. `sites` lists the maps that stand for data, in order. */
+ * and lone entries in lists. `maps` lists the maps that stand for data, in order. */
 seam_status rules_check(seam_tree *root, size_t dimension, const calendar *dates, seam_pool *pool,
-                        data_site **sites, seam_error *error);
+                        data_map **maps, seam_error *error);
 
 /* Writes the JSON Schema, and says whether that worked. */
 bool rules_write_schema(FILE *file);

@@ -6,11 +6,11 @@
 #include "case/paths.h"
 #include "case/yaml/yaml.h"
 
-static void mark(seam_tree *node)
+static void flag_overridden(seam_tree *node)
 {
     node->line = LINE_OF_OVERRIDE;
     for (size_t i = 0; i < seam_tree_count(node); i++) {
-        mark(node->children[i]);
+        flag_overridden(node->children[i]);
     }
 }
 
@@ -133,6 +133,6 @@ seam_status yaml_override(seam_tree *root, const char *setting, seam_pool *pool,
     if (status != SEAM_OK) {
         return SEAM_FAIL(error, status, "%s: %s", setting, error->text);
     }
-    mark(value);
+    flag_overridden(value);
     return set(root, path, value, 0, pool, error);
 }

@@ -227,11 +227,11 @@ static seam_status open_anchor(reader *self, const seam_tree *node, anchor **ope
     const char *copy = seam_pool_text(self->pool, name, strlen(name));
     SEAM_TRY(seam_pool_check(self->pool, self->error));
     (*opened)->name = copy;
-    anchor **slot = tsearch(*opened, &self->anchors, by_name);
-    if (!slot) {
+    anchor **found = tsearch(*opened, &self->anchors, by_name);
+    if (!found) {
         return SEAM_FAIL(self->error, SEAM_FAILED, "out of memory");
     }
-    *slot = *opened;
+    *found = *opened;
     return SEAM_OK;
 }
 

@@ -112,7 +112,7 @@ static void dates_become_times(void **state)
     refused(*state, DATED_CASE, SET("time.start=1/2/2024"), "could be swapped");
 }
 
-static void a_doubtful_time_table_is_refused_or_warned_of(void **state)
+static void an_ambiguous_time_table_is_refused_or_warned_of(void **state)
 {
     static form FORMS[] = {
         {"1/1/2024,2\n1/2/2024,5\n", "line 2: in 1/2/2024 the day and the month could be swapped"},
@@ -222,7 +222,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         IN_FOLDER(the_times_are_found_by_their_heading),
         IN_FOLDER(dates_become_times),
-        IN_FOLDER(a_doubtful_time_table_is_refused_or_warned_of),
+        IN_FOLDER(an_ambiguous_time_table_is_refused_or_warned_of),
         IN_FOLDER(a_modflow_series_brings_its_method),
         IN_FOLDER(lines_that_change_a_grid_are_applied),
         IN_FOLDER(modflows_order_is_top_layer_and_north_row_first),

@@ -34,7 +34,7 @@ static void every_way_to_write_a_table_gives_the_same_values(void **state)
     assert_array(sent(*state, 0, "initial.edges.1"), VALUES(0, 1, 2));
 }
 
-static void a_doubtful_table_is_refused_with_the_cause(void **state)
+static void an_ambiguous_table_is_refused_with_the_cause(void **state)
 {
     static const char *const CASES[][2] = {
         {"1 2 3\n4 5\n", "case.yaml:3: initial.file: data: it has 5 values (line 2 does not have "
@@ -63,7 +63,7 @@ static void a_doubtful_table_is_refused_with_the_cause(void **state)
     refused(*state, GRID_CASE, SET("initial={file: data}"), "it carries no axes");
 }
 
-static void the_case_can_settle_a_doubt(void **state)
+static void the_case_can_settle_an_ambiguity(void **state)
 {
     save("data", "1,250\t2\t3\n4\t5\t6\n");
     accepted(*state, GRID_CASE, SET("initial.decimal=point"));
@@ -170,8 +170,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         IN_FOLDER(every_way_to_write_a_table_gives_the_same_values),
-        IN_FOLDER(a_doubtful_table_is_refused_with_the_cause),
-        IN_FOLDER(the_case_can_settle_a_doubt),
+        IN_FOLDER(an_ambiguous_table_is_refused_with_the_cause),
+        IN_FOLDER(the_case_can_settle_an_ambiguity),
         IN_FOLDER(an_esri_grid_brings_its_axes_and_its_gaps),
         IN_FOLDER(every_way_to_write_a_time_table_gives_the_same_values),
         IN_FOLDER(no_row_of_a_time_table_is_dropped_in_silence),

@@ -13,14 +13,14 @@ static seam_bytes encode_example(seam_pool *pool)
                               .end = 4,
                               .windows = 8,
                               .first_windows = 4,
-                              .mark = {.windows = 2,
-                                       .time = 1,
-                                       .min = -0.25,
-                                       .table = {{10, 1}, {20, 2}, {30, 3}},
-                                       .terms = 1,
-                                       .budget = {numbers, 6},
-                                       .solving = {numbers + 1, 2},
-                                       .sweeps = {numbers, 2}},
+                              .extent = {.windows = 2,
+                                         .time = 1,
+                                         .min = -0.25,
+                                         .table = {{10, 1}, {20, 2}, {30, 3}},
+                                         .terms = 1,
+                                         .budget = {numbers, 6},
+                                         .solving = {numbers + 1, 2},
+                                         .sweeps = {numbers, 2}},
                               .state = {.traces = {numbers + 3, 3}, .gauge = {numbers, 2}},
                               .subdomains = 2,
                               .subdomain = subdomain};
@@ -47,7 +47,7 @@ static void a_checkpoint_reads_back(void **state)
     const seam_bytes bytes = encode_example(&pool);
     assert_ok(checkpoint_decode(bytes, &pool, &found, &error));
     assert_string_equal(found.problem.entry[1].key, "source");
-    assert_int_equal(found.mark.table[TABLE_CONVERGENCE].size, 30);
+    assert_int_equal(found.extent.table[TABLE_CONVERGENCE].size, 30);
     assert_near(found.state.traces.at[2], 1e-300, 0);
     assert_memory_equal(found.subdomain[0].state.at, "state", 5);
     const seam_bytes again = checkpoint_encode(&found, &pool);

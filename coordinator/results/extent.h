@@ -1,6 +1,6 @@
 /* How far the results have come: all that it takes to go on writing them. */
-#ifndef SEAM_RESULTS_MARK_H
-#define SEAM_RESULTS_MARK_H
+#ifndef SEAM_RESULTS_EXTENT_H
+#define SEAM_RESULTS_EXTENT_H
 
 #include <stdint.h>
 
@@ -31,9 +31,9 @@ typedef struct {
     size_t steps;
 } step_tally;
 
-typedef struct results_mark {
-    const struct results_mark *next; /* of the next species */
-    size_t windows;                  /* finished */
+typedef struct results_extent {
+    const struct results_extent *next; /* of the next species */
+    size_t windows;                    /* finished */
     double time;
     double seconds; /* of running, over all the run's lives */
     double initial_mass;
@@ -50,10 +50,10 @@ typedef struct results_mark {
     seam_array snapshots; /* the times that have field files */
     size_t warnings;
     const char *const *warning;
-} results_mark;
+} results_extent;
 
 /* Those of a window, over this species and all after it. */
-static inline double mark_sweeps(const results_mark *self, size_t window)
+static inline double extent_sweeps(const results_extent *self, size_t window)
 {
     double sweeps = 0;
     for (; self && window < self->sweeps.count; self = self->next) {
@@ -63,7 +63,7 @@ static inline double mark_sweeps(const results_mark *self, size_t window)
 }
 
 /* All that a subdomain has taken, if its error is controlled. */
-static inline size_t mark_steps(const results_mark *self, size_t subdomain)
+static inline size_t extent_steps(const results_extent *self, size_t subdomain)
 {
     size_t steps = 0;
     for (size_t k = 0; k < self->tallies; k++) {
