@@ -26,24 +26,24 @@ static bool side_is_open(const advection_problem *problem, size_t side)
 
 /* Only sides that water crosses get ghosts. The longer of y and z is the slowest axis, which keeps
  * the stencil's reach short. Rows are aligned where that wastes little. */
-static advection_layout lay_out(const advection_problem *problem)
+static advection_indexing index_cells(const advection_problem *problem)
 {
     const tensor_mesh *mesh = problem->mesh;
     const size_t middle = mesh->dimension == 3 && mesh->count[2] < mesh->count[1] ? 2 : 1;
     const size_t axes[3] = {0, middle, 3 - middle};
-    advection_layout layout = {.places = 1};
+    advection_indexing indexing = {.places = 1};
     for (size_t i = 0; i < mesh->dimension && i < 3; i++) {
         const size_t axis = axes[i];
         const size_t before = side_is_open(problem, 2 * axis);
         const size_t length = before + mesh->count[axis] + side_is_open(problem, 2 * axis + 1);
         const size_t aligned = simd_round_up(length);
-        layout.stride[axis] = layout.places;
-        layout.reach = simd_round_up(layout.places);
-        layout.first += before * layout.places;
-        layout.places *= axis == 0 && 4 * aligned <= 5 * length ? aligned : length;
+        indexing.stride[axis] = indexing.places;
+        indexing.reach = simd_round_up(indexing.places);
+        indexing.first += before * indexing.places;
+        indexing.places *= axis == 0 && 4 * aligned <= 5 * length ? aligned : length;
     }
-    layout.places = simd_round_up(layout.places);
-    return layout;
+    indexing.places = simd_round_up(indexing.places);
+    return indexing;
 }
 
 double advection_memory(const advection_problem *problem)
@@ -51,13 +51,13 @@ double advection_memory(const advection_problem *problem)
     const tensor_mesh *mesh = problem->mesh;
     const size_t arrays =
         problem->scheme == ADVECTION_TVD ? 4 + 4 * mesh->dimension : 3 + mesh->dimension;
-    return (double)(arrays * sizeof(double) * lay_out(problem).places +
+    return (double)(arrays * sizeof(double) * index_cells(problem).places +
                     2 * sizeof(advection_port) * mesh->boundary_faces);
 }
 
 static size_t place_of(const advection_solver *solver, size_t cell)
 {
-    size_t place = solver->layout.first;
+    size_t place = solver->indexing.first;
     for (size_t axis = 0; axis < solver->mesh->dimension; axis++) {
         place += mesh_index(solver->mesh, cell, axis) * solver->stencil.stride[axis];
     }
@@ -66,13 +66,13 @@ static size_t place_of(const advection_solver *solver, size_t cell)
 
 static size_t margin(const advection_solver *solver)
 {
-    return 2 * solver->layout.reach + SIMD_LANES;
+    return 2 * solver->indexing.reach + SIMD_LANES;
 }
 
 static double *new_array(advection_solver *solver, size_t spare)
 {
     double *array =
-        SEAM_NEW(&solver->pool, double, solver->layout.places + 2 * margin(solver) + spare);
+        SEAM_NEW(&solver->pool, double, solver->indexing.places + 2 * margin(solver) + spare);
     return array ? array + margin(solver) : NULL;
 }
 
@@ -153,7 +153,7 @@ static void set_cell(advection_solver *solver, const advection_problem *problem,
 static size_t add_tap(advection_solver *solver, size_t cell, double inward)
 {
     const size_t place = place_of(solver, cell);
-    const size_t spare = solver->layout.places + margin(solver) + solver->taps;
+    const size_t spare = solver->indexing.places + margin(solver) + solver->taps;
     solver->tap[solver->taps++] =
         (advection_tap){place, spare, inward < 0, inward * solver->stencil.gain[place]};
     return spare;
@@ -187,9 +187,9 @@ static void add_port(advection_solver *solver, size_t index, double flow)
 
 static size_t choose_block(const advection_solver *solver)
 {
-    const size_t reach = solver->layout.reach;
+    const size_t reach = solver->indexing.reach;
     if (solver->taps > FEW_TAPS || 2 * reach > SECOND_CACHE) {
-        return solver->layout.places;
+        return solver->indexing.places;
     }
     return 3 * reach <= FIRST_CACHE ? FIRST_CACHE - reach : SECOND_CACHE;
 }
@@ -198,9 +198,9 @@ static seam_status build(advection_solver *solver, const advection_problem *prob
                          seam_error *error)
 {
     const tensor_mesh *mesh = problem->mesh;
-    solver->layout = lay_out(problem);
+    solver->indexing = index_cells(problem);
     solver->stencil.dimension = mesh->dimension;
-    memcpy(solver->stencil.stride, solver->layout.stride, sizeof solver->stencil.stride);
+    memcpy(solver->stencil.stride, solver->indexing.stride, sizeof solver->stencil.stride);
     SEAM_TRY(allocate(solver, error));
 
     for (size_t cell = 0; cell < mesh->cells; cell++) {

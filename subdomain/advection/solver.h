@@ -38,7 +38,7 @@ typedef struct {
     size_t reach;  /* the longest stride, rounded up to SIMD_LANES */
     size_t first;  /* the place of cell 0 */
     size_t places; /* of cells and ghosts, a multiple of SIMD_LANES */
-} advection_layout;
+} advection_indexing;
 
 struct advection_solver {
     const tensor_mesh *mesh;
@@ -51,7 +51,7 @@ struct advection_solver {
     advection_stencil stencil;
     stencil_kernel *kernel;
     rows_kernel *copy_rows;
-    advection_layout layout;
+    advection_indexing indexing;
     size_t block; /* places that are taken through many sub-steps while they are in cache */
     double *c[3]; /* [place], then the spare places; the third is for TVD */
 

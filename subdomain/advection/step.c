@@ -26,9 +26,9 @@ static void euler(const advection_solver *solver, const double *old, double *fre
  * overwritten, and most of it is still in cache. */
 static void march_upwind(advection_solver *solver, size_t substeps)
 {
-    const size_t places = solver->layout.places;
+    const size_t places = solver->indexing.places;
     const size_t block = solver->block;
-    const size_t reach = solver->layout.reach;
+    const size_t reach = solver->indexing.reach;
     const size_t slide = block < places && substeps > 1 ? reach : 0;
     const size_t length = slide ? block : places;
     for (size_t front = 0; front < places + (substeps - 1) * slide; front += length) {
@@ -53,7 +53,7 @@ static double minmod(double a, double b)
 /* An Euler step whose outlets add their rise, as far as the limiter allows. */
 static void euler_limited(const advection_solver *solver, const double *old, double *fresh)
 {
-    euler(solver, old, fresh, 0, solver->layout.places);
+    euler(solver, old, fresh, 0, solver->indexing.places);
     const advection_ports outlets = solver->outlets;
     for (const advection_port *out = outlets.port; out < outlets.port + outlets.count; out++) {
         const double c = old[out->cell];
@@ -69,7 +69,7 @@ static void march_heun(const advection_solver *solver, size_t substeps)
     double *c = solver->c[0];
     const double *twice = solver->c[2];
     const size_t end =
-        solver->taps ? solver->tap[solver->taps - 1].place + 1 : solver->layout.places;
+        solver->taps ? solver->tap[solver->taps - 1].place + 1 : solver->indexing.places;
     for (size_t s = 0; s < substeps; s++) {
         euler_limited(solver, c, solver->c[1]);
         euler_limited(solver, solver->c[1], solver->c[2]);
@@ -144,7 +144,7 @@ static void march(advection_solver *solver, const advection_fields *fields)
     const tensor_mesh *mesh = solver->mesh;
     const size_t *stride = solver->stencil.stride;
     for (size_t k = 0; k < mesh->count[2]; k++) {
-        solver->copy_rows(solver->c[0] + solver->layout.first + k * stride[2], stride[1],
+        solver->copy_rows(solver->c[0] + solver->indexing.first + k * stride[2], stride[1],
                           fields->c + k * mesh->stride[2], mesh->count[0], mesh->count[1],
                           mesh->count[0]);
     }
@@ -173,7 +173,7 @@ static void march(advection_solver *solver, const advection_fields *fields)
     }
     for (size_t k = 0; k < mesh->count[2]; k++) {
         solver->copy_rows(fields->c + k * mesh->stride[2], mesh->count[0],
-                          solver->c[0] + solver->layout.first + k * stride[2], stride[1],
+                          solver->c[0] + solver->indexing.first + k * stride[2], stride[1],
                           mesh->count[1], mesh->count[0]);
     }
 }

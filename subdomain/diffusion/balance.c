@@ -1,9 +1,6 @@
 #include "diffusion/balance.h"
 
-#include <float.h>
-#include <math.h>
-
-#include "diffusion/link.h"
+#include "diffusion/conductance.h"
 
 static double turnover(const diffusion_problem *problem, size_t cell)
 {
@@ -29,7 +26,7 @@ seam_status balance_create(const diffusion_problem *problem, solve_precision pre
                               .turnover = SEAM_NEW(pool, double, mesh->cells),
                               .exposure = SEAM_NEW(pool, double, faces),
                               .free = SEAM_NEW(pool, double, faces),
-                              .link = SEAM_NEW(pool, double, faces),
+                              .conductance = SEAM_NEW(pool, double, faces),
                               .open = SIMD_PICK(balance_open),
                               .close = SIMD_PICK(balance_close)};
     SEAM_TRY(seam_pool_check(pool, error));
@@ -40,39 +37,8 @@ seam_status balance_create(const diffusion_problem *problem, solve_precision pre
     }
     for (size_t face = 0; face < faces; face++) {
         balance->exposure[face] = problem->dt * mesh->boundary[face].area;
-        balance->link[face] = link_to_data(problem, face);
+        balance->conductance[face] = conductance_to_data(problem, face);
         balance->free[face] = problem->condition[face] != SEAM_NEUMANN;
-    }
-    return SEAM_OK;
-}
-
-seam_status balance_explain(const mass_balance *balance, const diffusion_fields *fields,
-                            double lost, double room, seam_error *error)
-{
-    double own = room;
-    double whole = 0;
-    double peak = 0;
-    for (size_t cell = 0; cell < balance->cells; cell++) {
-        const double size = fabs(fields->c[cell]);
-        own += balance->turnover[cell] * size;
-        whole += balance->turnover[cell];
-        peak = size > peak ? size : peak;
-    }
-    for (size_t face = 0; face < balance->faces; face++) {
-        own += balance->exposure[face] * fabs(fields->flux[face]);
-        peak = fmax(peak, fabs(fields->value[face]));
-    }
-    /* Values and terms that underflow are lost whole. */
-    const double underflow =
-        DBL_MIN / DBL_EPSILON * (whole + (1 + balance->dt) * (double)balance->cells);
-    const double explained =
-        balance->precision.own * own + balance->precision.peak * peak * whole + underflow;
-    if (fabs(lost) > explained) {
-        return SEAM_FAIL(
-            error, SEAM_DIVERGED,
-            "a diffusion step %s a mass of %.3g, where its solver's precision explains "
-            "only %.3g; try linear_solver: umfpack, and please report this fault",
-            lost > 0 ? "lost" : "gained", fabs(lost), explained);
     }
     return SEAM_OK;
 }

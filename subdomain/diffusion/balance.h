@@ -42,10 +42,11 @@ struct mass_balance {
     double *capacity; /* [cell]; 1 where inactive */
     double *turnover; /* [cell] the capacity plus dt times the conductances; 0 where inactive */
     double *exposure; /* [boundary face] dt times the area */
-    /* [boundary face] a flux's round-off goes as `free` times its size, plus `link` times the size
-     * of the face's value. Both are 0 where the flux is given, and there the value moves with c. */
+    /* [boundary face] a flux's round-off goes as `free` times its size, plus `conductance` times
+     * the size of the face's value. Both are 0 where the flux is given, and there the value moves
+     * with c. */
     double *free;
-    double *link;
+    double *conductance;
     open_kernel *open;
     close_kernel *close;
 };
@@ -53,9 +54,5 @@ struct mass_balance {
 /* The arrays come from `pool`. */
 seam_status balance_create(const diffusion_problem *problem, solve_precision precision,
                            seam_pool *pool, mass_balance *balance, seam_error *error);
-
-/* Fails unless the precision explains `lost`. `room` is the size of the masses and fluxes. */
-seam_status balance_explain(const mass_balance *balance, const diffusion_fields *fields,
-                            double lost, double room, seam_error *error);
 
 #endif

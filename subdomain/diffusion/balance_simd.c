@@ -60,9 +60,42 @@ mass_total SIMD(balance_open)(const mass_balance *balance, const diffusion_field
     return mass;
 }
 
-SIMD_INLINE double doubt(const mass_balance *b, const diffusion_fields *fields, size_t face)
+SIMD_INLINE double round_off(const mass_balance *b, const diffusion_fields *fields, size_t face)
 {
-    return b->free[face] * fabs(fields->flux[face]) + b->link[face] * fabs(fields->value[face]);
+    return b->free[face] * fabs(fields->flux[face]) +
+           b->conductance[face] * fabs(fields->value[face]);
+}
+
+/* Fails unless the precision explains `lost`. `room` is the size of the masses and fluxes. */
+static seam_status explain(const mass_balance *balance, const diffusion_fields *fields, double lost,
+                           double room, seam_error *error)
+{
+    double own = room;
+    double whole = 0;
+    double peak = 0;
+    for (size_t cell = 0; cell < balance->cells; cell++) {
+        const double size = fabs(fields->c[cell]);
+        own += balance->turnover[cell] * size;
+        whole += balance->turnover[cell];
+        peak = size > peak ? size : peak;
+    }
+    for (size_t face = 0; face < balance->faces; face++) {
+        own += balance->exposure[face] * fabs(fields->flux[face]);
+        peak = fmax(peak, fabs(fields->value[face]));
+    }
+    /* Values and terms that underflow are lost whole. */
+    const double underflow =
+        DBL_MIN / DBL_EPSILON * (whole + (1 + balance->dt) * (double)balance->cells);
+    const double explained =
+        balance->precision.own * own + balance->precision.peak * peak * whole + underflow;
+    if (fabs(lost) > explained) {
+        return SEAM_FAIL(
+            error, SEAM_DIVERGED,
+            "a diffusion step %s a mass of %.3g, where its solver's precision explains "
+            "only %.3g; try linear_solver: umfpack, and please report this fault",
+            lost > 0 ? "lost" : "gained", fabs(lost), explained);
+    }
+    return SEAM_OK;
 }
 
 seam_status SIMD(balance_close)(const mass_balance *balance, const diffusion_fields *fields,
@@ -74,11 +107,11 @@ seam_status SIMD(balance_close)(const mass_balance *balance, const diffusion_fie
     double room = stored.gross;
 #pragma omp simd reduction(+ : room)
     for (size_t face = 0; face < b.faces; face++) {
-        room += b.exposure[face] * doubt(&b, &f, face);
+        room += b.exposure[face] * round_off(&b, &f, face);
     }
     const double lost = (before.net - stored.net) - weigh(b.exposure, f.flux, b.faces).net;
     if (fabs(lost) > b.precision.own * (room + before.gross)) {
-        SEAM_TRY(balance_explain(balance, fields, lost, room + before.gross, error));
+        SEAM_TRY(explain(balance, fields, lost, room + before.gross, error));
     }
     if (!(room > 0 && fabs(lost) > DBL_EPSILON / 2 * stored.gross)) {
         return SEAM_OK;
@@ -90,7 +123,7 @@ seam_status SIMD(balance_close)(const mass_balance *balance, const diffusion_fie
     }
 #pragma omp simd
     for (size_t face = 0; face < b.faces; face++) {
-        f.flux[face] += share * doubt(&b, &f, face);
+        f.flux[face] += share * round_off(&b, &f, face);
         f.value[face] += share * (1 - b.free[face]) * fabs(f.value[face]);
     }
     return SEAM_OK;

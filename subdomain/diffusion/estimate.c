@@ -18,9 +18,10 @@ static hybrid_estimate estimate_iterative(const diffusion_problem *problem)
     }
     const double dimension = (double)problem->mesh->dimension;
     const double faces = dimension * cells;
-    const double links = (2 * dimension - 1) * faces;
-    return (hybrid_estimate){DIFFUSION_ITERATIVE, (NOMINAL_LINK_BYTES + 30) * links + 170 * faces,
-                             NOMINAL_LINK_SETUP * links + 300 * faces, NOMINAL_LINK_SOLVE * links};
+    const double branches = (2 * dimension - 1) * faces;
+    return (hybrid_estimate){
+        DIFFUSION_ITERATIVE, (NOMINAL_BRANCH_BYTES + 30) * branches + 170 * faces,
+        NOMINAL_BRANCH_SETUP * branches + 300 * faces, NOMINAL_BRANCH_SOLVE * branches};
 }
 
 hybrid_estimate estimate_hybrid(const diffusion_problem *problem, diffusion_method method)

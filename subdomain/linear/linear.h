@@ -9,23 +9,10 @@
 
 #include <stdint.h>
 
+#include "linear/tolerance.h"
 #include "seam.h"
 
 typedef enum { LINEAR_AUTO, LINEAR_DIRECT, LINEAR_ITERATIVE, LINEAR_UMFPACK } linear_method;
-
-/* An iterative solve's error at an unknown is at most about `peak` times the largest value that
- * counts. It is also at most `local` times the values around it, with `faintest` times that largest
- * value added. */
-typedef struct {
-    double peak;
-    double local;
-    double faintest;
-} linear_tolerance;
-
-#define LINEAR_LEAST_IMPORTANCE 1e-9
-
-/* For a problem's `tolerance`. */
-linear_tolerance linear_tolerance_for(double tolerance);
 
 /* Compressed rows. Each row has its diagonal, its columns ascend, and (j, i) is present whenever
  * (i, j) is, if only with the value 0. */

@@ -6,9 +6,9 @@
 #define NOMINAL_FRONT_FLOP 0.04 /* of the multifrontal method */
 
 /* The multigrid method, for each pair of entries off the diagonal. */
-#define NOMINAL_LINK_SETUP 80.0
-#define NOMINAL_LINK_SOLVE 500.0
-#define NOMINAL_LINK_BYTES 40.0
+#define NOMINAL_BRANCH_SETUP 80.0
+#define NOMINAL_BRANCH_SOLVE 500.0
+#define NOMINAL_BRANCH_BYTES 40.0
 
 /* To stream a factor of this many doubles, of which two million stay in the last cache. */
 static inline double nominal_reading(double entries)

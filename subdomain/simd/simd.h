@@ -6,7 +6,7 @@
  *     void SIMD(scale)(double *x, size_t count) { ... }        in scale_simd.c
  *     scale_kernel *scale = SIMD_PICK(scale);                  at set-up
  *
- * Data layouts are the same for all: they are padded to SIMD_LANES. */
+ * Arrays are the same for all: they are padded to SIMD_LANES. */
 #ifndef SEAM_SIMD_SIMD_H
 #define SEAM_SIMD_SIMD_H
 

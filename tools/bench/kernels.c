@@ -135,7 +135,7 @@ static seam_status prepare(bench *b, kernel which, seam_error *error)
     if (which == BARE_UMFPACK) {
         SEAM_TRY(system_build(&b->diffusion, DIFFUSION_UMFPACK, &b->pool, &b->system, error));
         /* UMFPACK skips zeros, so the right side that is repeated must have none. */
-        for (size_t i = 0; i < b->mesh->dimension * b->system.layout.places; i++) {
+        for (size_t i = 0; i < b->mesh->dimension * b->system.indexing.places; i++) {
             b->system.faces[i] = 1;
         }
         return system_solve(&b->system, b->diffusion_fields.data, error);

@@ -64,12 +64,12 @@ int main(void)
     puts("Mesh      Scheme Solver      Analyse    Factor     Solve    Planned   Planned      MB");
     for (size_t turn = 0; turn < 2 * (sizeof SHAPES / sizeof *SHAPES); turn++) {
         const size_t *shape = SHAPES[turn / 2];
-        const sample_site site = {{shape[0], shape[1], shape[2]},
-                                  .diffusion = 10,
-                                  .courant = 3,
-                                  .contrast = 100,
-                                  .anisotropy = 1,
-                                  .faces = turn % 2};
+        const sample_problem site = {{shape[0], shape[1], shape[2]},
+                                     .diffusion = 10,
+                                     .courant = 3,
+                                     .contrast = 100,
+                                     .anisotropy = 1,
+                                     .faces = turn % 2};
         for (linear_method method = LINEAR_DIRECT; method <= LINEAR_UMFPACK; method++) {
             bench b = {.matrix = make_matrix(site)};
             b.problem = problem_of(&b.matrix, method);

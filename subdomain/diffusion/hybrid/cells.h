@@ -7,7 +7,7 @@
 /* Each array is [place], and 0 where there is no active cell. See rt0_element. */
 typedef struct {
     const tensor_mesh *mesh;
-    face_layout layout;
+    face_indexing indexing;
     double *retained; /* the share of the old c that is left when the faces are at 0 */
     double *inverse;
     double *slope[3];

@@ -3,12 +3,12 @@
 
 static size_t row_place(const hybrid_cells *cells, size_t j, size_t k)
 {
-    return cells->layout.first + j * cells->layout.stride[1] + k * cells->layout.stride[2];
+    return cells->indexing.first + j * cells->indexing.stride[1] + k * cells->indexing.stride[2];
 }
 
 void SIMD(cells_to_faces)(const hybrid_cells *cells, double *c, double *faces)
 {
-    const face_layout layout = cells->layout;
+    const face_indexing indexing = cells->indexing;
     const size_t *count = cells->mesh->count;
     const size_t length = count[0];
     double *alone = cells->alone;
@@ -22,10 +22,10 @@ void SIMD(cells_to_faces)(const hybrid_cells *cells, double *c, double *faces)
             }
         }
     }
-    for (size_t axis = 0; axis < layout.dimension; axis++, faces += layout.places) {
+    for (size_t axis = 0; axis < indexing.dimension; axis++, faces += indexing.places) {
         const double *slope = cells->slope[axis];
-        const size_t stride = layout.stride[axis];
-        for (size_t p = layout.first; p < layout.places; p += WIDTH) {
+        const size_t stride = indexing.stride[axis];
+        for (size_t p = indexing.first; p < indexing.places; p += WIDTH) {
             vector_store(faces + p,
                          vector_load(slope + p) * vector_load(alone + p) +
                              vector_load(slope + p - stride) * vector_load(alone + p - stride));
@@ -36,8 +36,8 @@ void SIMD(cells_to_faces)(const hybrid_cells *cells, double *c, double *faces)
 SIMD_INLINE double gain_along(const hybrid_cells *cells, const double *faces, size_t axis,
                               size_t place)
 {
-    const double *lower = faces + axis * cells->layout.places + place;
-    return cells->slope[axis][place] * (lower[0] + lower[cells->layout.stride[axis]]);
+    const double *lower = faces + axis * cells->indexing.places + place;
+    return cells->slope[axis][place] * (lower[0] + lower[cells->indexing.stride[axis]]);
 }
 
 SIMD_INLINE void recover_row(const hybrid_cells *cells, size_t place, double *c,
@@ -59,7 +59,7 @@ void SIMD(cells_from_faces)(const hybrid_cells *cells, double *c, double *faces)
     const size_t *count = cells->mesh->count;
     for (size_t k = 0; k < count[2]; k++) {
         for (size_t j = 0; j < count[1]; j++, c += count[0]) {
-            if (cells->layout.dimension == 2) {
+            if (cells->indexing.dimension == 2) {
                 recover_row(cells, row_place(cells, j, k), c, faces, 2);
             } else {
                 recover_row(cells, row_place(cells, j, k), c, faces, 3);

@@ -34,7 +34,7 @@ static void set_cell(hybrid_solver *solver, const diffusion_problem *problem, si
 {
     const hybrid_cells *cells = &solver->cells;
     const size_t dimension = problem->mesh->dimension;
-    const size_t place = layout_place(&cells->layout, problem->mesh, cell);
+    const size_t place = indexing_place(&cells->indexing, problem->mesh, cell);
     const rt0_element element = element_of(problem, cell);
     cells->retained[place] = element.storage * element.inverse;
     cells->inverse[place] = element.inverse;
@@ -47,7 +47,7 @@ static void set_cell(hybrid_solver *solver, const diffusion_problem *problem, si
     }
 }
 
-static face_recipe recipe_for(const face_layout *layout, const diffusion_problem *problem,
+static face_recipe recipe_for(const face_indexing *indexing, const diffusion_problem *problem,
                               size_t index)
 {
     const boundary_face *face = &problem->mesh->boundary[index];
@@ -55,8 +55,8 @@ static face_recipe recipe_for(const face_layout *layout, const diffusion_problem
     const rt0_element element = element_of(problem, face->cell);
     const double conductance = element.slope[face->axis] / face->area;
     face_recipe recipe = {.cell = face->cell,
-                          .place = layout_place(layout, problem->mesh, face->cell)};
-    recipe.position = layout_position(layout, recipe.place, side);
+                          .place = indexing_place(indexing, problem->mesh, face->cell)};
+    recipe.position = indexing_position(indexing, recipe.place, side);
     if (problem->condition[index] == SEAM_NEUMANN) {
         recipe.rule = conductance > 0 ? FLUX_GIVEN : FLUX_TO_CELL;
         recipe.weight = -face->area / element.storage;
@@ -67,7 +67,7 @@ static face_recipe recipe_for(const face_layout *layout, const diffusion_problem
     } else {
         recipe.rule = FLUX_FROM_ELEMENT;
         recipe.weight = conductance;
-        for (size_t other = 0; other < 2 * layout->dimension; other++) {
+        for (size_t other = 0; other < 2 * indexing->dimension; other++) {
             recipe.coupling[other] = element_coupling(&element, side, other) / face->area;
         }
     }
@@ -78,13 +78,13 @@ seam_status hybrid_create(const diffusion_problem *problem, const hybrid_system 
                           seam_pool *pool, hybrid_solver **solver, seam_error *error)
 {
     const tensor_mesh *mesh = problem->mesh;
-    const size_t places = system->layout.places;
+    const size_t places = system->indexing.places;
     hybrid_solver *made = *solver = SEAM_NEW(pool, hybrid_solver, 1);
     SEAM_TRY(seam_pool_check(pool, error));
     *made = (hybrid_solver){
         .system = system,
         .cells = {.mesh = mesh,
-                  .layout = system->layout,
+                  .indexing = system->indexing,
                   .retained = SEAM_NEW(pool, double, places),
                   .inverse = SEAM_NEW(pool, double, places),
                   .alone = SEAM_NEW(pool, double, places)},
@@ -103,7 +103,7 @@ seam_status hybrid_create(const diffusion_problem *problem, const hybrid_system 
         }
     }
     for (size_t index = 0; index < mesh->boundary_faces; index++) {
-        made->recipe[index] = recipe_for(&system->layout, problem, index);
+        made->recipe[index] = recipe_for(&system->indexing, problem, index);
         made->feeds_cells |= made->recipe[index].rule == FLUX_TO_CELL;
     }
     return SEAM_OK;
@@ -111,7 +111,7 @@ seam_status hybrid_create(const diffusion_problem *problem, const hybrid_system 
 
 static void find_boundary(const hybrid_solver *solver, const diffusion_fields *fields)
 {
-    const face_layout layout = solver->cells.layout;
+    const face_indexing indexing = solver->cells.indexing;
     const double *faces = solver->system->faces;
     for (size_t index = 0; index < solver->cells.mesh->boundary_faces; index++) {
         const face_recipe *recipe = &solver->recipe[index];
@@ -122,10 +122,10 @@ static void find_boundary(const hybrid_solver *solver, const diffusion_fields *f
             flux = recipe->weight * value - flux;
         } else if (recipe->rule == FLUX_FROM_ELEMENT) {
             flux = recipe->weight * fields->c[recipe->cell];
-            for (size_t axis = 0; axis < layout.dimension; axis++) {
-                const double *lower = faces + layout_position(&layout, recipe->place, 2 * axis);
+            for (size_t axis = 0; axis < indexing.dimension; axis++) {
+                const double *lower = faces + indexing_position(&indexing, recipe->place, 2 * axis);
                 flux += recipe->coupling[2 * axis] * lower[0] +
-                        recipe->coupling[2 * axis + 1] * lower[layout.stride[axis]];
+                        recipe->coupling[2 * axis + 1] * lower[indexing.stride[axis]];
             }
         }
         fields->value[index] = value;
@@ -136,17 +136,17 @@ static void find_boundary(const hybrid_solver *solver, const diffusion_fields *f
 static void find_mean_flux(const hybrid_solver *solver, double *mean_flux)
 {
     const tensor_mesh *mesh = solver->cells.mesh;
-    const face_layout *layout = &solver->cells.layout;
+    const face_indexing *indexing = &solver->cells.indexing;
     const double *mean = solver->mean;
     for (size_t row = 0; row < mesh->cells; row += mesh->count[0]) {
-        const size_t first = layout_place(layout, mesh, row);
+        const size_t first = indexing_place(indexing, mesh, row);
         for (size_t i = 0; i < mesh->count[0]; i++) {
             for (size_t a = 0; a < mesh->dimension; a++) {
                 double sum = 0;
                 for (size_t b = 0; b < mesh->dimension; b++) {
                     const double *lower =
-                        solver->system->faces + layout_position(layout, first + i, 2 * b);
-                    sum += *mean++ * (lower[layout->stride[b]] - lower[0]);
+                        solver->system->faces + indexing_position(indexing, first + i, 2 * b);
+                    sum += *mean++ * (lower[indexing->stride[b]] - lower[0]);
                 }
                 mean_flux[a * mesh->cells + row + i] = sum;
             }

@@ -7,14 +7,14 @@
 
 typedef struct {
     const diffusion_problem *problem;
-    face_layout layout;
+    face_indexing indexing;
     size_t positions;
     bool *active;  /* [place] */
     bool *unknown; /* [position] */
     seam_pool scratch;
 } survey;
 
-static seam_status mark_unknowns(survey *s, seam_error *error)
+static seam_status find_unknowns(survey *s, seam_error *error)
 {
     const tensor_mesh *mesh = s->problem->mesh;
     if (s->positions > UINT32_MAX / 12) {
@@ -22,23 +22,23 @@ static seam_status mark_unknowns(survey *s, seam_error *error)
                          "%zu cells are too many for one sparse matrix; use more subdomains",
                          mesh->cells);
     }
-    s->active = SEAM_NEW(&s->scratch, bool, s->layout.places);
+    s->active = SEAM_NEW(&s->scratch, bool, s->indexing.places);
     s->unknown = SEAM_NEW(&s->scratch, bool, s->positions);
     SEAM_TRY(seam_pool_check(&s->scratch, error));
     for (size_t cell = 0; cell < mesh->cells; cell++) {
-        const size_t place = layout_place(&s->layout, mesh, cell);
+        const size_t place = indexing_place(&s->indexing, mesh, cell);
         s->active[place] = mesh_is_active(mesh, cell);
         for (size_t axis = 0; s->active[place] && axis < mesh->dimension; axis++) {
             if (element_conductance(s->problem, cell, axis) > 0) {
-                s->unknown[layout_position(&s->layout, place, 2 * axis)] = true;
-                s->unknown[layout_position(&s->layout, place, 2 * axis + 1)] = true;
+                s->unknown[indexing_position(&s->indexing, place, 2 * axis)] = true;
+                s->unknown[indexing_position(&s->indexing, place, 2 * axis + 1)] = true;
             }
         }
     }
     for (size_t index = 0; index < mesh->boundary_faces; index++) {
         const boundary_face *face = &mesh->boundary[index];
-        const size_t place = layout_place(&s->layout, mesh, face->cell);
-        s->unknown[layout_position(&s->layout, place, side_of(face))] &=
+        const size_t place = indexing_place(&s->indexing, mesh, face->cell);
+        s->unknown[indexing_position(&s->indexing, place, side_of(face))] &=
             s->problem->condition[index] != SEAM_DIRICHLET;
     }
     return SEAM_OK;
@@ -47,9 +47,9 @@ static seam_status mark_unknowns(survey *s, seam_error *error)
 static size_t number_unknowns(const face_pattern *pattern)
 {
     uint32_t count = 0;
-    for (size_t place = 0; place < pattern->layout.places; place++) {
-        for (size_t axis = 0; axis < pattern->layout.dimension; axis++) {
-            const size_t position = layout_position(&pattern->layout, place, 2 * axis);
+    for (size_t place = 0; place < pattern->indexing.places; place++) {
+        for (size_t axis = 0; axis < pattern->indexing.dimension; axis++) {
+            const size_t position = indexing_position(&pattern->indexing, place, 2 * axis);
             pattern->number[position] = pattern->unknown[position] ? count : PATTERN_NONE;
             if (pattern->unknown[position]) {
                 pattern->position[count++] = (uint32_t)position;
@@ -62,15 +62,15 @@ static size_t number_unknowns(const face_pattern *pattern)
 /* The unknowns on the faces of a face's two cells, in ascending order. Returns their number. */
 static size_t list_row(const survey *s, const face_pattern *pattern, size_t row, uint32_t *columns)
 {
-    const face_layout *layout = &s->layout;
-    const size_t above = pattern->position[row] % layout->places;
-    const size_t places[2] = {above - layout->stride[pattern->position[row] / layout->places],
+    const face_indexing *indexing = &s->indexing;
+    const size_t above = pattern->position[row] % indexing->places;
+    const size_t places[2] = {above - indexing->stride[pattern->position[row] / indexing->places],
                               above};
     size_t count = 0;
     columns[count++] = (uint32_t)row;
     for (size_t i = 0; i < 2; i++) {
-        for (size_t side = 0; s->active[places[i]] && side < 2 * layout->dimension; side++) {
-            const uint32_t column = pattern->number[layout_position(layout, places[i], side)];
+        for (size_t side = 0; s->active[places[i]] && side < 2 * indexing->dimension; side++) {
+            const uint32_t column = pattern->number[indexing_position(indexing, places[i], side)];
             if (column != PATTERN_NONE && column != row) {
                 size_t at = count++;
                 for (; at > 0 && columns[at - 1] > column; at--) {
@@ -86,14 +86,14 @@ static size_t list_row(const survey *s, const face_pattern *pattern, size_t row,
 /* In half cells. `where` is [unknown][3]. */
 static void locate_unknowns(const face_pattern *pattern, double *where)
 {
-    const face_layout *layout = &pattern->layout;
+    const face_indexing *indexing = &pattern->indexing;
     for (size_t i = 0; i < pattern->matrix.size; i++) {
-        const size_t normal = pattern->position[i] / layout->places;
-        size_t rest = pattern->position[i] % layout->places - layout->first;
-        for (size_t axis = layout->dimension; axis-- > 0;) {
-            const size_t halves = 2 * (rest / layout->stride[axis]) + (axis != normal);
+        const size_t normal = pattern->position[i] / indexing->places;
+        size_t rest = pattern->position[i] % indexing->places - indexing->first;
+        for (size_t axis = indexing->dimension; axis-- > 0;) {
+            const size_t halves = 2 * (rest / indexing->stride[axis]) + (axis != normal);
             where[3 * i + axis] = (double)halves;
-            rest %= layout->stride[axis];
+            rest %= indexing->stride[axis];
         }
     }
 }
@@ -127,7 +127,7 @@ static seam_status fill(survey *s, face_pattern *pattern, seam_error *error)
     SEAM_TRY(seam_pool_check(pool, error));
     const size_t size = number_unknowns(pattern);
     size_t *start = SEAM_NEW(pool, size_t, size + 1);
-    uint32_t *column = SEAM_NEW(pool, uint32_t, (4 * s->layout.dimension - 1) * size);
+    uint32_t *column = SEAM_NEW(pool, uint32_t, (4 * s->indexing.dimension - 1) * size);
     SEAM_TRY(seam_pool_check(pool, error));
     for (size_t row = 0; row < size; row++) {
         start[row + 1] = start[row] + list_row(s, pattern, row, column + start[row]);
@@ -155,7 +155,7 @@ void diffusion_cache_clear(diffusion_cache *cache)
 static seam_status find(survey *s, diffusion_method method, diffusion_cache *cache,
                         const face_pattern **found, seam_error *error)
 {
-    SEAM_TRY(mark_unknowns(s, error));
+    SEAM_TRY(find_unknowns(s, error));
     for (*found = cache->patterns; *found; *found = (*found)->next) {
         if ((*found)->method == method &&
             memcmp((*found)->unknown, s->unknown, s->positions * sizeof(bool)) == 0) {
@@ -165,7 +165,7 @@ static seam_status find(survey *s, diffusion_method method, diffusion_cache *cac
     seam_pool pool = {0};
     face_pattern *made = SEAM_NEW(&pool, face_pattern, 1);
     SEAM_TRY(seam_pool_check(&pool, error));
-    *made = (face_pattern){s->layout, method, .next = cache->patterns, .pool = pool};
+    *made = (face_pattern){s->indexing, method, .next = cache->patterns, .pool = pool};
     *found = cache->patterns = made;
     const seam_status status = fill(s, made, error);
     if (status != SEAM_OK) {
@@ -177,8 +177,8 @@ static seam_status find(survey *s, diffusion_method method, diffusion_cache *cac
 seam_status pattern_find(const diffusion_problem *problem, diffusion_method method,
                          diffusion_cache *cache, const face_pattern **found, seam_error *error)
 {
-    survey s = {.problem = problem, .layout = layout_faces(problem->mesh)};
-    s.positions = s.layout.dimension * s.layout.places;
+    survey s = {.problem = problem, .indexing = index_faces(problem->mesh)};
+    s.positions = s.indexing.dimension * s.indexing.places;
     const seam_status status = find(&s, method, cache, found, error);
     seam_pool_release(&s.scratch);
     return status;

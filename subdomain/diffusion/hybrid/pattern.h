@@ -11,7 +11,7 @@
 
 /* Unknowns are numbered cell by cell. DIFFUSION_LINES needs nothing after `unknown`. */
 struct face_pattern {
-    face_layout layout;
+    face_indexing indexing;
     diffusion_method method;
     bool *unknown;      /* [position] */
     uint32_t *number;   /* [position] of the unknown there, or PATTERN_NONE */

@@ -16,12 +16,12 @@ typedef struct {
 static void add_cell(const assembly *a, size_t cell)
 {
     const face_pattern *pattern = a->system->pattern;
-    const size_t place = layout_place(&pattern->layout, a->problem->mesh, cell);
+    const size_t place = indexing_place(&pattern->indexing, a->problem->mesh, cell);
     const rt0_element element = element_of(a->problem, cell);
     uint32_t number[6];
     for (size_t face = 0; face < 2 * element.dimension; face++) {
         const uint32_t row = number[face] =
-            pattern->number[layout_position(&pattern->layout, place, face)];
+            pattern->number[indexing_position(&pattern->indexing, place, face)];
         if (row == PATTERN_NONE) {
             continue;
         }
@@ -49,8 +49,8 @@ static void add_boundary_terms(const diffusion_problem *problem, hybrid_system *
                                size_t index)
 {
     const boundary_face *face = &problem->mesh->boundary[index];
-    const size_t place = layout_place(&system->layout, problem->mesh, face->cell);
-    const size_t position = layout_position(&system->layout, place, side_of(face));
+    const size_t place = indexing_place(&system->indexing, problem->mesh, face->cell);
+    const size_t position = indexing_position(&system->indexing, place, side_of(face));
     double given = 1;
     if (problem->condition[index] == SEAM_NEUMANN) {
         add_load(system, position, index, -face->area);
@@ -62,7 +62,7 @@ static void add_boundary_terms(const diffusion_problem *problem, hybrid_system *
     } else {
         const rt0_element element = element_of(problem, face->cell);
         for (size_t other = 0; other < 2 * element.dimension; other++) {
-            add_load(system, layout_position(&system->layout, place, other), index,
+            add_load(system, indexing_position(&system->indexing, place, other), index,
                      -element_stiffness(&element, other, side_of(face)));
         }
     }
@@ -78,9 +78,9 @@ static void add_boundary(const assembly *a, const boundary_term *load)
     const face_pattern *pattern = a->system->pattern;
     const uint32_t row = pattern->number[load->position];
     if (a->problem->condition[load->face] == SEAM_ROBIN) {
-        const double link = a->problem->alpha[load->face] * load->weight;
-        a->entry[pattern_entry(pattern, row, row)] += link;
-        a->column_sum[row] += link;
+        const double conductance = a->problem->alpha[load->face] * load->weight;
+        a->entry[pattern_entry(pattern, row, row)] += conductance;
+        a->column_sum[row] += conductance;
     } else if (a->problem->condition[load->face] == SEAM_DIRICHLET) {
         a->column_sum[row] += load->weight;
     }
@@ -129,8 +129,8 @@ seam_status system_build(const diffusion_problem *problem, diffusion_method meth
     const tensor_mesh *mesh = problem->mesh;
     diffusion_cache *cache = problem->cache ? problem->cache : &system->own_cache;
     SEAM_TRY(pattern_find(problem, method, cache, &system->pattern, error));
-    system->layout = system->pattern->layout;
-    system->faces = SEAM_NEW(pool, double, mesh->dimension * system->layout.places);
+    system->indexing = system->pattern->indexing;
+    system->faces = SEAM_NEW(pool, double, mesh->dimension * system->indexing.places);
     system->load = SEAM_NEW(pool, boundary_term, 2 * mesh->dimension * mesh->boundary_faces);
     system->given = SEAM_NEW(pool, boundary_term, mesh->boundary_faces);
     if (system->pattern->solver) {

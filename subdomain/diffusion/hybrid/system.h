@@ -15,7 +15,7 @@ typedef struct {
 } boundary_term;
 
 typedef struct {
-    face_layout layout;
+    face_indexing indexing;
     const face_pattern *pattern;
     diffusion_cache own_cache; /* for a problem that has none */
     double *faces;             /* [position] */

@@ -60,11 +60,11 @@ line_survey lines_survey(const diffusion_problem *problem)
 static seam_status allocate(line_solver *self, const tensor_mesh *mesh, seam_pool *pool,
                             seam_error *error)
 {
-    const face_layout layout = layout_faces(mesh);
-    const size_t n = layout.places;
-    const size_t upper = 4 * layout.stride[2];
+    const face_indexing indexing = index_faces(mesh);
+    const size_t n = indexing.places;
+    const size_t upper = 4 * indexing.stride[2];
     self->arrays =
-        (line_arrays){.layout = layout,
+        (line_arrays){.indexing = indexing,
                       .layers = mesh->count[2],
                       .robin = SEAM_NEW(pool, robin_term, mesh->side_start[4]),
                       .exact = {SEAM_NEW(pool, double, COEFFICIENTS *n),
@@ -82,15 +82,15 @@ static seam_status allocate(line_solver *self, const tensor_mesh *mesh, seam_poo
 
 static double *coefficient(const line_solver *self, size_t which)
 {
-    return self->arrays.exact.coefficient + which * self->arrays.layout.places;
+    return self->arrays.exact.coefficient + which * self->arrays.indexing.places;
 }
 
-/* Until the lines are factored, the pivots hold the sums of their rows and the ratios their links.
- * The scales hold the diagonal. */
+/* Until the lines are factored, the pivots hold the sums of their rows and the ratios their
+ * conductances. The scales hold the diagonal. */
 static void add_cell(const line_solver *self, const diffusion_problem *problem, size_t cell)
 {
-    const face_layout *layout = &self->arrays.layout;
-    const size_t place = layout_place(layout, problem->mesh, cell);
+    const face_indexing *indexing = &self->arrays.indexing;
+    const size_t place = indexing_place(indexing, problem->mesh, cell);
     const rt0_element e = element_of(problem, cell);
     const double factor = 1 / self->largest;
     const double conductances[INVERSE] = {e.mean[0][0], e.mean[0][1], e.mean[1][1], e.mean[0][2],
@@ -101,7 +101,7 @@ static void add_cell(const line_solver *self, const diffusion_problem *problem, 
     const bool joined = e.slope[0] + e.slope[1] + e.slope[2] > 0;
     coefficient(self, INVERSE)[place] = joined ? e.inverse * self->largest : 0;
     for (size_t side = 0; side < 4; side++) {
-        const size_t position = layout_position(layout, place, side);
+        const size_t position = indexing_position(indexing, place, side);
         coefficient(self, SCALE_X)[position] += factor * element_stiffness(&e, side, side);
         self->to_mean[position] += e.slope[side / 2] * e.inverse * e.storage;
         double *importance = &self->arrays.importance[position];
@@ -110,7 +110,7 @@ static void add_cell(const line_solver *self, const diffusion_problem *problem, 
     const double sum =
         factor * e.slope[2] * e.inverse * (e.storage + 2 * (e.slope[0] + e.slope[1]));
     coefficient(self, LINE_PIVOT)[place] += sum;
-    coefficient(self, LINE_PIVOT)[place + layout->stride[2]] += sum;
+    coefficient(self, LINE_PIVOT)[place + indexing->stride[2]] += sum;
     coefficient(self, LINE_RATIO)[place] = factor * e.mean[2][2] - sum / 2;
 }
 
@@ -118,13 +118,13 @@ static void add_robin(line_solver *self, const diffusion_problem *problem, size_
 {
     line_arrays *a = &self->arrays;
     const boundary_face *face = &problem->mesh->boundary[index];
-    const size_t place = layout_place(&a->layout, problem->mesh, face->cell);
-    const robin_term term = {layout_position(&a->layout, place, side_of(face)),
+    const size_t place = indexing_place(&a->indexing, problem->mesh, face->cell);
+    const robin_term term = {indexing_position(&a->indexing, place, side_of(face)),
                              problem->alpha[index] * face->area / self->largest};
     if (face->axis == 2) {
-        coefficient(self, LINE_PIVOT)[term.position - 2 * a->layout.places] += term.link;
+        coefficient(self, LINE_PIVOT)[term.position - 2 * a->indexing.places] += term.conductance;
     } else {
-        coefficient(self, SCALE_X)[term.position] += term.link;
+        coefficient(self, SCALE_X)[term.position] += term.conductance;
         a->robin[a->robins++] = term;
     }
 }
@@ -132,16 +132,16 @@ static void add_robin(line_solver *self, const diffusion_problem *problem, size_
 /* Each pivot is built from its row's sum, which takes no subtraction where the layers are thin. */
 static void factor_lines(const line_solver *self, const bool *unknown)
 {
-    const face_layout *layout = &self->arrays.layout;
+    const face_indexing *indexing = &self->arrays.indexing;
     double *pivot = coefficient(self, LINE_PIVOT);
     double *ratio = coefficient(self, LINE_RATIO);
-    for (size_t p = 0; p < layout->places; p++) {
+    for (size_t p = 0; p < indexing->places; p++) {
         const double sum = pivot[p];
-        const double link = ratio[p];
-        pivot[p] = unknown[p] ? 1 / (sum + link) : 0;
-        ratio[p] = link * pivot[p];
-        if (link != 0) {
-            pivot[p + layout->stride[2]] += unknown[p] ? sum * ratio[p] : link;
+        const double conductance = ratio[p];
+        pivot[p] = unknown[p] ? 1 / (sum + conductance) : 0;
+        ratio[p] = conductance * pivot[p];
+        if (conductance != 0) {
+            pivot[p + indexing->stride[2]] += unknown[p] ? sum * ratio[p] : conductance;
         }
     }
 }
@@ -149,7 +149,7 @@ static void factor_lines(const line_solver *self, const bool *unknown)
 static void fill(line_solver *self, const diffusion_problem *problem, const bool *unknown)
 {
     const tensor_mesh *mesh = problem->mesh;
-    const size_t n = self->arrays.layout.places;
+    const size_t n = self->arrays.indexing.places;
     for (size_t cell = 0; cell < mesh->cells; cell++) {
         if (mesh_is_active(mesh, cell)) {
             add_cell(self, problem, cell);
@@ -193,7 +193,7 @@ seam_status lines_create(const diffusion_problem *problem, const bool *unknown, 
 
 void lines_guess(const line_solver *solver, const double *faces)
 {
-    for (size_t p = 0; p < 2 * solver->arrays.layout.places; p++) {
+    for (size_t p = 0; p < 2 * solver->arrays.indexing.places; p++) {
         solver->arrays.exact.faces[p] = solver->to_mean[p] * faces[p];
     }
 }
@@ -205,7 +205,7 @@ static bool iterate(const line_solver *self, const double *right)
     double unit = 0;
     double before = INFINITY; /* the energy that the last direction was made from */
     double energy = 0;
-    memset(a->quick.faces, 0, 2 * a->layout.places * sizeof(float));
+    memset(a->quick.faces, 0, 2 * a->indexing.places * sizeof(float));
     for (size_t steps = 0; steps < MOST_STEPS;) {
         const line_progress now = self->find_residual(a, right, unit);
         if (now.largest == 0 || !isfinite(now.energy)) {
@@ -214,7 +214,7 @@ static bool iterate(const line_solver *self, const double *right)
         const double fall = now.peak > 0 ? 1 / self->excess(a, self->tolerance, now.peak) : 0;
         const bool drifted = now.energy > 4 * energy * unit * unit;
         if (fall >= 1 ||
-            (drifted && krylov_is_round_off(now.largest, a->exact.faces, 2 * a->layout.places))) {
+            (drifted && krylov_is_round_off(now.largest, a->exact.faces, 2 * a->indexing.places))) {
             return true;
         }
         /* The direction stays in the old unit, and is dropped if the recurrence had drifted. */
@@ -242,7 +242,7 @@ static void rescale(double *to, const double *from, double factor, size_t size)
 seam_status lines_solve(const line_solver *solver, double *faces, seam_error *error)
 {
     const line_arrays *a = &solver->arrays;
-    const size_t n = a->layout.places;
+    const size_t n = a->indexing.places;
     const double load = krylov_unit(faces, 3 * n);
     const double unit = load / solver->largest;
     if (unit < DBL_MIN) {

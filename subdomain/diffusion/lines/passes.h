@@ -28,7 +28,7 @@ enum {
 
 typedef struct {
     size_t position;
-    double link;
+    double conductance;
 } robin_term;
 
 /* What reduce.h works on. `upper` is scratch: for x and for y, a margin and then a layer. */
@@ -46,7 +46,7 @@ typedef struct {
 } quick_operator;
 
 typedef struct {
-    face_layout layout;
+    face_indexing indexing;
     size_t layers;
     size_t robins;
     robin_term *robin; /* on faces normal to x and y */

@@ -29,8 +29,8 @@ SIMD_INLINE double largest_lane(vector value)
 __attribute__((nonnull)) line_progress SIMD(lines_find_residual)(const line_arrays *arrays,
                                                                  const double *right, double unit)
 {
-    const size_t size = 2 * arrays->layout.places;
-    const double *scale = arrays->exact.coefficient + SCALE_X * arrays->layout.places;
+    const size_t size = 2 * arrays->indexing.places;
+    const double *scale = arrays->exact.coefficient + SCALE_X * arrays->indexing.places;
     const float *change = arrays->change;
     double *x = arrays->exact.faces;
     double *image = arrays->exact.image;
@@ -62,7 +62,7 @@ __attribute__((nonnull)) line_progress SIMD(lines_find_residual)(const line_arra
 
 double SIMD(lines_excess)(const line_arrays *arrays, linear_tolerance allowed, double peak)
 {
-    const size_t n = arrays->layout.places;
+    const size_t n = arrays->indexing.places;
     const double *scale = arrays->exact.coefficient + SCALE_X * n;
     const double *x = arrays->exact.faces;
     const double *residual = arrays->exact.image;
@@ -85,7 +85,7 @@ void SIMD(lines_replace)(const line_arrays *arrays, double unit)
     const line_arrays a = *arrays;
     const double factor = 1 / unit;
 #pragma omp simd
-    for (size_t p = 0; p < 2 * a.layout.places; p++) {
+    for (size_t p = 0; p < 2 * a.indexing.places; p++) {
         a.residual[p] = (float)(factor * a.exact.image[p]);
         a.change[p] = 0;
     }
@@ -94,8 +94,8 @@ void SIMD(lines_replace)(const line_arrays *arrays, double unit)
 double SIMD(lines_iterate)(const line_arrays *arrays, double energy, double kept)
 {
     const line_arrays a = *arrays;
-    const size_t size = 2 * a.layout.places;
-    const float *scale = a.quick.coefficient + SCALE_X * a.layout.places;
+    const size_t size = 2 * a.indexing.places;
+    const float *scale = a.quick.coefficient + SCALE_X * a.indexing.places;
     const float share = (float)kept;
     float *direction = a.quick.faces;
 #pragma omp simd

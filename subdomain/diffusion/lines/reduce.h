@@ -5,9 +5,9 @@
 /* Eliminates a layer's lower faces, and starts the right side of its upper ones. */
 SIMD_INLINE void NAME(ascend)(const line_arrays *arrays, size_t first, const REAL *right)
 {
-    const size_t row = arrays->layout.stride[1];
-    const size_t layer = arrays->layout.stride[2];
-    const size_t n = arrays->layout.places;
+    const size_t row = arrays->indexing.stride[1];
+    const size_t layer = arrays->indexing.stride[2];
+    const size_t n = arrays->indexing.places;
     const REAL *a = arrays->PART.coefficient;
     const REAL *x = arrays->PART.faces;
     const REAL *y = x + n;
@@ -29,9 +29,9 @@ SIMD_INLINE void NAME(ascend)(const line_arrays *arrays, size_t first, const REA
 /* Finds a layer's lower faces from its upper ones, and what each cell sends to its other faces. */
 SIMD_INLINE void NAME(descend)(const line_arrays *arrays, size_t first)
 {
-    const size_t row = arrays->layout.stride[1];
-    const size_t layer = arrays->layout.stride[2];
-    const size_t n = arrays->layout.places;
+    const size_t row = arrays->indexing.stride[1];
+    const size_t layer = arrays->indexing.stride[2];
+    const size_t n = arrays->indexing.places;
     const REAL *a = arrays->PART.coefficient + first;
     const REAL *x = arrays->PART.faces + first;
     const REAL *y = x + n;
@@ -64,11 +64,11 @@ SIMD_INLINE void NAME(descend)(const line_arrays *arrays, size_t first)
 /* Completes a layer's image, and returns its product with the faces. */
 SIMD_INLINE double NAME(gather)(const line_arrays *arrays, size_t first)
 {
-    const size_t layer = arrays->layout.stride[2];
-    const size_t n = arrays->layout.places;
+    const size_t layer = arrays->indexing.stride[2];
+    const size_t n = arrays->indexing.places;
     const REAL *faces = arrays->PART.faces + first;
     const REAL *from_x = arrays->PART.upper + layer - 1;
-    const REAL *from_y = arrays->PART.upper + 3 * layer - arrays->layout.stride[1];
+    const REAL *from_y = arrays->PART.upper + 3 * layer - arrays->indexing.stride[1];
     REAL *image = arrays->PART.image + first;
     REAL product = 0;
 #pragma omp simd reduction(+ : product)
@@ -84,10 +84,10 @@ SIMD_INLINE double NAME(gather)(const line_arrays *arrays, size_t first)
  * other rows in `image`. Returns faces . image. */
 SIMD_INLINE double NAME(reduce)(const line_arrays *arrays, const REAL *right)
 {
-    const size_t layer = arrays->layout.stride[2];
-    const size_t bottom = arrays->layout.first;
+    const size_t layer = arrays->indexing.stride[2];
+    const size_t bottom = arrays->indexing.first;
     const size_t top = bottom + arrays->layers * layer;
-    const REAL *pivot = arrays->PART.coefficient + LINE_PIVOT * arrays->layout.places;
+    const REAL *pivot = arrays->PART.coefficient + LINE_PIVOT * arrays->indexing.places;
     REAL *z = arrays->PART.vertical;
     for (size_t p = bottom; p < bottom + layer; p++) {
         z[p] = right ? right[p] : 0;
@@ -105,8 +105,8 @@ SIMD_INLINE double NAME(reduce)(const line_arrays *arrays, const REAL *right)
     }
     for (const robin_term *term = arrays->robin; term < arrays->robin + arrays->robins; term++) {
         const double value = arrays->PART.faces[term->position];
-        arrays->PART.image[term->position] += (REAL)(term->link * value);
-        product += term->link * value * value;
+        arrays->PART.image[term->position] += (REAL)(term->conductance * value);
+        product += term->conductance * value * value;
     }
     return product;
 }

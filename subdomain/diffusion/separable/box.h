@@ -1,5 +1,6 @@
-/* The separable step on a whole mesh with one link on each side. In 2D it is one plane. In 3D, the
- * eigenvectors along the shorter of y and z make it a stack of planes that do not interact. */
+/* The separable step on a whole mesh with one conductance on each side. In 2D it is one plane. In
+ * 3D, the eigenvectors along the shorter of y and z make it a stack of planes that do not interact.
+ */
 #ifndef SEAM_DIFFUSION_SEPARABLE_BOX_H
 #define SEAM_DIFFUSION_SEPARABLE_BOX_H
 

@@ -13,23 +13,24 @@ seam_status line_build(const line_shape *shape, seam_pool *pool, line_operator *
                        seam_error *error)
 {
     const size_t count = shape->count;
-    double *link = SEAM_NEW(pool, double, count + 1);
+    double *conductance = SEAM_NEW(pool, double, count + 1);
     double *lag = SEAM_NEW(pool, double, count);
     double *pivot = SEAM_NEW(pool, double, count);
     SEAM_TRY(seam_pool_check(pool, error));
-    link[0] = shape->end_link[0];
-    link[count] = shape->end_link[1];
+    conductance[0] = shape->end_conductance[0];
+    conductance[count] = shape->end_conductance[1];
     for (size_t i = 1; i < count; i++) {
-        link[i] = 2 * shape->diffusion / (shape->width[i - 1] + shape->width[i]);
+        conductance[i] = 2 * shape->diffusion / (shape->width[i - 1] + shape->width[i]);
     }
     for (size_t i = 0; i < count; i++) {
         lag[i] = shape->lumped || shape->diffusion < NO_DIFFUSION
                      ? 0
                      : shape->width[i] / 6 / shape->diffusion;
-        const double fill = i > 0 ? lag[i] * link[i] * pivot[i - 1] * lag[i - 1] * link[i] : 0;
-        pivot[i] = 1 / (1 - lag[i] * (link[i] + link[i + 1]) - fill);
+        const double fill =
+            i > 0 ? lag[i] * conductance[i] * pivot[i - 1] * lag[i - 1] * conductance[i] : 0;
+        pivot[i] = 1 / (1 - lag[i] * (conductance[i] + conductance[i + 1]) - fill);
     }
-    *line = (line_operator){*shape, link, lag, pivot};
+    *line = (line_operator){*shape, conductance, lag, pivot};
     return SEAM_OK;
 }
 
@@ -38,17 +39,18 @@ void line_potential(const line_operator *line, double *x)
     const size_t count = line->shape.count;
     x[0] *= line->pivot[0];
     for (size_t i = 1; i < count; i++) {
-        x[i] = line->pivot[i] * x[i] - line->pivot[i] * line->lag[i] * line->link[i] * x[i - 1];
+        x[i] =
+            line->pivot[i] * x[i] - line->pivot[i] * line->lag[i] * line->conductance[i] * x[i - 1];
     }
     for (size_t i = count - 1; i > 0; i--) {
-        x[i - 1] -= line->pivot[i - 1] * line->lag[i - 1] * line->link[i] * x[i];
+        x[i - 1] -= line->pivot[i - 1] * line->lag[i - 1] * line->conductance[i] * x[i];
     }
 }
 
 /* The flux up through a face, with no drive. */
 static double flux(const line_operator *line, const double *w, size_t face)
 {
-    return line->link[face] *
+    return line->conductance[face] *
            ((face > 0 ? w[face - 1] : 0) - (face < line->shape.count ? w[face] : 0));
 }
 

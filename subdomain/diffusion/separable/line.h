@@ -1,9 +1,9 @@
 /* RT0 diffusion along one line of cells, and its eigenvectors.
  *
  * Let f be each cell's net outflow, and `lag` its width over 6 D, or 0 when lumped. In terms of the
- * potential w = c + lag f, the RT0 fluxes are exactly two-point fluxes: a face's `link` times the
- * fall in w across it. Out of an end flows its link times w, less that end's `drive`, which is how
- * the boundary data enters. So f = L w - drive with L tridiagonal, and
+ * potential w = c + lag f, the RT0 fluxes are exactly two-point fluxes: a face's `conductance`
+ * times the fall in w across it. Out of an end flows its conductance times w, less that end's
+ * `drive`, which is how the boundary data enters. So f = L w - drive with L tridiagonal, and
  *
  *     (1 - lag L) w = c - lag drive.
  *
@@ -18,14 +18,14 @@ typedef struct {
     const double *width; /* [count] */
     double diffusion;
     bool lumped;
-    double end_link[2];
+    double end_conductance[2];
 } line_shape;
 
 typedef struct {
     line_shape shape;
-    double *link;  /* [count + 1] */
-    double *lag;   /* [count] */
-    double *pivot; /* [count] inverse pivots of 1 - lag L */
+    double *conductance; /* [count + 1] */
+    double *lag;         /* [count] */
+    double *pivot;       /* [count] inverse pivots of 1 - lag L */
 } line_operator;
 
 seam_status line_build(const line_shape *shape, seam_pool *pool, line_operator *line,

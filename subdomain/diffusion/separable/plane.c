@@ -3,38 +3,38 @@
 #include <math.h>
 #include <string.h>
 
+#include "diffusion/separable/band.h"
 #include "diffusion/separable/nominal.h"
-#include "diffusion/separable/strip.h"
 #include "simd/product.h"
 
-/* Strips of a uniform mesh differ only by the round-off in its edges, and share their matrices. */
+/* Bands of a uniform mesh differ only by the round-off in its edges, and share their matrices. */
 static const double SAME_WIDTH = 1e-12;
 
-/* At an end that is a joint, `modes` is scaled by the end's link. The end's drive is then the
- * joint's value, and its potential the flux out but for the link times that value. */
+/* At an end that is a joint, `modes` is scaled by the end's conductance. The end's drive is then
+ * the joint's value, and its potential the flux out but for the conductance times that value. */
 typedef struct {
     size_t first; /* column */
     size_t count;
     size_t padded;
-    double end_link[2];
+    double end_conductance[2];
     line_modes modes;
     double *forward; /* [column][padded] */
     double *shift;   /* [layer][padded] */
     double *pivot;   /* [layer][row][padded] */
     double *old;     /* [row + 2][padded] */
-} plane_strip;
+} plane_band;
 
 struct plane_solver {
     size_t columns;
     size_t rows;
     size_t layers;
     line_operator down;
-    strip_row *row;
-    size_t strips;
-    plane_strip *strip;
+    band_row *row;
+    size_t bands;
+    plane_band *band;
     double *fresh; /* [row + 2][widest padded] */
 
-    /* With more than one strip: */
+    /* With more than one band: */
     double *to_modes;    /* [row][mode] of the eigenvectors down the rows, in panels */
     double *from_modes;  /* [mode][row], in panels */
     double *joint_pivot; /* [layer][joint][mode] */
@@ -44,23 +44,23 @@ struct plane_solver {
     double *spare;       /* [3][row]: zeros, and room for potentials that go nowhere else */
 
     product_kernel *multiply;
-    strip_kernel *solve_strip;
+    band_kernel *solve_band;
     joints_kernel *solve_joints;
 };
 
 static plane_estimate estimate(size_t columns, size_t rows, size_t layers, size_t width)
 {
-    const size_t strips = (columns + width - 1) / width;
-    const double joints = (double)(strips - 1);
+    const size_t bands = (columns + width - 1) / width;
+    const double joints = (double)(bands - 1);
     const double down = (double)rows;
     const double across = (double)(width < columns ? width : columns);
     const double cells = (double)simd_round_up(columns) * down;
-    const double square = strips > 1 ? down * down : 0;
+    const double square = bands > 1 ? down * down : 0;
     const double setup = NOMINAL_DIAGONALISE * (square * down + across * across * across);
     return (plane_estimate){
-        .strip_width = width,
-        .cost = cells * (2 * across * NOMINAL_MULTIPLY + (strips > 1 ? 2 : 1) * NOMINAL_SOLVE) +
-                2 * square * (joints * NOMINAL_MULTIPLY + NOMINAL_STREAM) + 100 * (double)strips +
+        .band_width = width,
+        .cost = cells * (2 * across * NOMINAL_MULTIPLY + (bands > 1 ? 2 : 1) * NOMINAL_SOLVE) +
+                2 * square * (joints * NOMINAL_MULTIPLY + NOMINAL_STREAM) + 100 * (double)bands +
                 setup / NOMINAL_STEPS / (double)layers,
         .memory = 8 * (cells * (double)(layers + 2) + 4 * (square + across * (double)columns))};
 }
@@ -81,80 +81,80 @@ static void set_rows(plane_solver *solver)
     for (size_t j = 0; j < solver->rows; j++) {
         const double width = down->shape.width[j];
         solver->row[j] =
-            (strip_row){.below = (j > 0 ? down->link[j] : 1) / width,
-                        .above = (j + 1 < solver->rows ? down->link[j + 1] : 1) / width,
-                        .softening = width * down->lag[j],
-                        .link = down->link[j],
-                        .lag = down->lag[j]};
+            (band_row){.below = (j > 0 ? down->conductance[j] : 1) / width,
+                       .above = (j + 1 < solver->rows ? down->conductance[j + 1] : 1) / width,
+                       .softening = width * down->lag[j],
+                       .conductance = down->conductance[j],
+                       .lag = down->lag[j]};
     }
 }
 
 /* Each pivot is built from its excess over the entry to its right, which takes no subtraction where
  * the step is long. `passed` is [padded] scratch. */
-static void set_pivots(const plane_solver *solver, const plane_strip *strip, size_t layer,
+static void set_pivots(const plane_solver *solver, const plane_band *band, size_t layer,
                        double *passed)
 {
-    const double *shift = strip->shift + layer * strip->padded;
-    double *pivot = strip->pivot + layer * solver->rows * strip->padded;
-    for (size_t j = 0; j < solver->rows; j++, pivot += strip->padded) {
-        const double below = solver->down.link[j] / solver->down.shape.width[j];
-        const double above = solver->down.link[j + 1] / solver->down.shape.width[j];
-        for (size_t k = 0; k < strip->padded; k++) {
-            const double firmness = 1 - shift[k] * solver->row[j].softening;
-            const double excess = shift[k] + firmness * below * (j > 0 ? passed[k] : 1);
-            pivot[k] = 1 / (excess + firmness * above);
+    const double *shift = band->shift + layer * band->padded;
+    double *pivot = band->pivot + layer * solver->rows * band->padded;
+    for (size_t j = 0; j < solver->rows; j++, pivot += band->padded) {
+        const double below = solver->down.conductance[j] / solver->down.shape.width[j];
+        const double above = solver->down.conductance[j + 1] / solver->down.shape.width[j];
+        for (size_t k = 0; k < band->padded; k++) {
+            const double flux_weight = 1 - shift[k] * solver->row[j].softening;
+            const double excess = shift[k] + flux_weight * below * (j > 0 ? passed[k] : 1);
+            pivot[k] = 1 / (excess + flux_weight * above);
             passed[k] = excess * pivot[k];
         }
     }
 }
 
-static void scale_end(plane_strip *strip, size_t end)
+static void scale_end(plane_band *band, size_t end)
 {
-    for (size_t k = 0; k < strip->count; k++) {
-        strip->modes.end[end][k] *= strip->end_link[end];
+    for (size_t k = 0; k < band->count; k++) {
+        band->modes.end[end][k] *= band->end_conductance[end];
     }
     for (size_t other = 0; other < 2; other++) {
-        strip->modes.direct[end][other] *= strip->end_link[end];
-        strip->modes.direct[other][end] *= strip->end_link[end];
+        band->modes.direct[end][other] *= band->end_conductance[end];
+        band->modes.direct[other][end] *= band->end_conductance[end];
     }
 }
 
-static seam_status build_strip(plane_solver *solver, plane_strip *strip, line_shape shape,
-                               const double *shift, seam_pool *pool, seam_error *error)
+static seam_status build_band(plane_solver *solver, plane_band *band, line_shape shape,
+                              const double *shift, seam_pool *pool, seam_error *error)
 {
-    const bool joined[2] = {strip->first > 0, strip->first + strip->count < solver->columns};
-    shape.width += strip->first;
-    shape.count = strip->count;
+    const bool joined[2] = {band->first > 0, band->first + band->count < solver->columns};
+    shape.width += band->first;
+    shape.count = band->count;
     for (size_t end = 0; end < 2; end++) {
         if (joined[end]) {
-            shape.end_link[end] = 2 * shape.diffusion / shape.width[end * (shape.count - 1)];
+            shape.end_conductance[end] = 2 * shape.diffusion / shape.width[end * (shape.count - 1)];
         }
-        strip->end_link[end] = shape.end_link[end];
+        band->end_conductance[end] = shape.end_conductance[end];
     }
     line_operator line;
     SEAM_TRY(line_build(&shape, pool, &line, error));
-    SEAM_TRY(line_diagonalise(&line, pool, &strip->modes, error));
-    strip->forward = SEAM_NEW(pool, double, strip->count * strip->padded);
-    strip->shift = SEAM_NEW(pool, double, solver->layers * strip->padded);
-    strip->pivot = SEAM_NEW(pool, double, solver->layers * solver->rows * strip->padded);
+    SEAM_TRY(line_diagonalise(&line, pool, &band->modes, error));
+    band->forward = SEAM_NEW(pool, double, band->count * band->padded);
+    band->shift = SEAM_NEW(pool, double, solver->layers * band->padded);
+    band->pivot = SEAM_NEW(pool, double, solver->layers * solver->rows * band->padded);
     SEAM_TRY(seam_pool_check(pool, error));
 
     for (size_t end = 0; end < 2; end++) {
         if (joined[end]) {
-            scale_end(strip, end);
+            scale_end(band, end);
         }
     }
-    for (size_t i = 0; i < strip->count; i++) {
-        for (size_t k = 0; k < strip->count; k++) {
-            strip->forward[i * strip->padded + k] =
-                shape.width[i] * strip->modes.vector[k * strip->count + i];
+    for (size_t i = 0; i < band->count; i++) {
+        for (size_t k = 0; k < band->count; k++) {
+            band->forward[i * band->padded + k] =
+                shape.width[i] * band->modes.vector[k * band->count + i];
         }
     }
     for (size_t layer = 0; layer < solver->layers; layer++) {
-        for (size_t k = 0; k < strip->padded; k++) {
-            strip->shift[layer * strip->padded + k] = shift[layer] + strip->modes.value[k];
+        for (size_t k = 0; k < band->padded; k++) {
+            band->shift[layer * band->padded + k] = shift[layer] + band->modes.value[k];
         }
-        set_pivots(solver, strip, layer, solver->fresh);
+        set_pivots(solver, band, layer, solver->fresh);
     }
     return SEAM_OK;
 }
@@ -169,37 +169,37 @@ static bool same_widths(const double *width, const double *other, size_t count)
     return true;
 }
 
-static seam_status build_strips(plane_solver *solver, const line_shape *across, size_t width,
-                                const double *shift, seam_pool *pool, seam_error *error)
+static seam_status build_bands(plane_solver *solver, const line_shape *across, size_t width,
+                               const double *shift, seam_pool *pool, seam_error *error)
 {
-    const plane_strip *model = NULL;
-    for (size_t s = 0; s < solver->strips; s++) {
-        plane_strip *strip = &solver->strip[s];
+    const plane_band *model = NULL;
+    for (size_t s = 0; s < solver->bands; s++) {
+        plane_band *band = &solver->band[s];
         const size_t first = s * width;
-        const bool last = s + 1 == solver->strips;
+        const bool last = s + 1 == solver->bands;
         if (model && !last &&
             same_widths(across->width + first, across->width + model->first, width)) {
-            *strip = *model;
-            strip->first = first;
+            *band = *model;
+            band->first = first;
         } else {
             const size_t count = last ? solver->columns - first : width;
-            *strip = (plane_strip){.first = first, .count = count, .padded = simd_round_up(count)};
-            SEAM_TRY(build_strip(solver, strip, *across, shift, pool, error));
-            model = s > 0 ? strip : NULL;
+            *band = (plane_band){.first = first, .count = count, .padded = simd_round_up(count)};
+            SEAM_TRY(build_band(solver, band, *across, shift, pool, error));
+            model = s > 0 ? band : NULL;
         }
-        strip->old = SEAM_NEW(pool, double, (solver->rows + 2) * strip->padded);
+        band->old = SEAM_NEW(pool, double, (solver->rows + 2) * band->padded);
     }
     return seam_pool_check(pool, error);
 }
 
-/* The flux into a strip at one end for a unit value at another, in a mode down the rows. */
-static double strip_stiffness(const plane_strip *strip, size_t end, size_t other, size_t layer,
-                              double value)
+/* The flux into a band at one end for a unit value at another, in a mode down the rows. */
+static double band_stiffness(const plane_band *band, size_t end, size_t other, size_t layer,
+                             double value)
 {
-    const double *shift = strip->shift + layer * strip->padded;
-    double sum = (end == other ? strip->end_link[end] : 0) + strip->modes.direct[end][other];
-    for (size_t k = 0; k < strip->count; k++) {
-        sum -= strip->modes.end[end][k] * strip->modes.end[other][k] / (shift[k] + value);
+    const double *shift = band->shift + layer * band->padded;
+    double sum = (end == other ? band->end_conductance[end] : 0) + band->modes.direct[end][other];
+    for (size_t k = 0; k < band->count; k++) {
+        sum -= band->modes.end[end][k] * band->modes.end[other][k] / (shift[k] + value);
     }
     return sum;
 }
@@ -207,12 +207,12 @@ static double strip_stiffness(const plane_strip *strip, size_t end, size_t other
 static void factor_joints(const plane_solver *solver, size_t layer, size_t mode, double value)
 {
     double fill = 0;
-    for (size_t joint = 0; joint + 1 < solver->strips; joint++) {
-        const plane_strip *left = &solver->strip[joint];
-        const double diagonal = strip_stiffness(left, 1, 1, layer, value) +
-                                strip_stiffness(left + 1, 0, 0, layer, value) - fill;
-        const double right = strip_stiffness(left + 1, 0, 1, layer, value);
-        const size_t at = (layer * (solver->strips - 1) + joint) * solver->rows + mode;
+    for (size_t joint = 0; joint + 1 < solver->bands; joint++) {
+        const plane_band *left = &solver->band[joint];
+        const double diagonal = band_stiffness(left, 1, 1, layer, value) +
+                                band_stiffness(left + 1, 0, 0, layer, value) - fill;
+        const double right = band_stiffness(left + 1, 0, 1, layer, value);
+        const size_t at = (layer * (solver->bands - 1) + joint) * solver->rows + mode;
         solver->joint_pivot[at] = diagonal > 0 ? 1 / diagonal : 0; /* 0 without diffusion along x */
         solver->joint_ratio[at] = right * solver->joint_pivot[at];
         fill = right * solver->joint_ratio[at];
@@ -234,7 +234,7 @@ static void transform_joints(const plane_solver *solver, const double *from, con
     const size_t size = solver->rows;
     for (size_t first = 0; first < size; first += PANEL) {
         const size_t columns = size - first < PANEL ? size - first : PANEL;
-        solver->multiply(&(matrix_product){solver->strips - 1, size, columns, from, size,
+        solver->multiply(&(matrix_product){solver->bands - 1, size, columns, from, size,
                                            panels + first * size, PANEL, to + first, size});
     }
 }
@@ -243,7 +243,7 @@ static seam_status build_joints(plane_solver *solver, seam_pool *pool, seam_pool
                                 seam_error *error)
 {
     const size_t rows = solver->rows;
-    const size_t values = (solver->strips - 1) * rows;
+    const size_t values = (solver->bands - 1) * rows;
     line_modes modes;
     SEAM_TRY(line_diagonalise(&solver->down, scratch, &modes, error));
     solver->to_modes = SEAM_NEW(pool, double, rows *(rows + PANEL));
@@ -273,84 +273,85 @@ seam_status plane_create(const line_operator *across, const line_operator *down,
 {
     const size_t columns = across->shape.count;
     const size_t rows = down->shape.count;
-    const size_t width = plane_survey(columns, rows, layers).strip_width;
-    const size_t strips = (columns + width - 1) / width;
+    const size_t width = plane_survey(columns, rows, layers).band_width;
+    const size_t bands = (columns + width - 1) / width;
     plane_solver *made = *solver = SEAM_NEW(pool, plane_solver, 1);
     SEAM_TRY(seam_pool_check(pool, error));
     *made = (plane_solver){.columns = columns,
                            .rows = rows,
                            .layers = layers,
                            .down = *down,
-                           .row = SEAM_NEW(pool, strip_row, rows),
-                           .strips = strips,
-                           .strip = SEAM_NEW(pool, plane_strip, strips),
+                           .row = SEAM_NEW(pool, band_row, rows),
+                           .bands = bands,
+                           .band = SEAM_NEW(pool, plane_band, bands),
                            .fresh = SEAM_NEW(pool, double, (rows + 2) * width),
                            .multiply = SIMD_PICK(multiply_matrices),
-                           .solve_strip = SIMD_PICK(strip_solve),
-                           .solve_joints = SIMD_PICK(strip_solve_joints)};
+                           .solve_band = SIMD_PICK(band_solve),
+                           .solve_joints = SIMD_PICK(band_solve_joints)};
     SEAM_TRY(seam_pool_check(pool, error));
     set_rows(made);
-    SEAM_TRY(build_strips(made, &across->shape, width, shift, pool, error));
+    SEAM_TRY(build_bands(made, &across->shape, width, shift, pool, error));
     seam_pool scratch = {0};
-    const seam_status status = strips > 1 ? build_joints(made, pool, &scratch, error) : SEAM_OK;
+    const seam_status status = bands > 1 ? build_joints(made, pool, &scratch, error) : SEAM_OK;
     seam_pool_release(&scratch);
     return status;
 }
 
-static void to_modes(const plane_solver *solver, const plane_strip *strip, const double *c,
+static void to_modes(const plane_solver *solver, const plane_band *band, const double *c,
                      const double *drive)
 {
-    const size_t padded = strip->padded;
-    solver->multiply(&(matrix_product){solver->rows, strip->count, padded, c + strip->first,
-                                       solver->columns, strip->forward, padded, strip->old + padded,
+    const size_t padded = band->padded;
+    solver->multiply(&(matrix_product){solver->rows, band->count, padded, c + band->first,
+                                       solver->columns, band->forward, padded, band->old + padded,
                                        padded});
     solver->multiply(&(matrix_product){
-        2, strip->count, padded, drive + 2 * solver->rows + strip->first, solver->columns,
-        strip->forward, padded, strip->old, (solver->rows + 1) * padded});
+        2, band->count, padded, drive + 2 * solver->rows + band->first, solver->columns,
+        band->forward, padded, band->old, (solver->rows + 1) * padded});
 }
 
-static void from_modes(const plane_solver *solver, const plane_strip *strip, double *c,
+static void from_modes(const plane_solver *solver, const plane_band *band, double *c,
                        double *potential)
 {
-    const size_t count = strip->count;
-    solver->multiply(&(matrix_product){solver->rows, count, count, solver->fresh + strip->padded,
-                                       strip->padded, strip->modes.vector, count, c + strip->first,
+    const size_t count = band->count;
+    solver->multiply(&(matrix_product){solver->rows, count, count, solver->fresh + band->padded,
+                                       band->padded, band->modes.vector, count, c + band->first,
                                        solver->columns});
     solver->multiply(&(matrix_product){
-        2, count, count, solver->fresh, (solver->rows + 1) * strip->padded, strip->modes.vector,
-        count, potential + 2 * solver->rows + strip->first, solver->columns});
+        2, count, count, solver->fresh, (solver->rows + 1) * band->padded, band->modes.vector,
+        count, potential + 2 * solver->rows + band->first, solver->columns});
 }
 
-static void solve_strip(const plane_solver *solver, const plane_strip *strip, size_t layer,
-                        strip_fields fields)
+static void solve_band(const plane_solver *solver, const plane_band *band, size_t layer,
+                       band_fields fields)
 {
-    strip_system system = {.rows = solver->rows,
-                           .modes = strip->padded,
-                           .row = solver->row,
-                           .end_link = {solver->down.link[0], solver->down.link[solver->rows]},
-                           .shift = strip->shift + layer * strip->padded,
-                           .pivot = strip->pivot + layer * solver->rows * strip->padded,
-                           .end = {strip->modes.end[0], strip->modes.end[1]}};
-    memcpy(system.direct, strip->modes.direct, sizeof system.direct);
-    fields.old = strip->old;
+    band_system system = {
+        .rows = solver->rows,
+        .modes = band->padded,
+        .row = solver->row,
+        .end_conductance = {solver->down.conductance[0], solver->down.conductance[solver->rows]},
+        .shift = band->shift + layer * band->padded,
+        .pivot = band->pivot + layer * solver->rows * band->padded,
+        .end = {band->modes.end[0], band->modes.end[1]}};
+    memcpy(system.direct, band->modes.direct, sizeof system.direct);
+    fields.old = band->old;
     fields.fresh = solver->fresh;
-    solver->solve_strip(&system, &fields);
+    solver->solve_band(&system, &fields);
 }
 
-/* Solves each strip with its joints at 0. The values that cancel the resulting jumps in flux are
+/* Solves each band with its joints at 0. The values that cancel the resulting jumps in flux are
  * the joints' true ones. */
 static void find_joints(const plane_solver *solver, size_t layer, const double *c,
                         const double *drive)
 {
     const size_t rows = solver->rows;
-    const size_t joints = solver->strips - 1;
+    const size_t joints = solver->bands - 1;
     const double *zero = solver->spare;
     double *lower = solver->spare + rows;
     for (size_t s = 0; s <= joints; s++) {
-        to_modes(solver, &solver->strip[s], c, drive);
-        solve_strip(
-            solver, &solver->strip[s], layer,
-            (strip_fields){
+        to_modes(solver, &solver->band[s], c, drive);
+        solve_band(
+            solver, &solver->band[s], layer,
+            (band_fields){
                 .drive = {s == 0 ? drive : zero, s == joints ? drive + rows : zero},
                 .potential = {lower, s == joints ? lower + rows : solver->joint + s * rows}});
         for (size_t j = 0; s > 0 && j < rows; j++) {
@@ -368,20 +369,20 @@ void plane_step(const plane_solver *solver, size_t layer, double *c, const doubl
                 double *potential)
 {
     const size_t rows = solver->rows;
-    const size_t last = solver->strips - 1;
+    const size_t last = solver->bands - 1;
     if (last == 0) {
-        to_modes(solver, solver->strip, c, drive);
+        to_modes(solver, solver->band, c, drive);
     } else {
         find_joints(solver, layer, c, drive);
     }
     for (size_t s = 0; s <= last; s++) {
-        strip_fields fields = {.drive = {s == 0 ? drive : solver->joint + (s - 1) * rows,
-                                         s == last ? drive + rows : solver->joint + s * rows}};
+        band_fields fields = {.drive = {s == 0 ? drive : solver->joint + (s - 1) * rows,
+                                        s == last ? drive + rows : solver->joint + s * rows}};
         if (s == 0 || s == last) {
             fields.potential[0] = s == 0 ? potential : solver->spare + rows;
             fields.potential[1] = s == last ? potential + rows : solver->spare + rows;
         }
-        solve_strip(solver, &solver->strip[s], layer, fields);
-        from_modes(solver, &solver->strip[s], c, potential);
+        solve_band(solver, &solver->band[s], layer, fields);
+        from_modes(solver, &solver->band[s], c, potential);
     }
 }

@@ -3,8 +3,8 @@
  *     shift c + f / width = old c.
  *
  * The plain method takes each row to the eigenvectors along x and back, at a cost per cell that
- * grows with the row's length. So a wide rectangle is cut into strips, each with its own small
- * eigenvectors. The values on the joints between strips come from a Schur complement, which the
+ * grows with the row's length. So a wide rectangle is cut into bands, each with its own small
+ * eigenvectors. The values on the joints between bands come from a Schur complement, which the
  * eigenvectors along the other axis make tridiagonal; only the joints are transformed that way. The
  * cost per cell then grows as the square root of the length, on graded meshes too. */
 #ifndef SEAM_DIFFUSION_SEPARABLE_PLANE_H
@@ -15,12 +15,12 @@
 typedef struct plane_solver plane_solver;
 
 typedef struct {
-    size_t strip_width;
+    size_t band_width;
     double cost;   /* of one layer's step, in nominal nanoseconds */
     double memory; /* bytes */
 } plane_estimate;
 
-/* The best strips for `layers` planes that differ only in their shift. */
+/* The best bands for `layers` planes that differ only in their shift. */
 plane_estimate plane_survey(size_t columns, size_t rows, size_t layers);
 
 /* `shift` is [layer]. The solver lives in `pool`. */

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "diffusion/link.h"
+#include "diffusion/conductance.h"
 #include "diffusion/separable/box.h"
 #include "diffusion/separable/nominal.h"
 #include "simd/product.h"
@@ -35,39 +35,41 @@ struct separable_solver {
     product_kernel *multiply;
 };
 
-static bool same_link(double link, double other)
+static bool same_conductance(double conductance, double other)
 {
-    return fabs(link - other) <= 4e-12 * other;
+    return fabs(conductance - other) <= 4e-12 * other;
 }
 
-/* The link that most of a side's faces have, if one has a majority: Boyer and Moore's vote. */
-static double common_link(const diffusion_problem *problem, size_t side)
+/* The conductance that most of a side's faces have, if one has a majority: Boyer and Moore's vote.
+ */
+static double common_conductance(const diffusion_problem *problem, size_t side)
 {
     const size_t *start = problem->mesh->side_start + side;
     double leader = 0;
     size_t lead = 0;
     for (size_t face = start[0]; face < start[1]; face++) {
-        const double link = link_to_data(problem, face);
-        leader = lead == 0 ? link : leader;
-        lead = same_link(link, leader) ? lead + 1 : lead - 1;
+        const double conductance = conductance_to_data(problem, face);
+        leader = lead == 0 ? conductance : leader;
+        lead = same_conductance(conductance, leader) ? lead + 1 : lead - 1;
     }
     return leader;
 }
 
-/* Counts the odd faces. Unless they are NULL, also lists them and what each one's link lacks. */
+/* Counts the odd faces. Unless they are NULL, also lists them and what each one's conductance
+ * lacks. */
 static size_t list_odd_faces(const diffusion_problem *problem, size_t *odd_face, double *lack)
 {
     const tensor_mesh *mesh = problem->mesh;
     size_t count = 0;
     for (size_t side = 0; side < 2 * mesh->dimension; side++) {
-        const double common = common_link(problem, side);
+        const double common = common_conductance(problem, side);
         for (size_t face = mesh->side_start[side]; face < mesh->side_start[side + 1]; face++) {
-            const double link = link_to_data(problem, face);
-            if (odd_face && !same_link(link, common)) {
+            const double conductance = conductance_to_data(problem, face);
+            if (odd_face && !same_conductance(conductance, common)) {
                 odd_face[count] = face;
-                lack[count] = common - link;
+                lack[count] = common - conductance;
             }
-            count += !same_link(link, common);
+            count += !same_conductance(conductance, common);
         }
     }
     return count;
@@ -87,9 +89,9 @@ separable_estimate separable_survey(const diffusion_problem *problem)
 
 static void set_face(separable_solver *solver, const diffusion_problem *problem, size_t face)
 {
-    const double inner = link_to_face(problem, face);
-    const double link = link_to_data(problem, face);
-    double feed = link;
+    const double inner = conductance_to_face(problem, face);
+    const double conductance = conductance_to_data(problem, face);
+    double feed = conductance;
     solver->value.of_data[face] = 1;
     if (problem->condition[face] == SEAM_NEUMANN) {
         feed = -1;
@@ -100,7 +102,7 @@ static void set_face(separable_solver *solver, const diffusion_problem *problem,
         solver->value.of_potential[face] = feed;
         solver->value.of_data[face] = 1 / (inner + problem->alpha[face]);
     }
-    solver->flux.of_potential[face] = link;
+    solver->flux.of_potential[face] = conductance;
     solver->flux.of_data[face] = -feed;
     solver->feed[face] = feed / solver->rate;
 }
@@ -179,12 +181,13 @@ seam_status separable_create(const diffusion_problem *problem, seam_pool *pool,
         set_face(made, problem, face);
     }
     for (size_t axis = 0; axis < mesh->dimension; axis++) {
-        const line_shape shape = {.count = mesh->count[axis],
-                                  .width = mesh->width[axis],
-                                  .diffusion = problem->diagonal[axis] / rate,
-                                  .lumped = problem->lumped,
-                                  .end_link = {common_link(problem, 2 * axis) / rate,
-                                               common_link(problem, 2 * axis + 1) / rate}};
+        const line_shape shape = {
+            .count = mesh->count[axis],
+            .width = mesh->width[axis],
+            .diffusion = problem->diagonal[axis] / rate,
+            .lumped = problem->lumped,
+            .end_conductance = {common_conductance(problem, 2 * axis) / rate,
+                                common_conductance(problem, 2 * axis + 1) / rate}};
         SEAM_TRY(line_build(&shape, pool, &made->lines[axis], error));
     }
     SEAM_TRY(box_create(mesh, made->lines, pool, &made->box, error));
@@ -228,7 +231,7 @@ static void find_mean_flux(const separable_solver *solver, size_t face,
     double *mean = fields->mean_flux + axis * mesh->cells + first;
     double below = -fields->flux[face];
     for (size_t i = 0; i <= last; i++) {
-        const double above = i < last ? solver->rate * line->link[i + 1] * (w[i] - w[i + 1])
+        const double above = i < last ? solver->rate * line->conductance[i + 1] * (w[i] - w[i + 1])
                                       : fields->flux[opposite];
         mean[i * mesh->stride[axis]] = line->shape.diffusion > 0 ? (below + above) / 2 : 0;
         below = above;

@@ -1,8 +1,9 @@
 /* A diffusion step on a box with constant capacity per volume and a constant diagonal D.
  *
- * The operator is then a Kronecker sum, as long as all the faces of a side have the same link (see
- * link.h). The odd faces that do not are corrected for by a capacitance matrix: a first solve tells
- * which extra drives make the side's common link act as each odd face's own. */
+ * The operator is then a Kronecker sum, as long as all the faces of a side have the same
+ * conductance (see conductance.h). The odd faces that do not are corrected for by a capacitance
+ * matrix: a first solve tells which extra drives make the side's common conductance act as each odd
+ * face's own. */
 #ifndef SEAM_DIFFUSION_SEPARABLE_SEPARABLE_H
 #define SEAM_DIFFUSION_SEPARABLE_SEPARABLE_H
 

@@ -2,24 +2,24 @@
 
 #include <math.h>
 
-face_layout layout_faces(const tensor_mesh *mesh)
+face_indexing index_faces(const tensor_mesh *mesh)
 {
-    face_layout layout = {.dimension = mesh->dimension};
+    face_indexing indexing = {.dimension = mesh->dimension};
     size_t size = 1;
     for (size_t axis = 0; axis < mesh->dimension; axis++) {
-        layout.stride[axis] = size;
-        layout.first = simd_round_up(size);
+        indexing.stride[axis] = size;
+        indexing.first = simd_round_up(size);
         size *= mesh->count[axis] + 1;
     }
-    layout.places = layout.first + simd_round_up(size);
-    return layout;
+    indexing.places = indexing.first + simd_round_up(size);
+    return indexing;
 }
 
-size_t layout_place(const face_layout *layout, const tensor_mesh *mesh, size_t cell)
+size_t indexing_place(const face_indexing *indexing, const tensor_mesh *mesh, size_t cell)
 {
-    size_t place = layout->first;
+    size_t place = indexing->first;
     for (size_t axis = 0; axis < mesh->dimension; axis++) {
-        place += mesh_index(mesh, cell, axis) * layout->stride[axis];
+        place += mesh_index(mesh, cell, axis) * indexing->stride[axis];
     }
     return place;
 }
@@ -38,14 +38,14 @@ typedef struct {
 
 typedef struct {
     const tensor_mesh *mesh;
-    face_layout layout;
+    face_indexing indexing;
     const bool *unknown;
     face_order *order;
     ptrdiff_t tiles[3];
     ptrdiff_t tile_size[3];
     view view;
-    uint32_t next_slot;
-    uint32_t *shared_slot; /* [position] */
+    uint32_t next_label;
+    uint32_t *shared_label; /* [position] */
 } dissection;
 
 typedef enum { OUTER, INSIDE_TILE, AROUND_TILE, BETWEEN_TILES } face_role;
@@ -53,7 +53,7 @@ typedef enum { OUTER, INSIDE_TILE, AROUND_TILE, BETWEEN_TILES } face_role;
 /* 0 for a face off the mesh. */
 static size_t locate(const dissection *d, const ptrdiff_t *at, size_t normal)
 {
-    size_t position = normal * d->layout.places + d->layout.first;
+    size_t position = normal * d->indexing.places + d->indexing.first;
     for (size_t axis = 0; axis < d->mesh->dimension; axis++) {
         const ptrdiff_t thickness = axis != normal;
         const ptrdiff_t index =
@@ -61,23 +61,23 @@ static size_t locate(const dissection *d, const ptrdiff_t *at, size_t normal)
         if (index < 0 || index + thickness > (ptrdiff_t)d->mesh->count[axis]) {
             return 0;
         }
-        position += (size_t)index * d->layout.stride[axis];
+        position += (size_t)index * d->indexing.stride[axis];
     }
     return position;
 }
 
-static void number_face(dissection *d, size_t position, face_role role, uint32_t first_slot)
+static void number_face(dissection *d, size_t position, face_role role, uint32_t first_label)
 {
-    const uint32_t slot = role == BETWEEN_TILES ? d->shared_slot[position] : d->next_slot++;
+    const uint32_t label = role == BETWEEN_TILES ? d->shared_label[position] : d->next_label++;
     if (!d->unknown[position]) {
         return;
     }
     if (role == AROUND_TILE) {
-        d->shared_slot[position] = slot;
+        d->shared_label[position] = label;
     } else {
         d->order->position[d->order->unknowns] = (uint32_t)position;
-        d->order->cut[d->order->unknowns] = role == INSIDE_TILE ? first_slot : slot;
-        d->order->slot[d->order->unknowns++] = slot;
+        d->order->cut[d->order->unknowns] = role == INSIDE_TILE ? first_label : label;
+        d->order->label[d->order->unknowns++] = label;
     }
 }
 
@@ -86,12 +86,12 @@ static void number_cut(dissection *d, box cut, size_t normal, ptrdiff_t coordina
 {
     cut.lower[normal] = coordinate;
     cut.upper[normal] = coordinate + 1;
-    const uint32_t first_slot = d->next_slot;
+    const uint32_t first_label = d->next_label;
     ptrdiff_t at[3];
     for (at[2] = cut.lower[2]; at[2] < cut.upper[2]; at[2]++) {
         for (at[1] = cut.lower[1]; at[1] < cut.upper[1]; at[1]++) {
             for (at[0] = cut.lower[0]; at[0] < cut.upper[0]; at[0]++) {
-                number_face(d, locate(d, at, normal), role, first_slot);
+                number_face(d, locate(d, at, normal), role, first_label);
             }
         }
     }
@@ -129,8 +129,8 @@ static void dissect(dissection *d, box part, const ptrdiff_t *leaf, face_role ro
     number_cut(d, part, axis, middle, role);
 }
 
-/* Each side of a tile has two sets of slots, since in one tile it may be the mesh's boundary, which
- * is eliminated first, and in another be shared. */
+/* Each side of a tile has two sets of labels, since in one tile it may be the mesh's boundary,
+ * which is eliminated first, and in another be shared. */
 static void number_sides(dissection *d, const box *tile, const ptrdiff_t *index, bool shared)
 {
     for (size_t side = 0; side < 2 * d->mesh->dimension; side++) {
@@ -138,7 +138,7 @@ static void number_sides(dissection *d, const box *tile, const ptrdiff_t *index,
         const bool looks_up = (side % 2 == 1) != d->view.mirrored[axis];
         const bool outer = index[axis] == (looks_up ? d->tiles[axis] - 1 : 0);
         if (outer == shared) {
-            d->next_slot += (uint32_t)(tile->upper[(axis + 1) % 3] * tile->upper[(axis + 2) % 3]);
+            d->next_label += (uint32_t)(tile->upper[(axis + 1) % 3] * tile->upper[(axis + 2) % 3]);
         } else {
             number_cut(d, *tile, axis, side % 2 ? tile->upper[axis] : 0,
                        shared ? AROUND_TILE : OUTER);
@@ -158,7 +158,7 @@ static void number_tile(dissection *d, const view *whole, ptrdiff_t lane)
         d->view.origin[axis] =
             whole->origin[axis] + (index[axis] + index[axis] % 2) * d->tile_size[axis];
     }
-    d->next_slot = 0;
+    d->next_label = 0;
     number_sides(d, &tile, index, false);
     dissect(d, tile, ONE_CELL, INSIDE_TILE);
     number_sides(d, &tile, index, true);
@@ -176,12 +176,13 @@ static box whole_mesh(const tensor_mesh *mesh)
 seam_status order_faces(const tensor_mesh *mesh, const bool *unknown, seam_pool *pool,
                         face_order *order, seam_error *error)
 {
-    dissection d = {.mesh = mesh, .layout = layout_faces(mesh), .unknown = unknown, .order = order};
-    const size_t positions = mesh->dimension * d.layout.places;
+    dissection d = {
+        .mesh = mesh, .indexing = index_faces(mesh), .unknown = unknown, .order = order};
+    const size_t positions = mesh->dimension * d.indexing.places;
     *order = (face_order){.position = SEAM_NEW(pool, uint32_t, positions),
-                          .slot = SEAM_NEW(pool, uint32_t, positions),
+                          .label = SEAM_NEW(pool, uint32_t, positions),
                           .cut = SEAM_NEW(pool, uint32_t, positions)};
-    d.shared_slot = SEAM_NEW(pool, uint32_t, positions);
+    d.shared_label = SEAM_NEW(pool, uint32_t, positions);
     SEAM_TRY(seam_pool_check(pool, error));
 
     box tile = whole_mesh(mesh);
@@ -202,7 +203,7 @@ seam_status order_faces(const tensor_mesh *mesh, const bool *unknown, seam_pool 
         number_tile(&d, &whole, (ptrdiff_t)lane);
         order->tile_start[lane + 1] = order->unknowns;
     }
-    order->slots = d.next_slot;
+    order->labels = d.next_label;
     d.view = whole;
     dissect(&d, all, d.tile_size, BETWEEN_TILES);
     return SEAM_OK;

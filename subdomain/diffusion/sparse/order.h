@@ -13,15 +13,15 @@ typedef struct {
     size_t stride[3];
     size_t first;  /* the place of cell 0; the places before it are a margin */
     size_t places; /* a multiple of SIMD_LANES */
-} face_layout;
+} face_indexing;
 
-face_layout layout_faces(const tensor_mesh *mesh);
-size_t layout_place(const face_layout *layout, const tensor_mesh *mesh, size_t cell);
+face_indexing index_faces(const tensor_mesh *mesh);
+size_t indexing_place(const face_indexing *indexing, const tensor_mesh *mesh, size_t cell);
 
 /* A cell's faces are numbered as the mesh's sides are. */
-static inline size_t layout_position(const face_layout *layout, size_t place, size_t side)
+static inline size_t indexing_position(const face_indexing *indexing, size_t place, size_t side)
 {
-    return side / 2 * layout->places + place + side % 2 * layout->stride[side / 2];
+    return side / 2 * indexing->places + place + side % 2 * indexing->stride[side / 2];
 }
 
 /* Nested dissection by lines or planes of faces. The first cuts leave SIMD_LANES tiles, each the
@@ -29,14 +29,15 @@ static inline size_t layout_position(const face_layout *layout, size_t place, si
  * pattern, and a triangular solve can give each tile a lane of a vector.
  *
  * Unknowns are numbered tile by tile, and the faces between tiles come last. Faces that are mirror
- * images have the same slot. Within a tile slots ascend, and the last slots are the shared faces.
+ * images have the same label. Within a tile labels ascend, and the last labels are the shared
+ * faces.
  */
 typedef struct {
     size_t unknowns;
     size_t tile_start[SIMD_LANES + 1]; /* the last is the first shared unknown */
-    size_t slots;
+    size_t labels;
     uint32_t *position; /* [unknown] */
-    uint32_t *slot;     /* [unknown] */
+    uint32_t *label;    /* [unknown] */
     uint32_t *cut;      /* [unknown] within a tile, equal for columns that have the same rows */
 } face_order;
 

@@ -8,7 +8,7 @@ typedef struct {
     const factor_column *columns;
     const face_order *order;
     packed_factor *packed;
-    uint32_t *rank;  /* [slot] among the slots that some tile uses */
+    uint32_t *rank;  /* [label] among the labels that some tile uses */
     size_t *unknown; /* [packed column][lane] plus 1; 0 for none */
     size_t *seen;    /* [rank] or [block row]: its latest entry, plus 1 */
 } packer;
@@ -33,19 +33,19 @@ static double *new_stream(seam_pool *pool, size_t count)
     return start ? (double *)(void *)start + PACKED_AHEAD : NULL;
 }
 
-static seam_status rank_slots(packer *p, seam_pool *scratch, seam_error *error)
+static seam_status rank_labels(packer *p, seam_pool *scratch, seam_error *error)
 {
     const face_order *order = p->order;
     const size_t first_shared = order->tile_start[SIMD_LANES];
     enum { UNUSED, IN_TILE, SHARED };
-    p->rank = SEAM_NEW(scratch, uint32_t, order->slots);
+    p->rank = SEAM_NEW(scratch, uint32_t, order->labels);
     SEAM_TRY(seam_pool_check(scratch, error));
     for (size_t i = 0; i < order->unknowns; i++) {
-        p->rank[order->slot[i]] = i < first_shared ? IN_TILE : SHARED;
+        p->rank[order->label[i]] = i < first_shared ? IN_TILE : SHARED;
     }
-    for (size_t slot = 0; slot < order->slots; slot++) {
-        const uint32_t use = p->rank[slot];
-        p->rank[slot] = (uint32_t)(p->packed->columns + p->packed->rim);
+    for (size_t label = 0; label < order->labels; label++) {
+        const uint32_t use = p->rank[label];
+        p->rank[label] = (uint32_t)(p->packed->columns + p->packed->rim);
         p->packed->columns += use == IN_TILE;
         p->packed->rim += use == SHARED;
     }
@@ -55,7 +55,7 @@ static seam_status rank_slots(packer *p, seam_pool *scratch, seam_error *error)
     SEAM_TRY(seam_pool_check(scratch, error));
     for (size_t lane = 0; lane < SIMD_LANES; lane++) {
         for (size_t i = order->tile_start[lane]; i < order->tile_start[lane + 1]; i++) {
-            p->unknown[p->rank[order->slot[i]] * SIMD_LANES + lane] = i + 1;
+            p->unknown[p->rank[order->label[i]] * SIMD_LANES + lane] = i + 1;
         }
     }
     return SEAM_OK;
@@ -103,7 +103,7 @@ static void merge_lane(packer *p, packed_panel *panel, size_t first, size_t at)
             continue;
         }
         const size_t row = (size_t)column.row[k];
-        const size_t rank = p->rank[p->order->slot[row]];
+        const size_t rank = p->rank[p->order->label[row]];
         const bool below = rank >= first + panel->width;
         if (below && p->seen[rank] <= packed->rows) {
             p->seen[rank] = packed->rows + ++panel->rows;
@@ -205,7 +205,7 @@ seam_status packed_build(const factor_column *columns, const face_order *order, 
     packer p = {.columns = columns, .order = order, .packed = packed};
     const size_t shared = simd_round_up(order->unknowns - order->tile_start[SIMD_LANES]);
     *packed = (packed_factor){.block_columns = shared / SIMD_LANES};
-    SEAM_TRY(rank_slots(&p, scratch, error));
+    SEAM_TRY(rank_labels(&p, scratch, error));
     SEAM_TRY(form_panels(&p, pool, error));
 
     packed->position = SEAM_NEW(pool, uint32_t, packed->columns * SIMD_LANES);

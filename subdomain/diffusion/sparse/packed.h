@@ -1,5 +1,5 @@
 /* A Cholesky factor laid out for solving with it thousands of times: read once forward and once
- * backward, all in whole vectors. See face_order for tiles, slots and shared faces. */
+ * backward, all in whole vectors. See face_order for tiles, labels and shared faces. */
 #ifndef SEAM_DIFFUSION_SPARSE_PACKED_H
 #define SEAM_DIFFUSION_SPARSE_PACKED_H
 
@@ -26,7 +26,7 @@ typedef struct {
 
 typedef struct {
     /* The tiles' columns as L D L' with a unit diagonal, one tile to a lane. A lane that lacks a
-     * slot or an entry holds 0. The rim is the slots of the shared faces. */
+     * label or an entry holds 0. The rim is the labels of the shared faces. */
     size_t columns;
     size_t rim;
     uint32_t *position; /* [column][lane]; 0 where a lane has none */

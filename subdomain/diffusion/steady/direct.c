@@ -25,11 +25,11 @@ static double missing_source(const direct_correction *self, size_t cell, size_t 
 static void load_cell(const direct_correction *self, size_t cell)
 {
     const size_t sides = 2 * self->state->problem.mesh->dimension;
-    const size_t place = layout_place(&self->system.layout, self->state->problem.mesh, cell);
+    const size_t place = indexing_place(&self->system.indexing, self->state->problem.mesh, cell);
     const rt0_element element = element_of(&self->state->problem, cell);
     const double alone = element.inverse * missing_source(self, cell, sides);
     for (size_t side = 0; side < sides; side++) {
-        self->system.faces[layout_position(&self->system.layout, place, side)] +=
+        self->system.faces[indexing_position(&self->system.indexing, place, side)] +=
             self->outflow[cell * sides + side] + element.slope[side / 2] * alone;
     }
 }
@@ -38,14 +38,14 @@ static void load_cell(const direct_correction *self, size_t cell)
 static void correct_cell(const direct_correction *self, size_t cell)
 {
     const size_t sides = 2 * self->state->problem.mesh->dimension;
-    const size_t place = layout_place(&self->system.layout, self->state->problem.mesh, cell);
+    const size_t place = indexing_place(&self->system.indexing, self->state->problem.mesh, cell);
     const rt0_element element = element_of(&self->state->problem, cell);
     const double datum = self->system.faces[place];
     double value[6] = {0};
     double gain = missing_source(self, cell, sides);
     for (size_t side = 0; side < sides; side++) {
         value[side] =
-            self->system.faces[layout_position(&self->system.layout, place, side)] - datum;
+            self->system.faces[indexing_position(&self->system.indexing, place, side)] - datum;
         gain += element.slope[side / 2] * value[side];
     }
     const double head = element.inverse * gain;
@@ -91,7 +91,7 @@ seam_status direct_correct(const direct_correction *self, seam_error *error)
         const bool met = state->corrections > 0 && state->problem.condition[face] == SEAM_DIRICHLET;
         self->data[face] = met ? 0 : state->data[face];
     }
-    memset(self->system.faces, 0, mesh->dimension * self->system.layout.places * sizeof(double));
+    memset(self->system.faces, 0, mesh->dimension * self->system.indexing.places * sizeof(double));
     for_each_cell(self, load_cell);
     SEAM_TRY(system_solve(&self->system, self->data, error));
     for_each_cell(self, correct_cell);

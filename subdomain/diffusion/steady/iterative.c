@@ -70,29 +70,29 @@ static void factor_lines(const iterative_correction *self, size_t axis)
     }
 }
 
-static seam_status link_cells(const iterative_correction *self, seam_pool *pool, network *links,
+static seam_status join_cells(const iterative_correction *self, seam_pool *pool, network *branches,
                               seam_error *error)
 {
     const diffusion_problem *problem = &self->state->problem;
     const tensor_mesh *mesh = self->mesh;
     SEAM_TRY(
-        network_allocate(mesh->cells, mesh->dimension * mesh->cells, true, pool, links, error));
+        network_allocate(mesh->cells, mesh->dimension * mesh->cells, true, pool, branches, error));
     uint32_t count = 0;
     for (size_t cell = 0; cell < mesh->cells; cell++) {
         for (size_t axis = mesh->dimension; mesh_is_active(mesh, cell) && axis-- > 0;) {
             const size_t other = mesh_neighbour(mesh, cell, axis, -1);
             if (other != MESH_NONE) {
-                links->other[count] = (uint32_t)other;
-                links->later[count++] =
+                branches->other[count] = (uint32_t)other;
+                branches->later[count++] =
                     2 / (resistance(problem, cell, axis) + resistance(problem, other, axis));
             }
         }
-        links->start[cell + 1] = count;
+        branches->start[cell + 1] = count;
     }
     for (size_t i = 0; i < mesh->boundary_faces; i++) {
         const boundary_face *face = &mesh->boundary[i];
         if (problem->condition[i] == SEAM_DIRICHLET) {
-            links->ground[face->cell] += 2 / resistance(problem, face->cell, face->axis);
+            branches->ground[face->cell] += 2 / resistance(problem, face->cell, face->axis);
         }
     }
     return SEAM_OK;
@@ -118,9 +118,9 @@ seam_status iterative_create(steady_state *state, seam_pool *pool, iterative_cor
         SEAM_TRY(seam_pool_check(pool, error));
         factor_lines(made, axis);
     }
-    network links;
-    SEAM_TRY(link_cells(made, pool, &links, error));
-    return multigrid_create(&links, pool, &made->grid, error);
+    network branches;
+    SEAM_TRY(join_cells(made, pool, &branches, error));
+    return multigrid_create(&branches, pool, &made->grid, error);
 }
 
 /* The fall in head across each face, with 0 beyond the boundary. A layer is the cells that differ

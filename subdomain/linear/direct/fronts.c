@@ -79,7 +79,7 @@ static uint32_t place_of_row(const front *f, uint32_t row)
     return low;
 }
 
-static void link_to_parent(const analyser *a, const front *f)
+static void place_in_parent(const analyser *a, const front *f)
 {
     front *parent = &a->tree->fronts[a->front_of[f->row[f->pivots]]];
     parent->children++;
@@ -154,7 +154,7 @@ static seam_status analyse(analyser *a, seam_error *error)
     for (front *f = tree->fronts; f < tree->fronts + tree->count; f++) {
         f[1].first_original += f->first_original;
         if (f->size > f->pivots) {
-            link_to_parent(a, f);
+            place_in_parent(a, f);
         }
     }
     visit_originals(a, true);

@@ -4,7 +4,7 @@
 #include <string.h>
 
 static const uint32_t UNPLACED = AGGREGATE_NONE - 1;
-/* A link is strong from this share of the node's strongest: Ruge and Stueben's usual value. */
+/* A branch is strong from this share of the node's strongest: Ruge and Stueben's usual value. */
 static const double STRONG = 0.25;
 
 typedef struct {
@@ -13,9 +13,9 @@ typedef struct {
 } bond;
 
 /* Near ties go to the first, which keeps the pairs of a uniform mesh in rows. */
-static void offer(bond *best, const network *net, size_t link, size_t other)
+static void offer(bond *best, const network *net, size_t branch, size_t other)
 {
-    const double strength = (net->later[link] + net->earlier[link]) / 2;
+    const double strength = (net->later[branch] + net->earlier[branch]) / 2;
     if (strength > 1.01 * best->strength) {
         *best = (bond){strength, (uint32_t)other};
     }
@@ -25,24 +25,24 @@ static void offer(bond *best, const network *net, size_t link, size_t other)
 static void find_strongest(const network *net, bond *best)
 {
     for (size_t node = 0; node < net->nodes; node++) {
-        for (size_t link = net->start[node]; link < net->start[node + 1]; link++) {
-            offer(&best[node], net, link, net->other[link]);
-            offer(&best[net->other[link]], net, link, node);
+        for (size_t branch = net->start[node]; branch < net->start[node + 1]; branch++) {
+            offer(&best[node], net, branch, net->other[branch]);
+            offer(&best[net->other[branch]], net, branch, node);
         }
     }
 }
 
-/* Pairs nodes along strong links, from the last node down. One that finds no partner joins its
+/* Pairs nodes along strong branches, from the last node down. One that finds no partner joins its
  * strongest neighbour. Returns the number of groups.
  *
- * `inner` is [node]: the strongest link inside it. A node merges across nothing much weaker, since
- * only a level of its own can move a tight island against its surroundings. */
+ * `inner` is [node]: the strongest branch inside it. A node merges across nothing much weaker,
+ * since only a level of its own can move a tight island against its surroundings. */
 static uint32_t pair_nodes(const network *net, const bond *best, const double *inner,
                            uint32_t *parent)
 {
     for (size_t node = 0; node < net->nodes; node++) {
-        const double firmest = fmax(inner[node], best[node].strength);
-        parent[node] = firmest <= STRONG * net->ground[node] ? AGGREGATE_NONE : UNPLACED;
+        const double strongest = fmax(inner[node], best[node].strength);
+        parent[node] = strongest <= STRONG * net->ground[node] ? AGGREGATE_NONE : UNPLACED;
     }
     uint32_t groups = 0;
     for (size_t node = net->nodes; node-- > 0;) {
@@ -50,9 +50,9 @@ static uint32_t pair_nodes(const network *net, const bond *best, const double *i
             continue;
         }
         bond open = {0};
-        for (size_t link = net->start[node + 1]; link-- > net->start[node];) {
-            if (parent[net->other[link]] == UNPLACED) {
-                offer(&open, net, link, net->other[link]);
+        for (size_t branch = net->start[node + 1]; branch-- > net->start[node];) {
+            if (parent[net->other[branch]] == UNPLACED) {
+                offer(&open, net, branch, net->other[branch]);
             }
         }
         const double least = STRONG * fmax(inner[node], best[node].strength);
@@ -75,52 +75,53 @@ static bool joins_groups(uint32_t group, uint32_t other)
     return group != other && group != AGGREGATE_NONE && other != AGGREGATE_NONE;
 }
 
-static void put_link(const network *net, size_t link, uint32_t other, double later, double earlier)
+static void put_branch(const network *net, size_t branch, uint32_t other, double later,
+                       double earlier)
 {
-    net->other[link] = other;
-    net->later[link] = later;
-    net->earlier[link] = earlier;
+    net->other[branch] = other;
+    net->later[branch] = later;
+    net->earlier[branch] = earlier;
 }
 
-/* Lists every link between two groups under the later, each group's from its end down. */
-static void move_links(const network *fine, const uint32_t *parent, const network *coarse)
+/* Lists every branch between two groups under the later, each group's from its end down. */
+static void move_branches(const network *fine, const uint32_t *parent, const network *coarse)
 {
     for (size_t node = 0; node < fine->nodes; node++) {
         const uint32_t group = parent[node];
         if (group != AGGREGATE_NONE) {
             coarse->ground[group] += fine->ground[node];
         }
-        for (size_t link = fine->start[node]; link < fine->start[node + 1]; link++) {
-            const uint32_t other = parent[fine->other[link]];
+        for (size_t branch = fine->start[node]; branch < fine->start[node + 1]; branch++) {
+            const uint32_t other = parent[fine->other[branch]];
             if (joins_groups(group, other) && group > other) {
-                put_link(coarse, --coarse->start[group], other, fine->later[link],
-                         fine->earlier[link]);
+                put_branch(coarse, --coarse->start[group], other, fine->later[branch],
+                           fine->earlier[branch]);
             } else if (joins_groups(group, other)) {
-                put_link(coarse, --coarse->start[other], group, fine->earlier[link],
-                         fine->later[link]);
+                put_branch(coarse, --coarse->start[other], group, fine->earlier[branch],
+                           fine->later[branch]);
             } else if (group < other) {
-                coarse->ground[group] += fine->later[link];
+                coarse->ground[group] += fine->later[branch];
             } else if (other < group) {
-                coarse->ground[other] += fine->earlier[link];
+                coarse->ground[other] += fine->earlier[branch];
             }
         }
     }
 }
 
-/* Adds up the links between the same two nodes. `latest` is [node] zeroed scratch. */
-static void merge_parallel_links(const network *net, uint32_t *latest)
+/* Adds up the branches between the same two nodes. `latest` is [node] zeroed scratch. */
+static void merge_parallel_branches(const network *net, uint32_t *latest)
 {
     uint32_t kept = 0;
-    size_t link = 0;
+    size_t branch = 0;
     for (size_t node = 0; node < net->nodes; node++) {
-        for (net->start[node] = kept; link < net->start[node + 1]; link++) {
-            const uint32_t other = net->other[link];
+        for (net->start[node] = kept; branch < net->start[node + 1]; branch++) {
+            const uint32_t other = net->other[branch];
             if (latest[other] > net->start[node]) {
                 const size_t twin = latest[other] - 1;
-                put_link(net, twin, other, net->later[twin] + net->later[link],
-                         net->earlier[twin] + net->earlier[link]);
+                put_branch(net, twin, other, net->later[twin] + net->later[branch],
+                           net->earlier[twin] + net->earlier[branch]);
             } else {
-                put_link(net, kept, other, net->later[link], net->earlier[link]);
+                put_branch(net, kept, other, net->later[branch], net->earlier[branch]);
                 latest[other] = ++kept;
             }
         }
@@ -136,8 +137,8 @@ static seam_status merge_groups(const network *fine, const uint32_t *parent, siz
     SEAM_TRY(network_allocate(groups, fine->start[fine->nodes], network_is_symmetric(fine), scratch,
                               coarse, error));
     for (size_t node = 0; node < fine->nodes; node++) {
-        for (size_t link = fine->start[node]; link < fine->start[node + 1]; link++) {
-            const uint32_t other = parent[fine->other[link]];
+        for (size_t branch = fine->start[node]; branch < fine->start[node + 1]; branch++) {
+            const uint32_t other = parent[fine->other[branch]];
             if (joins_groups(parent[node], other)) {
                 coarse->start[parent[node] > other ? parent[node] : other]++;
             }
@@ -146,8 +147,8 @@ static seam_status merge_groups(const network *fine, const uint32_t *parent, siz
     for (size_t group = 0; group < groups; group++) {
         coarse->start[group + 1] += coarse->start[group];
     }
-    move_links(fine, parent, coarse);
-    merge_parallel_links(coarse, latest);
+    move_branches(fine, parent, coarse);
+    merge_parallel_branches(coarse, latest);
     return SEAM_OK;
 }
 
@@ -181,12 +182,13 @@ static seam_status quarter(const network *fine, seam_pool *pool, seam_pool *scra
     for (size_t node = 0; node < fine->nodes; node++) {
         parent[node] = parent[node] == AGGREGATE_NONE ? AGGREGATE_NONE : pair_parent[parent[node]];
     }
-    const size_t links = quads.start[quads.nodes];
-    SEAM_TRY(network_allocate(quads.nodes, links, network_is_symmetric(fine), pool, coarse, error));
+    const size_t branches = quads.start[quads.nodes];
+    SEAM_TRY(
+        network_allocate(quads.nodes, branches, network_is_symmetric(fine), pool, coarse, error));
     memcpy(coarse->start, quads.start, (quads.nodes + 1) * sizeof *quads.start);
     memcpy(coarse->ground, quads.ground, quads.nodes * sizeof *quads.ground);
-    for (size_t link = 0; link < links; link++) {
-        put_link(coarse, link, quads.other[link], quads.later[link], quads.earlier[link]);
+    for (size_t branch = 0; branch < branches; branch++) {
+        put_branch(coarse, branch, quads.other[branch], quads.later[branch], quads.earlier[branch]);
     }
     return SEAM_OK;
 }

@@ -6,8 +6,8 @@
 
 #define AGGREGATE_NONE UINT32_MAX
 
-/* Merges strongly linked nodes, about four into one. `parent` is [fine node] out: the coarse node,
- * or AGGREGATE_NONE for a node that the ground holds more firmly than its links do. */
+/* Merges strongly joined nodes, about four into one. `parent` is [fine node] out: the coarse node,
+ * or AGGREGATE_NONE for a node that the ground holds more strongly than its branches do. */
 seam_status aggregate_network(const network *fine, seam_pool *pool, uint32_t *parent,
                               network *coarse, seam_error *error);
 

@@ -10,19 +10,19 @@ void incomplete_factor(const network *net, double relaxation, double *inverse, d
     double *onward = work; /* the sum of a node's weights towards later nodes */
     for (size_t node = 0; node < net->nodes; node++) {
         onward[node] = 0;
-        for (size_t link = net->start[node]; link < net->start[node + 1]; link++) {
-            onward[net->other[link]] += net->earlier[link];
+        for (size_t branch = net->start[node]; branch < net->start[node + 1]; branch++) {
+            onward[net->other[branch]] += net->earlier[branch];
         }
     }
     for (size_t node = 0; node < net->nodes; node++) {
         double diagonal = net->ground[node] + onward[node];
         double fill = 0;
-        for (size_t link = net->start[node]; link < net->start[node + 1]; link++) {
-            const uint32_t other = net->other[link];
-            const double back = net->earlier[link];
-            diagonal += net->later[link];
+        for (size_t branch = net->start[node]; branch < net->start[node + 1]; branch++) {
+            const uint32_t other = net->other[branch];
+            const double back = net->earlier[branch];
+            diagonal += net->later[branch];
             fill +=
-                net->later[link] * inverse[other] * (back + relaxation * (onward[other] - back));
+                net->later[branch] * inverse[other] * (back + relaxation * (onward[other] - back));
         }
         const double pivot = diagonal - fill > LEAST_PIVOT * diagonal ? diagonal - fill : diagonal;
         inverse[node] = pivot > 0 ? 1 / pivot : 0;
@@ -33,19 +33,19 @@ void incomplete_factor(const network *net, double relaxation, double *inverse, d
 void incomplete_solve(const network *net, const double *inverse, const double *right, double *x)
 {
     const network n = *net;
-    size_t link = 0;
+    size_t branch = 0;
     for (size_t node = 0; node < n.nodes; node++) {
         double sum = right[node];
-        for (const size_t end = n.start[node + 1]; link < end; link++) {
-            sum += n.later[link] * inverse[n.other[link]] * x[n.other[link]];
+        for (const size_t end = n.start[node + 1]; branch < end; branch++) {
+            sum += n.later[branch] * inverse[n.other[branch]] * x[n.other[branch]];
         }
         x[node] = sum;
     }
     for (size_t node = n.nodes; node-- > 0;) {
         const double own = x[node] *= inverse[node];
-        for (const size_t end = n.start[node]; link > end;) {
-            link--;
-            x[n.other[link]] += n.earlier[link] * own;
+        for (const size_t end = n.start[node]; branch > end;) {
+            branch--;
+            x[n.other[branch]] += n.earlier[branch] * own;
         }
     }
 }

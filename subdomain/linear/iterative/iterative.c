@@ -18,7 +18,7 @@ enum { RESTART = 200, MOST_STEPS = 2000 };
 typedef struct {
     linear_pattern pattern;
     linear_tolerance tolerance;
-    network links; /* without weights */
+    network branches; /* without weights */
     uint32_t *next_entry;
     double *right; /* scaled, so that no product underflows */
     double *residual;
@@ -40,14 +40,14 @@ static seam_status analyse(const linear_problem *problem, seam_pool *pool, void 
 {
     const linear_pattern *pattern = &problem->pattern;
     const size_t size = pattern->size;
-    const size_t links = (pattern->start[size] - size) / 2;
+    const size_t branches = (pattern->start[size] - size) / 2;
     iterative_solver *self = *analysis = SEAM_NEW(pool, iterative_solver, 1);
     SEAM_TRY(seam_pool_check(pool, error));
     *self = (iterative_solver){.pattern = *pattern,
                                .tolerance = linear_tolerance_for(problem->tolerance),
-                               .links = {.nodes = size,
-                                         .start = SEAM_NEW(pool, uint32_t, size + 1),
-                                         .other = SEAM_NEW(pool, uint32_t, links)},
+                               .branches = {.nodes = size,
+                                            .start = SEAM_NEW(pool, uint32_t, size + 1),
+                                            .other = SEAM_NEW(pool, uint32_t, branches)},
                                .next_entry = SEAM_NEW(pool, uint32_t, size),
                                .right = SEAM_NEW(pool, double, size),
                                .residual = SEAM_NEW(pool, double, size),
@@ -55,31 +55,33 @@ static seam_status analyse(const linear_problem *problem, seam_pool *pool, void 
                                .size = SEAM_NEW(pool, double, size),
                                .work = SEAM_NEW(pool, double, size *BICGSTAB_VECTORS)};
     SEAM_TRY(seam_pool_check(pool, error));
-    uint32_t link = 0;
+    uint32_t branch = 0;
     for (size_t row = 0; row < size; row++) {
         for (size_t entry = pattern->start[row]; pattern->column[entry] < row; entry++) {
-            self->links.other[link++] = pattern->column[entry];
+            self->branches.other[branch++] = pattern->column[entry];
         }
-        self->links.start[row + 1] = link;
+        self->branches.start[row + 1] = branch;
     }
     plan->memory = (double)pool->bytes;
-    plan->factor_memory = NOMINAL_LINK_BYTES * (double)(links + size);
-    plan->factor_cost = NOMINAL_LINK_SETUP * (double)links;
-    plan->solve_cost = NOMINAL_LINK_SOLVE * (double)links;
+    plan->factor_memory = NOMINAL_BRANCH_BYTES * (double)(branches + size);
+    plan->factor_cost = NOMINAL_BRANCH_SETUP * (double)branches;
+    plan->solve_cost = NOMINAL_BRANCH_SOLVE * (double)branches;
     return SEAM_OK;
 }
 
-/* Calls `visit` for each link, with its two entries. The rows' entries right of the diagonal come
+/* Calls `visit` for each branch, with its two entries. The rows' entries right of the diagonal come
  * up in their own order, so one cursor for each row finds them. */
-typedef bool link_visitor(const network *net, size_t row, size_t link, double below, double above);
+typedef bool branch_visitor(const network *net, size_t row, size_t branch, double below,
+                            double above);
 
-static inline bool visit_links(const iterative_solver *self, const double *entry,
-                               const network *net, link_visitor *visit)
+static inline bool visit_branches(const iterative_solver *self, const double *entry,
+                                  const network *net, branch_visitor *visit)
 {
     for (size_t row = 0; row < net->nodes; row++) {
         size_t at = self->pattern.start[row];
-        for (size_t link = net->start[row]; link < net->start[row + 1]; link++, at++) {
-            if (!visit(net, row, link, entry[at], entry[self->next_entry[net->other[link]]++])) {
+        for (size_t branch = net->start[row]; branch < net->start[row + 1]; branch++, at++) {
+            if (!visit(net, row, branch, entry[at],
+                       entry[self->next_entry[net->other[branch]]++])) {
                 return false;
             }
         }
@@ -88,19 +90,19 @@ static inline bool visit_links(const iterative_solver *self, const double *entry
     return true;
 }
 
-static bool is_symmetric(const network *net, size_t row, size_t link, double below, double above)
+static bool is_symmetric(const network *net, size_t row, size_t branch, double below, double above)
 {
-    (void)net, (void)row, (void)link;
+    (void)net, (void)row, (void)branch;
     return below == above;
 }
 
 /* Also turns the columns' sums into the rows'. */
-static bool set_link(const network *net, size_t row, size_t link, double below, double above)
+static bool set_branch(const network *net, size_t row, size_t branch, double below, double above)
 {
-    net->later[link] = -below;
-    net->earlier[link] = -above;
+    net->later[branch] = -below;
+    net->earlier[branch] = -above;
     net->ground[row] += below - above;
-    net->ground[net->other[link]] -= below - above;
+    net->ground[net->other[branch]] -= below - above;
     return true;
 }
 
@@ -117,13 +119,13 @@ static seam_status factorise(void *analysis, const linear_values *values, seam_p
     preconditioned *made = *factor = *factor ? *factor : SEAM_NEW(pool, preconditioned, 1);
     SEAM_TRY(seam_pool_check(pool, error));
     release_factor(made);
-    *made = (preconditioned){.solver = self, .matrix = self->links};
+    *made = (preconditioned){.solver = self, .matrix = self->branches};
     network *matrix = &made->matrix;
     made->importance = SEAM_NEW(&made->pool, double, pattern->size);
     SEAM_TRY(network_add_weights(matrix, matrix->start[matrix->nodes],
-                                 visit_links(self, values->entry, matrix, is_symmetric),
+                                 visit_branches(self, values->entry, matrix, is_symmetric),
                                  &made->pool, error));
-    visit_links(self, values->entry, matrix, set_link);
+    visit_branches(self, values->entry, matrix, set_branch);
     for (size_t row = 0; row < pattern->size; row++) {
         for (size_t at = pattern->start[row]; !values->column_sum && at < pattern->start[row + 1];
              at++) {
@@ -165,9 +167,9 @@ static bool converged(void *context, const double *x, const double *correction)
     for (size_t node = 0; node < net.nodes; node++) {
         size[node] = fabs(x[node]);
         raise_to(&peak, factor->importance[node] * size[node]);
-        for (size_t link = net.start[node]; link < net.start[node + 1]; link++) {
-            raise_to(&size[node], fabs(x[net.other[link]]));
-            raise_to(&size[net.other[link]], fabs(x[node]));
+        for (size_t branch = net.start[node]; branch < net.start[node + 1]; branch++) {
+            raise_to(&size[node], fabs(x[net.other[branch]]));
+            raise_to(&size[net.other[branch]], fabs(x[node]));
         }
     }
     for (size_t node = 0; node < net.nodes; node++) {

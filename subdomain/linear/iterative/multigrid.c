@@ -40,29 +40,29 @@ static double least_removed(const multigrid *level)
 /* Discrete upwinding (Kuzmin and Turek, J. Comput. Phys. 175, 2002) adds the least diffusion that
  * leaves no weight negative. That makes an M-matrix, whose incomplete factors are stable and whose
  * coarse levels are M-matrices too. */
-static double upwinding(const network *net, size_t link)
+static double upwinding(const network *net, size_t branch)
 {
     const double least =
-        net->later[link] < net->earlier[link] ? net->later[link] : net->earlier[link];
+        net->later[branch] < net->earlier[branch] ? net->later[branch] : net->earlier[branch];
     return least < 0 ? -least : 0;
 }
 
 static seam_status upwind(network *net, seam_pool *pool, seam_error *error)
 {
     const network old = *net;
-    const size_t links = old.start[old.nodes];
-    size_t link = 0;
-    while (link < links && upwinding(&old, link) == 0) {
-        link++;
+    const size_t branches = old.start[old.nodes];
+    size_t branch = 0;
+    while (branch < branches && upwinding(&old, branch) == 0) {
+        branch++;
     }
-    if (link == links) {
+    if (branch == branches) {
         return SEAM_OK;
     }
-    SEAM_TRY(network_add_weights(net, links, network_is_symmetric(&old), pool, error));
+    SEAM_TRY(network_add_weights(net, branches, network_is_symmetric(&old), pool, error));
     net->ground = old.ground;
-    for (link = 0; link < links; link++) {
-        net->later[link] = old.later[link] + upwinding(&old, link);
-        net->earlier[link] = old.earlier[link] + upwinding(&old, link);
+    for (branch = 0; branch < branches; branch++) {
+        net->later[branch] = old.later[branch] + upwinding(&old, branch);
+        net->earlier[branch] = old.earlier[branch] + upwinding(&old, branch);
     }
     return SEAM_OK;
 }

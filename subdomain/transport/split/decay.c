@@ -15,13 +15,13 @@ seam_status decay_prepare(const medium *coefficients, const scheme *timing, seam
                             .capacity = coefficients->capacity,
                             .remains = SEAM_NEW(pool, double, cells),
                             .arrives = SEAM_NEW(pool, double, cells),
-                            .stiffened = SEAM_NEW(pool, double, cells)};
+                            .effective_capacity = SEAM_NEW(pool, double, cells)};
     SEAM_TRY(seam_pool_check(pool, error));
     for (size_t cell = 0; cell < cells; cell++) {
         const double exponent = coefficients->decay[cell] * timing->dt;
         self->remains[cell] = exp(-exponent / (double)timing->pieces);
         self->arrives[cell] = share(exponent / (double)timing->pieces);
-        self->stiffened[cell] = self->capacity[cell] / share(exponent);
+        self->effective_capacity[cell] = self->capacity[cell] / share(exponent);
     }
     return SEAM_OK;
 }
@@ -45,7 +45,7 @@ double decay_excess(const decay_factors *self, const double *c)
     double sum = 0;
 #pragma omp simd reduction(+ : sum)
     for (size_t cell = 0; cell < self->cells; cell++) {
-        sum += (self->stiffened[cell] - self->capacity[cell]) * c[cell];
+        sum += (self->effective_capacity[cell] - self->capacity[cell]) * c[cell];
     }
     return sum;
 }

@@ -13,9 +13,9 @@
 typedef struct {
     size_t cells;
     const double *capacity;
-    double *remains;   /* exp(-rate h) for a piece */
-    double *arrives;   /* the share for a piece */
-    double *stiffened; /* the capacity over the share for a step */
+    double *remains;            /* exp(-rate h) for a piece */
+    double *arrives;            /* the share for a piece */
+    double *effective_capacity; /* the capacity over the share for a step */
 } decay_factors;
 
 /* The medium must have decay. */

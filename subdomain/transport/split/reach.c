@@ -110,8 +110,8 @@ static void measure(search *self, int direction, double *distance)
     }
 }
 
-seam_status reach_mark(const stepper_problem *problem, size_t steps, double accuracy, bool *matters,
-                       seam_error *error)
+seam_status reach_select(const stepper_problem *problem, size_t steps, double accuracy,
+                         bool *matters, seam_error *error)
 {
     /* s T over -log(accuracy). The best is near 1 for diffusion, and less against a flow. */
     static const double GROWTH[] = {0.1, 0.6};

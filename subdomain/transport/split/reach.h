@@ -11,7 +11,7 @@
 
 /* Sets `matters`, which is [cell], where the round trip within `steps` may exceed `accuracy`. That
  * includes every cell on a coupled face. */
-seam_status reach_mark(const stepper_problem *problem, size_t steps, double accuracy, bool *matters,
-                       seam_error *error);
+seam_status reach_select(const stepper_problem *problem, size_t steps, double accuracy,
+                         bool *matters, seam_error *error);
 
 #endif

@@ -145,7 +145,7 @@ static diffusion_problem diffusion_with(stepper *self, seam_condition condition)
     return (diffusion_problem){
         .mesh = self->mesh,
         .dt = timing->dt,
-        .capacity = self->decays ? self->decay.stiffened : coefficients->capacity,
+        .capacity = self->decays ? self->decay.effective_capacity : coefficients->capacity,
         .diagonal = coefficients->diffusion.diagonal,
         .cross = coefficients->diffusion.cross,
         .lumped = timing->lumped,

@@ -56,17 +56,17 @@ static seam_status furnish(strip *self, const stepper_problem *whole, seam_condi
     return SEAM_OK;
 }
 
-/* The smallest box around the marked cells. Returns how many of them there are. */
-static size_t enclose(const tensor_mesh *mesh, const bool *marked, size_t lower[3], size_t upper[3])
+/* The smallest box around the chosen cells. Returns how many of them there are. */
+static size_t enclose(const tensor_mesh *mesh, const bool *chosen, size_t lower[3], size_t upper[3])
 {
     size_t count = 0;
     for (size_t cell = 0; cell < mesh->cells; cell++) {
-        for (size_t axis = 0; marked[cell] && axis < 3; axis++) {
+        for (size_t axis = 0; chosen[cell] && axis < 3; axis++) {
             const size_t index = mesh_index(mesh, cell, axis);
             lower[axis] = count == 0 || index < lower[axis] ? index : lower[axis];
             upper[axis] = count == 0 || index >= upper[axis] ? index + 1 : upper[axis];
         }
-        count += marked[cell];
+        count += chosen[cell];
     }
     return count;
 }
@@ -102,15 +102,15 @@ static seam_status choose(const stepper_problem *whole, const seam_window *windo
     const tensor_mesh *mesh = whole->medium->mesh;
     bool *matters = SEAM_NEW(scratch, bool, mesh->cells);
     SEAM_TRY(seam_pool_check(scratch, error));
-    SEAM_TRY(reach_mark(whole, window->steps, window->accuracy, matters, error));
+    SEAM_TRY(reach_select(whole, window->steps, window->accuracy, matters, error));
     size_t lower[3] = {0};
     size_t upper[3] = {0};
-    const size_t marked = enclose(mesh, matters, lower, upper);
+    const size_t chosen = enclose(mesh, matters, lower, upper);
     const size_t boxed = (upper[0] - lower[0]) * (upper[1] - lower[1]) * (upper[2] - lower[2]);
-    if (marked > 0 && boxed < mesh->cells) {
+    if (chosen > 0 && boxed < mesh->cells) {
         SEAM_TRY(offer(whole, window->condition, lower, upper, NULL, best, &bar, error));
     }
-    if ((double)marked < WORTHWHILE * (double)boxed) {
+    if ((double)chosen < WORTHWHILE * (double)boxed) {
         SEAM_TRY(offer(whole, window->condition, lower, upper, matters, best, &bar, error));
     }
     return SEAM_OK;

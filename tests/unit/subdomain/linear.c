@@ -45,7 +45,7 @@ static double *solve_by(sample_matrix *m, linear_method method, const double *ri
 static void recovers_a_known_solution(void **state)
 {
     (void)state;
-    static const sample_site SITES[] = {
+    static const sample_problem SITES[] = {
         {{1, 1, 1}, 1, 1, 1, 1, false, false, false},
         {{70, 1, 1}, 10, 3, 100, 1, false, false, false},
         {{24, 33, 1}, 100, 30, 1e6, 1, false, false, false},
@@ -82,9 +82,9 @@ static void recovers_a_known_solution(void **state)
 static void a_stiff_closed_box_keeps_its_mass(void **state)
 {
     (void)state;
-    static const sample_site SITES[] = {{{40, 30, 1}, 1e10, 0, 1e9, 1, false, false, true},
-                                        {{12, 10, 8}, 1e6, 0, 1e6, 1e4, false, false, true},
-                                        {{20, 15, 1}, 1e10, 0, 1e6, 1, false, true, true}};
+    static const sample_problem SITES[] = {{{40, 30, 1}, 1e10, 0, 1e9, 1, false, false, true},
+                                           {{12, 10, 8}, 1e6, 0, 1e6, 1e4, false, false, true},
+                                           {{20, 15, 1}, 1e10, 0, 1e6, 1, false, true, true}};
     for (size_t site = 0; site < COUNT(SITES); site++) {
         sample_matrix m = make_matrix(SITES[site]);
         double *right = doubles(&m.pool, m.size);
@@ -103,7 +103,8 @@ static void faint_values_follow_the_exact_solution(void **state)
     for (size_t turn = 0; turn < COUNT(NUMBERS) * COUNT(METHODS); turn++) {
         const double d = NUMBERS[turn / COUNT(METHODS)];
         const linear_method method = METHODS[turn % COUNT(METHODS)];
-        sample_matrix m = make_matrix((sample_site){{200, 1, 1}, d, d, 1, 1, false, false, false});
+        sample_matrix m =
+            make_matrix((sample_problem){{200, 1, 1}, d, d, 1, 1, false, false, false});
         double *right = doubles(&m.pool, m.size);
         right[150] = 1;
         const double *x = solve_by(&m, method, right);
@@ -120,10 +121,10 @@ static void faint_values_follow_the_exact_solution(void **state)
 static void the_iterative_solver_keeps_faint_values_at_any_scale(void **state)
 {
     (void)state;
-    static const sample_site SITES[] = {{{60, 40, 1}, 1, 0, 1, 1, false, false, false},
-                                        {{60, 40, 1}, 1e9, 1e10, 1, 1, false, false, false},
-                                        {{60, 40, 1}, 1e4, 1e4, 1e9, 1, false, false, false},
-                                        {{40, 9, 6}, 1, 1, 1e6, 1e6, false, false, false}};
+    static const sample_problem SITES[] = {{{60, 40, 1}, 1, 0, 1, 1, false, false, false},
+                                           {{60, 40, 1}, 1e9, 1e10, 1, 1, false, false, false},
+                                           {{60, 40, 1}, 1e4, 1e4, 1e9, 1, false, false, false},
+                                           {{40, 9, 6}, 1, 1, 1e6, 1e6, false, false, false}};
     for (size_t turn = 0; turn < 2 * COUNT(SITES); turn++) {
         sample_matrix m = make_matrix(SITES[turn / 2]);
         double *right = doubles(&m.pool, m.size);
@@ -147,8 +148,8 @@ static void factors_live_side_by_side_and_take_new_values(void **state)
     seam_error error;
     uint64_t seed = 2;
     sample_matrix m[2] = {
-        make_matrix((sample_site){{14, 9, 1}, 1, 0, 10, 1, false, true, false}),
-        make_matrix((sample_site){{14, 9, 1}, 1e5, 9, 10, 1, false, true, false})};
+        make_matrix((sample_problem){{14, 9, 1}, 1, 0, 10, 1, false, true, false}),
+        make_matrix((sample_problem){{14, 9, 1}, 1e5, 9, 10, 1, false, true, false})};
     const linear_values values[2] = {values_of(&m[0]), values_of(&m[1])};
     const double *right = noise(&m->pool, &seed, m->size);
     for (size_t method = 0; method < COUNT(METHODS); method++) {
@@ -193,7 +194,7 @@ static seam_status attempt(sample_matrix *m, linear_method method, seam_error *e
 static void a_singular_matrix_fails(void **state)
 {
     (void)state;
-    sample_matrix m = make_matrix((sample_site){{2, 1, 1}, 1, 0, 1, 1, false, false, true});
+    sample_matrix m = make_matrix((sample_problem){{2, 1, 1}, 1, 0, 1, 1, false, false, true});
     m.entry[0] = m.entry[3] = 1;
     m.column_sum[0] = m.column_sum[1] = 0;
     for (size_t method = 0; method < COUNT(METHODS); method++) {
@@ -208,7 +209,7 @@ static void auto_weighs_cost_and_memory(void **state)
     (void)state;
     seam_error error;
     linear_plan plan;
-    sample_matrix m = make_matrix((sample_site){{32, 32, 32}, 1, 1, 1, 1, false, false, false});
+    sample_matrix m = make_matrix((sample_problem){{32, 32, 32}, 1, 1, 1, 1, false, false, false});
     linear_problem problem = problem_of(&m, LINEAR_AUTO);
     assert_ok(linear_choose(&problem, &plan, &error));
     assert_int_equal(plan.method, LINEAR_DIRECT);

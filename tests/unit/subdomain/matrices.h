@@ -12,16 +12,16 @@ typedef struct {
     double diffusion;  /* over storage */
     double courant;    /* along x; a third of it along y */
     double contrast;   /* between blocks of three cells a side */
-    double anisotropy; /* of the last axis's links to the others' */
+    double anisotropy; /* of the last axis's conductances to the others' */
     bool centred;      /* advection, and not upwind */
     bool faces;        /* are unknowns too, as in hybridised RT0 */
     bool closed;       /* nothing crosses the boundary */
-} sample_site;
+} sample_problem;
 
 enum { LONGEST_ROW = 16 };
 
 typedef struct {
-    sample_site site;
+    sample_problem site;
     size_t dimension;
     size_t cells;
     size_t size;
@@ -90,7 +90,7 @@ static inline void add_element(sample_matrix *m, size_t cell, const size_t *face
 
 static inline void add_axis(sample_matrix *m, size_t axis, size_t stride, size_t first_face)
 {
-    const sample_site *site = &m->site;
+    const sample_problem *site = &m->site;
     const double flow = site->courant * (axis == 0 ? 1 : axis == 1 ? 1.0 / 3 : 0);
     const double downwind = site->centred ? flow / 2 : 0;
     for (size_t cell = 0; cell < m->cells; cell++) {
@@ -110,10 +110,10 @@ static inline void add_axis(sample_matrix *m, size_t axis, size_t stride, size_t
             continue;
         }
         const size_t next = cell + stride;
-        const double link =
+        const double conductance =
             site->faces ? 0 : 2 / (1 / d + 1 / sample_diffusion(m, at + 3 * stride, axis));
-        add_flux(m, cell, next, cell, link + flow - downwind);
-        add_flux(m, cell, next, next, downwind - link);
+        add_flux(m, cell, next, cell, conductance + flow - downwind);
+        add_flux(m, cell, next, next, downwind - conductance);
     }
 }
 
@@ -129,7 +129,7 @@ static inline void compress_rows(sample_matrix *m)
 }
 
 /* The cells are the first unknowns. Release its pool. */
-static inline sample_matrix make_matrix(sample_site site)
+static inline sample_matrix make_matrix(sample_problem site)
 {
     const size_t *count = site.count;
     sample_matrix m = {site, count[2] > 1 ? 3 : 2, .cells = count[0] * count[1] * count[2]};

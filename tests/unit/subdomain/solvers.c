@@ -7,7 +7,7 @@ static const diffusion_method METHODS[] = {DIFFUSION_UMFPACK, DIFFUSION_CHOLMOD,
 /* The last needs constant coefficients. */
 enum { METHOD_COUNT = sizeof METHODS / sizeof *METHODS };
 
-/* Single cells, sizes on either side of a vector's, and ones that are cut into strips. */
+/* Single cells, sizes on either side of a vector's, and ones that are cut into bands. */
 static const size_t SHAPES[][3] = {{1, 1, 0}, {1, 9, 0},   {13, 1, 0},  {2, 3, 0},  {24, 17, 0},
                                    {7, 8, 0}, {131, 6, 0}, {97, 19, 0}, {33, 5, 0}, {1, 1, 1},
                                    {9, 4, 6}, {3, 7, 2},   {90, 3, 4}};

@@ -1,11 +1,10 @@
-#include "diffusion/separable/strip.h"
+#include "diffusion/separable/band.h"
 #include "simd/vector.h"
 
 /* Vectors of modes that go down the rows together, so that each hides the others' latency. */
 #define GROUP ((size_t)4)
 
-SIMD_INLINE void eliminate(const strip_system *s, const strip_fields *f, size_t first,
-                           size_t vectors)
+SIMD_INLINE void eliminate(const band_system *s, const band_fields *f, size_t first, size_t vectors)
 {
     vector shift[GROUP];
     vector lower[GROUP];
@@ -19,7 +18,7 @@ SIMD_INLINE void eliminate(const strip_system *s, const strip_fields *f, size_t 
         before[v] = vector_load(f->old + first + v * WIDTH);
     }
     for (size_t j = 0, at = first; j < s->rows; j++, at += s->modes) {
-        const strip_row row = s->row[j];
+        const band_row row = s->row[j];
         const double drive[2] = {f->drive[0][j], f->drive[1][j]};
         SIMD_UNROLL
         for (size_t v = 0; v < vectors; v++) {
@@ -35,14 +34,14 @@ SIMD_INLINE void eliminate(const strip_system *s, const strip_fields *f, size_t 
 }
 
 /* Row j's c needs the flux below it, and so is stored once row j - 1 is known. */
-SIMD_INLINE void substitute(const strip_system *s, const strip_fields *f, size_t first,
+SIMD_INLINE void substitute(const band_system *s, const band_fields *f, size_t first,
                             size_t vectors)
 {
     vector shift[GROUP];
     vector w[GROUP];
     vector upward[GROUP]; /* the flux through the face above w's row */
     size_t at = first + s->rows * s->modes;
-    const strip_row *row = s->row + s->rows - 1;
+    const band_row *row = s->row + s->rows - 1;
     SIMD_UNROLL
     for (size_t v = 0; v < vectors; v++) {
         const size_t here = at + v * WIDTH;
@@ -51,19 +50,19 @@ SIMD_INLINE void substitute(const strip_system *s, const strip_fields *f, size_t
         const vector above = row->above * (1 - row->softening * shift[v]);
         w[v] =
             vector_load(f->fresh + here) + vector_load(s->pivot + here - s->modes) * above * drive;
-        upward[v] = s->end_link[1] * w[v] - drive;
+        upward[v] = s->end_conductance[1] * w[v] - drive;
         vector_store(f->fresh + here + s->modes, w[v]);
     }
     for (; row > s->row; row--, at -= s->modes) {
-        const strip_row current = row[0];
-        const strip_row next = row[-1];
+        const band_row current = row[0];
+        const band_row next = row[-1];
         SIMD_UNROLL
         for (size_t v = 0; v < vectors; v++) {
             const size_t here = at + v * WIDTH;
             const vector above = next.above * (1 - next.softening * shift[v]);
             const vector lower = vector_load(f->fresh + here - s->modes) +
                                  (vector_load(s->pivot + here - 2 * s->modes) * above) * w[v];
-            const vector flux = current.link * (lower - w[v]);
+            const vector flux = current.conductance * (lower - w[v]);
             vector_store(f->fresh + here, w[v] - current.lag * (upward[v] - flux));
             w[v] = lower;
             upward[v] = flux;
@@ -72,13 +71,13 @@ SIMD_INLINE void substitute(const strip_system *s, const strip_fields *f, size_t
     SIMD_UNROLL
     for (size_t v = 0; v < vectors; v++) {
         const size_t rim = first + v * WIDTH;
-        const vector flux = vector_load(f->old + rim) - s->end_link[0] * w[v];
+        const vector flux = vector_load(f->old + rim) - s->end_conductance[0] * w[v];
         vector_store(f->fresh + rim + s->modes, w[v] - row->lag * (upward[v] - flux));
         vector_store(f->fresh + rim, w[v]);
     }
 }
 
-SIMD_INLINE size_t solve_group(const strip_system *s, const strip_fields *f, size_t first,
+SIMD_INLINE size_t solve_group(const band_system *s, const band_fields *f, size_t first,
                                size_t vectors)
 {
     eliminate(s, f, first, vectors);
@@ -86,10 +85,10 @@ SIMD_INLINE size_t solve_group(const strip_system *s, const strip_fields *f, siz
     return vectors * WIDTH;
 }
 
-static void find_potentials(const strip_system *system, const strip_fields *fields)
+static void find_potentials(const band_system *system, const band_fields *fields)
 {
-    const strip_system s = *system;
-    const strip_fields f = *fields;
+    const band_system s = *system;
+    const band_fields f = *fields;
     for (size_t j = 0; j < s.rows; j++) {
         const double *c = f.fresh + (j + 1) * s.modes;
         vector lower = {0};
@@ -110,10 +109,10 @@ static void find_potentials(const strip_system *system, const strip_fields *fiel
     }
 }
 
-void SIMD(strip_solve)(const strip_system *system, const strip_fields *fields)
+void SIMD(band_solve)(const band_system *system, const band_fields *fields)
 {
-    const strip_system s = *system;
-    const strip_fields f = *fields;
+    const band_system s = *system;
+    const band_fields f = *fields;
     for (size_t first = 0; first < s.modes;) {
         const size_t left = (s.modes - first) / WIDTH;
         if (left == 1) {
@@ -131,8 +130,8 @@ void SIMD(strip_solve)(const strip_system *system, const strip_fields *fields)
     }
 }
 
-void SIMD(strip_solve_joints)(size_t rows, size_t columns, const double *pivot, const double *ratio,
-                              double *x)
+void SIMD(band_solve_joints)(size_t rows, size_t columns, const double *pivot, const double *ratio,
+                             double *x)
 {
     const size_t last = (rows - 1) * columns;
     for (size_t at = 0; at < last; at += columns) {
