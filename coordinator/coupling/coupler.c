@@ -46,6 +46,7 @@ struct coupler {
     coupler_info info;
     sweeper sweeper;
     problem problem;
+    red_black turns;
     balance balance;
     criteria criteria;
     preconditioner preconditioner;
@@ -235,6 +236,10 @@ static seam_status build_iteration(coupler *self, seam_error *error)
     self->info.unknowns = self->problem.size;
     self->info.memory = sizeof(double) * (double)self->problem.size *
                         (2 * directions + PREDICTOR_DEPTH + OTHER_VECTORS);
+    if (self->alpha && self->shape.many_sweeps && options.method != ITERATE_JACOBI) {
+        SEAM_TRY(red_black_create(self->layout, &self->shape_pool, &self->turns, error));
+        self->problem.turns = self->turns.pays ? &self->turns : NULL;
+    }
     const iteration_operator system = problem_operator(&self->problem);
     return iteration_create(&system, &options, &self->shape_pool, &self->iteration, error);
 }

@@ -28,6 +28,7 @@ typedef struct {
     const time_grid *steps, *slots; /* [subdomain] for diffusion and for advection; copied */
     bool nonlinear;                 /* some subdomain is */
     bool recurs;                    /* a later window may have this shape too */
+    bool many_sweeps;               /* are to be expected, so that taking turns pays */
 } window_shape;
 
 /* Builds the interface problem for the last tuning and these grids. If that is the problem that it

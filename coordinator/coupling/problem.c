@@ -106,13 +106,18 @@ static void set_data(problem *self, const transfer *to_data, const double *x)
     transfer_add(self->to_inflow, x + self->unknowns.size, sweeps->inflow);
 }
 
+static sweep_order boosted(const problem *self, sweep_order order, const double *x)
+{
+    const double boost = order.homogeneous ? self->level / vector_norm(self->size, x) : 1;
+    order.boost = isnormal(boost) ? boost : 1;
+    return order;
+}
+
 static seam_status sweep(problem *self, const transfer *to_data, const double *x, sweep_order order,
                          seam_error *error)
 {
     set_data(self, to_data, x);
-    const double boost = order.homogeneous ? self->level / vector_norm(self->size, x) : 1;
-    order.boost = isnormal(boost) ? boost : 1;
-    return sweeper_run(self->sweeper, order, error);
+    return sweeper_run(self->sweeper, boosted(self, order, x), error);
 }
 
 /* By how much answers to the sweeper's data, from `x`, fail to meet the transmission conditions. */
@@ -137,31 +142,73 @@ void problem_mismatch(problem *self, const double *x, const double *const *trace
     mismatch(self, x, trace, outflow, r);
 }
 
-seam_status problem_sweep(problem *self, const double *x, seam_error *error)
+/* Gives the entries that follow from red answers the values in `from`, or 0 if that is NULL. */
+static void set_following(const problem *self, const double *from, double *x)
 {
-    const sweep_order order = {
-        .condition = self->condition, .homogeneous = self->errors_only, .measure = self->measure};
-    return sweep(self, self->to_data, x, order, error);
+    const layout *faces = self->sweeper->layout;
+    for (const vector_part *part = self->part; part < self->part + PARTS; part++) {
+        const size_t *column = part->space->column;
+        for (size_t s = 0; s < faces->subdomains; s++) {
+            for (size_t t = 0; self->turns->black[s] && t < part->space->grid[s].count; t++) {
+                const size_t row = part_row(part, s, t);
+                for (size_t f = faces->first[s]; f < faces->first[s + 1]; f++) {
+                    if (self->turns->follows[f] && column[f] != SIZE_MAX) {
+                        x[row + column[f]] = from ? from[row + column[f]] : 0;
+                    }
+                }
+            }
+        }
+    }
 }
 
-static seam_status residual(void *context, const double *x, double *r, seam_error *error)
+/* Sweeps from `x`, and finds its mismatch. On a matching face that is what the other side offers,
+ * less the face's own unknown, whatever its own side answers. */
+static seam_status try_out(problem *self, double *x, sweep_order order, double *r,
+                           seam_error *error)
+{
+    sweeper *sweeps = self->sweeper;
+    if (self->turns) {
+        set_following(self, NULL, x);
+        set_data(self, self->to_data, x);
+        SEAM_TRY(sweeper_start(sweeps, boosted(self, order, x), self->turns->black, error));
+        mismatch(self, x, sweeps->trace, sweeps->outflow, r);
+        set_following(self, r, x);
+        set_data(self, self->to_data, x);
+        SEAM_TRY(sweeper_finish(sweeps, boosted(self, order, x), self->turns->black, error));
+    } else {
+        SEAM_TRY(sweep(self, self->to_data, x, order, error));
+    }
+    mismatch(self, x, sweeps->trace, sweeps->outflow, r);
+    return SEAM_OK;
+}
+
+static sweep_order residual_order(const problem *self)
+{
+    return (sweep_order){
+        .condition = self->condition, .homogeneous = self->errors_only, .measure = self->measure};
+}
+
+seam_status problem_sweep(problem *self, const double *x, seam_error *error)
+{
+    return sweep(self, self->to_data, x, residual_order(self), error);
+}
+
+static seam_status residual(void *context, double *x, double *r, seam_error *error)
 {
     problem *self = context;
-    SEAM_TRY(problem_sweep(self, x, error));
-    mismatch(self, x, self->sweeper->trace, self->sweeper->outflow, r);
+    SEAM_TRY(try_out(self, x, residual_order(self), r, error));
     self->peak = self->sweeper->peak;
     self->level = fmax(self->peak, fmax(vector_norm(self->size, x), vector_norm(self->size, r)));
     return SEAM_OK;
 }
 
-static seam_status apply(void *context, const double *z, double accuracy, double *image,
+static seam_status apply(void *context, double *z, double accuracy, double *image,
                          seam_error *error)
 {
     problem *self = context;
     const sweep_order order = {
         .condition = self->condition, .homogeneous = true, .accuracy = accuracy};
-    SEAM_TRY(sweep(self, self->to_data, z, order, error));
-    mismatch(self, z, self->sweeper->trace, self->sweeper->outflow, image);
+    SEAM_TRY(try_out(self, z, order, image, error));
     vector_scale(self->size, image, -1);
     return SEAM_OK;
 }

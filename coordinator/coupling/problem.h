@@ -7,6 +7,7 @@
 #ifndef SEAM_COUPLING_PROBLEM_H
 #define SEAM_COUPLING_PROBLEM_H
 
+#include "coupling/red_black.h"
 #include "coupling/sweeper.h"
 #include "coupling/tuning.h"
 #include "iteration/iteration.h"
@@ -45,6 +46,7 @@ typedef struct {
     transfer *to_neumann, *from_neumann; /* NULL without the Neumann-Neumann preconditioner */
 
     /* The caller may set these. */
+    const red_black *turns; /* for Gauss-Seidel sweeps under Schwarz; or NULL */
     bool errors_only; /* drop all data, so that the answer is zero and an iterate is its error */
     seam_measure measure; /* for the sweeps that take residuals */
 

@@ -191,7 +191,6 @@ static seam_status ask(sweeper *self, size_t s, sweep_order order, size_t *asked
 {
     seam_array given[2];
     given_to(self, s, given);
-    self->trace[s] = self->outflow[s] = NULL;
     if (order.homogeneous && all_zero(given)) {
         return SEAM_OK;
     }
@@ -206,16 +205,14 @@ static seam_status ask(sweeper *self, size_t s, sweep_order order, size_t *asked
     return send_solve(self, s, order, given, error);
 }
 
-seam_status sweeper_run(sweeper *self, sweep_order order, seam_error *error)
+static seam_status take_turn(sweeper *self, sweep_order order, const bool *late, bool second,
+                             seam_error *error)
 {
-    seam_pool_release(&self->replies);
-    if (order.homogeneous) {
-        SEAM_TRY(find_baselines(self, order.condition, error));
-    }
-    self->peak = self->norms[0] = self->norms[1] = 0;
     size_t asked = 0;
     for (size_t k = 0; k < self->layout->subdomains; k++) {
-        SEAM_TRY(ask(self, self->order[k], order, &asked, error));
+        if (!late || late[self->order[k]] == second) {
+            SEAM_TRY(ask(self, self->order[k], order, &asked, error));
+        }
     }
     for (; asked > 0; asked--) {
         size_t s = 0;
@@ -231,6 +228,29 @@ seam_status sweeper_run(sweeper *self, sweep_order order, seam_error *error)
         self->trace[s] = answer[0].at;
         self->outflow[s] = answer[1].at;
     }
-    self->sweeps++;
     return SEAM_OK;
+}
+
+seam_status sweeper_start(sweeper *self, sweep_order order, const bool *late, seam_error *error)
+{
+    seam_pool_release(&self->replies);
+    if (order.homogeneous) {
+        SEAM_TRY(find_baselines(self, order.condition, error));
+    }
+    self->peak = self->norms[0] = self->norms[1] = 0;
+    for (size_t s = 0; s < self->layout->subdomains; s++) {
+        self->trace[s] = self->outflow[s] = NULL;
+    }
+    self->sweeps++;
+    return take_turn(self, order, late, false, error);
+}
+
+seam_status sweeper_finish(sweeper *self, sweep_order order, const bool *late, seam_error *error)
+{
+    return take_turn(self, order, late, true, error);
+}
+
+seam_status sweeper_run(sweeper *self, sweep_order order, seam_error *error)
+{
+    return sweeper_start(self, order, NULL, error);
 }

@@ -1,4 +1,4 @@
-/* One sweep: every subdomain solves the window at once, from the traces held here. */
+/* One sweep: every subdomain solves the window, from the traces held here. */
 #ifndef SEAM_COUPLING_SWEEPER_H
 #define SEAM_COUPLING_SWEEPER_H
 
@@ -67,6 +67,11 @@ double sweeper_work(const sweeper *self, size_t subdomain);
 
 /* Starts on a window, or on the same one afresh. */
 void sweeper_open(sweeper *self, size_t window, seam_array outputs);
+/* All solve at once. */
 seam_status sweeper_run(sweeper *self, sweep_order order, seam_error *error);
+/* Or they take two turns, between which the data may change. `late` is [subdomain]. Until its turn,
+ * a subdomain's answer is zero. */
+seam_status sweeper_start(sweeper *self, sweep_order order, const bool *late, seam_error *error);
+seam_status sweeper_finish(sweeper *self, sweep_order order, const bool *late, seam_error *error);
 
 #endif

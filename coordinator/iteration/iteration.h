@@ -8,13 +8,14 @@
 #include "iteration/stopping.h"
 #include "seam.h"
 
+/* Both operations may first overwrite entries of their argument that follow from the others. */
 typedef struct {
     size_t size;
     void *context;
     /* r = b - A x. A may be mildly nonlinear, except under GCR. */
-    seam_status (*residual)(void *context, const double *x, double *r, seam_error *error);
+    seam_status (*residual)(void *context, double *x, double *r, seam_error *error);
     /* image = A z, to a relative `accuracy`, or exactly if that is 0. Only GCR calls it. */
-    seam_status (*apply)(void *context, const double *z, double accuracy, double *image,
+    seam_status (*apply)(void *context, double *z, double accuracy, double *image,
                          seam_error *error);
 } iteration_operator;
 

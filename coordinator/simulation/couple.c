@@ -112,7 +112,8 @@ static seam_status shape_window(simulation *self, seam_pool *scratch, seam_error
         rows[s] = self->coupled[s].rows;
         slots[s] = self->coupled[s].slots;
     }
-    const window_shape planned = {rows, slots, self->nonlinear, self->info.windows != 1};
+    const window_shape planned = {rows, slots, self->nonlinear, self->info.windows != 1,
+                                  self->controller != NULL};
     SEAM_TRY(coupler_shape(self->coupler, &planned, error));
     const coupler_info built = coupler_describe(self->coupler);
     self->info.solver = built.solver;

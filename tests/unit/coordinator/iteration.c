@@ -30,7 +30,7 @@ static void multiply(const model *self, const double *x, double *image)
     }
 }
 
-static seam_status residual(void *context, const double *x, double *r, seam_error *error)
+static seam_status residual(void *context, double *x, double *r, seam_error *error)
 {
     (void)error;
     model *self = context;
@@ -43,7 +43,7 @@ static seam_status residual(void *context, const double *x, double *r, seam_erro
     return SEAM_OK;
 }
 
-static seam_status apply(void *context, const double *z, double accuracy, double *image,
+static seam_status apply(void *context, double *z, double accuracy, double *image,
                          seam_error *error)
 {
     (void)error;

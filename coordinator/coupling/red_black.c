@@ -1,0 +1,67 @@
+#include "coupling/red_black.h"
+
+#include <math.h>
+
+#include "core/pool.h"
+
+/* Of the interfaces' area, and of the water that crosses them. Elsewhere news travels no faster,
+ * while a sweep takes two turns. */
+static const double LEAST_FOLLOWING = 0.75;
+
+/* Two colours in turn, outward from the first subdomain. Where three meet, two must share one. */
+static void colour(const layout *faces, bool *black, bool *reached, size_t *queue)
+{
+    size_t count = 1;
+    reached[0] = true;
+    for (size_t next = 0; next < count; next++) {
+        const size_t s = queue[next];
+        for (size_t f = faces->first[s]; f < faces->first[s + 1]; f++) {
+            const overlap *at = &faces->overlap[faces->face[f].overlap[0]];
+            const size_t other = faces->face[overlap_across(at, f)].subdomain;
+            if (!reached[other]) {
+                reached[other] = true;
+                black[other] = !black[s];
+                queue[count++] = other;
+            }
+        }
+    }
+}
+
+/* The colour that is upstream goes first. */
+static void orient(const layout *faces, bool *black)
+{
+    double from_black = 0;
+    for (size_t f = 0; f < faces->faces; f++) {
+        from_black += black[faces->face[f].subdomain] ? faces->face[f].flow : 0;
+    }
+    for (size_t s = 0; from_black > 0 && s < faces->subdomains; s++) {
+        black[s] = !black[s];
+    }
+}
+
+seam_status red_black_create(const layout *faces, seam_pool *pool, red_black *self,
+                             seam_error *error)
+{
+    *self = (red_black){.black = SEAM_NEW(pool, bool, faces->subdomains),
+                        .follows = SEAM_NEW(pool, bool, faces->faces)};
+    bool *reached = SEAM_NEW(pool, bool, faces->subdomains);
+    size_t *queue = SEAM_NEW(pool, size_t, faces->subdomains);
+    SEAM_TRY(seam_pool_check(pool, error));
+    colour(faces, self->black, reached, queue);
+    orient(faces, self->black);
+    double area[2] = {0}; /* all, and what follows */
+    double water[2] = {0};
+    for (const overlap *at = faces->overlap; at < faces->overlap + faces->overlaps; at++) {
+        const coupled_face *first = &faces->face[at->face[0]];
+        const bool later = self->black[faces->face[at->face[1]].subdomain];
+        if (faces->patch[first->patch].faces == 2 && self->black[first->subdomain] != later) {
+            self->follows[at->face[later]] = true;
+            area[1] += at->area;
+            water[1] += fabs(at->water);
+        }
+        area[0] += at->area;
+        water[0] += fabs(at->water);
+    }
+    self->pays = area[1] > LEAST_FOLLOWING * area[0] && water[1] >= LEAST_FOLLOWING * water[0];
+    return SEAM_OK;
+}
