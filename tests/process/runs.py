@@ -7,7 +7,8 @@ import subprocess
 import numpy as np
 import pytest
 
-from harness import SEAM, case_path, overrides
+from flow_models import read_concentrations
+from harness import SEAM, Results, case_path, overrides
 from watching import wait_until, working_in
 
 
@@ -36,6 +37,13 @@ def contents(folder):
 
 def assert_same_results(actual, expected, tolerance=1e-8):
     assert actual.summary["status"] == "finished"
+    species = [f"species/{name}" for name in expected.summary.get("species", [])]
+    for part in species or ["."]:
+        assert_same_solute(Results(actual.folder / part), Results(expected.folder / part),
+                           tolerance)
+
+
+def assert_same_solute(actual, expected, tolerance):
     assert len(actual.summary["sweeps"]) == len(expected.summary["sweeps"])
     assert actual.summary["probes"] == pytest.approx(expected.summary["probes"], abs=tolerance)
     assert actual.summary["mass"]["error"] < 1e-11
@@ -52,6 +60,11 @@ def assert_same_results(actual, expected, tolerance=1e-8):
     for moment in expected.snapshots():
         np.testing.assert_allclose(actual.field(time=moment)[2], expected.field(time=moment)[2],
                                    rtol=0, atol=tolerance)
+    if (expected.folder / "concentration.ucn").exists():
+        ours, theirs = read_concentrations(actual), read_concentrations(expected)
+        assert list(ours) == list(theirs)
+        np.testing.assert_allclose(list(ours.values()), list(theirs.values()), rtol=0,
+                                   atol=tolerance)
 
 
 class Background:
