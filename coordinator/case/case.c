@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <libgen.h>
 #include <limits.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -26,22 +25,6 @@ static const seam_tree *find_foreign(const seam_tree *node)
         found = find_foreign(node->children[i]);
     }
     return found;
-}
-
-void case_warn(case_file *self, const seam_tree *node, const char *format, ...)
-{
-    char text[1024];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    if (self->warnings++ < MAX_WARNINGS) {
-        seam_error note;
-        seam_error_set(&note, node, "%s", text);
-        prefix_place(self->path, node->line, &note);
-        self->warning = seam_pool_format(&self->pool, "%swarning: %s\n",
-                                         self->warning ? self->warning : "", note.text);
-    }
 }
 
 static void warn_of_guess(case_file *self, const seam_tree *root)

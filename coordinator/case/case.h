@@ -2,6 +2,8 @@
 #ifndef SEAM_CASE_CASE_H
 #define SEAM_CASE_CASE_H
 
+#include <stdarg.h>
+
 #include "seam.h"
 
 typedef enum { METHOD_SCHWARZ, METHOD_SCHUR } coupling_method;
@@ -128,6 +130,10 @@ void case_locate(const case_file *self, const case_subdomain *from, seam_error *
 #define CASE_REJECT(self, error, key, ...)                                                         \
     (seam_error_set(error, NULL, __VA_ARGS__), case_blame(self, key, error), SEAM_BAD_INPUT)
 void case_blame(const case_file *self, const char *key, seam_error *error);
+
+/* A located remark on the value at `node`. */
+seam_error case_note(const case_file *self, const seam_tree *node, const char *format,
+                     va_list arguments) SEAM_PRINTF(3, 0);
 
 /* The case as it is run, overrides included, as YAML that reads back from any folder. */
 const char *case_as_run(const case_file *self, seam_pool *pool);

@@ -5,7 +5,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "case/case.h"
+#include "case/bounds.h"
+#include "case/stages.h"
 
 /* The longest key wins, so that the probe "well.2" is not read as item 2 of "well". */
 static seam_tree *longest_key(const seam_tree *map, const char *path, bool any_case, size_t *length)
@@ -140,4 +141,26 @@ void case_blame(const case_file *self, const char *key, seam_error *error)
 {
     set_key(error, key, "");
     case_locate(self, NULL, error);
+}
+
+seam_error case_note(const case_file *self, const seam_tree *node, const char *format,
+                     va_list arguments)
+{
+    seam_error note;
+    seam_tree_path(node, note.key, sizeof note.key);
+    vsnprintf(note.text, sizeof note.text, format, arguments);
+    prefix_place(self->path, node->line, &note);
+    return note;
+}
+
+void case_warn(case_file *self, const seam_tree *node, const char *format, ...)
+{
+    if (self->warnings++ < MAX_WARNINGS) {
+        va_list arguments;
+        va_start(arguments, format);
+        const seam_error note = case_note(self, node, format, arguments);
+        va_end(arguments);
+        self->warning = seam_pool_format(&self->pool, "%swarning: %s\n",
+                                         self->warning ? self->warning : "", note.text);
+    }
 }

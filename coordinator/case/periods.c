@@ -64,7 +64,7 @@ static seam_status list_changes(change_list *self, seam_error *error)
     const seam_tree *packages = seam_tree_get(config->tree, "packages");
     const seam_tree *wells = seam_tree_get(config->tree, "wells");
     for (size_t i = 0; config->grid && i < config->grid->model.spans; i++) {
-        add_change(self, config->grid->model.span[i].start);
+        add_change(self, config->grid->model.span_start[i]);
     }
     add_limits(self, seam_tree_get(config->tree, "fixed"));
     add_limits(self, seam_tree_get(config->tree, "sources"));
@@ -102,12 +102,7 @@ seam_status read_periods(case_file *self, seam_error *error)
 
 size_t case_period(const case_file *self, double time)
 {
-    size_t low = 0;
-    for (size_t high = self->periods; low + 1 < high;) {
-        const size_t middle = (low + high) / 2;
-        *(self->period_start[middle] <= time * (1 + NEARLY / 4) ? &low : &high) = middle;
-    }
-    return low;
+    return seam_interval_at(self->period_start, self->periods, time * (1 + NEARLY / 4));
 }
 
 double case_period_middle(const case_file *self, size_t period)

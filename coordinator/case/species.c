@@ -301,9 +301,9 @@ seam_status select_species(case_file *self, data_map **maps, seam_error *error)
     SEAM_TRY(put_in_order(&all, error));
     SEAM_TRY(describe(&all, &self->species, error));
     const seam_tree *species = all.ordered[self->species.index];
-    for (const data_map *map = *maps; map; map = map->next) {
-        if (map->kind == RULE_BY_SPECIES) {
-            SEAM_TRY(choose_value(&all, species, map->node, error));
+    for (const data_map *each = *maps; each; each = each->next) {
+        if (each->kind == RULE_BY_SPECIES) {
+            SEAM_TRY(choose_value(&all, species, each->node, error));
         }
     }
     drop_lost_maps(self->tree, maps);

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "conform/checks.h"
-#include "library/locate.h"
+#include "core/locate.h"
 
 /* Of the field's range. A probe may be interpolated, where the field has cell means. */
 static const double BETWEEN_CELLS = 0.08;

@@ -55,3 +55,10 @@ seam_status roster_explain_loss(team *self, roster_entry *member, seam_error *er
     }
     return roster_blame(member, error);
 }
+
+void roster_say(const team *self, const char *line)
+{
+    if (self->options.say && line) {
+        self->options.say(self->options.listener, line);
+    }
+}

@@ -56,13 +56,6 @@ size_t roster_count(const team *self, launch_kind kind)
     return count;
 }
 
-void roster_say(const team *self, const char *line)
-{
-    if (self->options.say && line) {
-        self->options.say(self->options.listener, line);
-    }
-}
-
 /* Each member has its log and its connection, and ssh its input. The rest are ZeroMQ's, the guard's
  * and the result files. */
 static seam_status check_descriptors(const team *self, seam_error *error)

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "core/sort.h"
 #include "interface/list.h"
 
 #define SAVE_EVERY_STEP                                                                            \
@@ -102,7 +103,7 @@ seam_status flow_model_water(flow_model *self, size_t span, seam_pool *pool, flo
                              seam_error *error)
 {
     saved_flows saved;
-    SEAM_TRY(load(self, self->span[span].step, pool, &saved, water, error));
+    SEAM_TRY(load(self, self->span_step[span], pool, &saved, water, error));
     return water_balance(&self->grid, water, error);
 }
 
@@ -111,7 +112,7 @@ seam_status flow_model_dry(flow_model *self, size_t span, bool *dry, seam_error 
     seam_pool scratch = {0};
     flow_water heads = {0};
     const seam_status status =
-        load_heads(self, self->span[span].step, &scratch, &heads.head, error);
+        load_heads(self, self->span_step[span], &scratch, &heads.head, error);
     for (size_t node = 0; status == SEAM_OK && node < self->grid.nodes; node++) {
         dry[node] = water_left(&heads, node);
     }
@@ -121,12 +122,7 @@ seam_status flow_model_dry(flow_model *self, size_t span, bool *dry, seam_error 
 
 size_t flow_model_span(const flow_model *self, double time)
 {
-    size_t low = 0;
-    for (size_t high = self->spans; low + 1 < high;) {
-        const size_t middle = (low + high) / 2;
-        *(self->span[middle].start <= time ? &low : &high) = middle;
-    }
-    return low;
+    return seam_interval_at(self->span_start, self->spans, time);
 }
 
 /* ---- Times ---- */
@@ -230,15 +226,17 @@ static seam_status check_step(flow_model *self, size_t step, double end, seam_po
     return check_heads(self, when, &saved, water, error);
 }
 
-static seam_status add_span(flow_model *self, flow_span next, const flow_water *water,
+static seam_status add_span(flow_model *self, double start, size_t step, const flow_water *water,
                             seam_pool *scratch, seam_error *error)
 {
     const flow_grid *grid = &self->grid;
     double *passing = SEAM_NEW(scratch, double, grid->nodes);
-    self->span = list_grow(&self->pool, self->span, self->spans, sizeof next);
+    self->span_start = list_grow(&self->pool, self->span_start, self->spans, sizeof start);
+    self->span_step = list_grow(&self->pool, self->span_step, self->spans, sizeof step);
     SEAM_TRY(seam_pool_check(scratch, error));
     SEAM_TRY(seam_pool_check(&self->pool, error));
-    self->span[self->spans++] = next;
+    self->span_start[self->spans] = start;
+    self->span_step[self->spans++] = step;
     water_throughput(grid, water, passing);
     for (size_t node = 0; node < grid->nodes; node++) {
         if (water->saturation[node] > 0) {
@@ -261,8 +259,7 @@ static seam_status find_spans(flow_model *self, const double *start, double end,
         const bool passing = start[step + 1] == start[step] && step + 1 < self->budget.steps;
         if (!passing &&
             (self->spans == 0 || !water_same(&self->grid, &water[!next], &water[next]))) {
-            SEAM_TRY(
-                add_span(self, (flow_span){start[step], step}, &water[next], &pool[next], error));
+            SEAM_TRY(add_span(self, start[step], step, &water[next], &pool[next], error));
             next = !next;
         }
     }

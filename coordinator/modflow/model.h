@@ -5,12 +5,6 @@
 #include "modflow/head_file.h"
 #include "modflow/water.h"
 
-/* A time over which the flow stays the same. The last has no end. */
-typedef struct {
-    double start;
-    size_t step; /* of the budget file */
-} flow_span;
-
 /* Start from {0}, and open its three files, or have them found. The heads may stay closed. */
 typedef struct {
     binary_file grid_file;
@@ -21,10 +15,11 @@ typedef struct {
     flow_grid grid;
     size_t periods;
     double *period_start; /* [stress period + 1] in the case's time */
-    size_t spans;
-    flow_span *span;
-    bool lasts;       /* the last flow can hold on after the last period */
-    double *flushing; /* [node] the most water that passes a cell in a time, over its volume */
+    size_t spans;         /* of time over which the flow stays the same. The last has no end */
+    double *span_start;   /* [span] */
+    size_t *span_step;    /* [span] of the budget file */
+    bool lasts;           /* the last flow can hold on after the last period */
+    double *flushing;     /* [node] the most water that passes a cell in a time, over its volume */
     uint32_t checksum;
     seam_pool pool;
 } flow_model;

@@ -1,6 +1,8 @@
-/* Reading and writing the files of an output folder. */
+/* Reads and writes the files of an output folder, and lists each as Seam's. */
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -31,6 +33,42 @@ seam_status folder_append(const results_folder *self, const char *name, int desc
         done += count > 0 ? (size_t)count : 0;
     }
     return SEAM_OK;
+}
+
+bool folder_exists(const results_folder *self, const char *name)
+{
+    struct stat about;
+    return fstatat(self->directory, name, &about, AT_SYMLINK_NOFOLLOW) == 0;
+}
+
+seam_status folder_refuse_foreign(const results_folder *self, const char *name, seam_error *error)
+{
+    if (!json_object_get(self->owned, name) && folder_exists(self, name)) {
+        return SEAM_REJECT(error, NULL,
+                           "%s holds a file %s that Seam did not write and would have to replace; "
+                           "move it, or name another folder with -o",
+                           self->path, name);
+    }
+    return SEAM_OK;
+}
+
+seam_status folder_note(json_t *names, const char *name, json_t *value, seam_error *error)
+{
+    return json_object_set_new_nocheck(names, name, value) == 0
+               ? SEAM_OK
+               : SEAM_FAIL(error, SEAM_FAILED, "out of memory");
+}
+
+seam_status folder_own(results_folder *self, const char *name, seam_error *error)
+{
+    if (json_object_get(self->owned, name)) {
+        return SEAM_OK;
+    }
+    SEAM_TRY(folder_refuse_foreign(self, name, error));
+    char line[PATH_MAX];
+    snprintf(line, sizeof line, "%s\n", name);
+    SEAM_TRY(folder_append(self, FOLDER_LIST, self->list, (seam_bytes){line, strlen(line)}, error));
+    return folder_note(self->owned, name, json_true(), error);
 }
 
 /* EINVAL is a file system that has no such thing. */

@@ -18,43 +18,6 @@ static const char *const usual[] = {
     "checkpoint.bin", "checkpoint-previous.bin", "summary.json", "study.json", "case.yaml",
     "fields.pvd",     "convergence.csv",         "probes.csv",   "budget.csv", NULL};
 
-static bool exists(const results_folder *self, const char *name)
-{
-    struct stat about;
-    return fstatat(self->directory, name, &about, AT_SYMLINK_NOFOLLOW) == 0;
-}
-
-static seam_status refuse_foreign(const results_folder *self, const char *name, seam_error *error)
-{
-    if (!json_object_get(self->owned, name) && exists(self, name)) {
-        return SEAM_REJECT(error, NULL,
-                           "%s holds a file %s that Seam did not write and would have to replace; "
-                           "move it, or name another folder with -o",
-                           self->path, name);
-    }
-    return SEAM_OK;
-}
-
-/* Takes over `value`. */
-static seam_status note(json_t *names, const char *name, json_t *value, seam_error *error)
-{
-    return json_object_set_new_nocheck(names, name, value) == 0
-               ? SEAM_OK
-               : SEAM_FAIL(error, SEAM_FAILED, "out of memory");
-}
-
-seam_status folder_own(results_folder *self, const char *name, seam_error *error)
-{
-    if (json_object_get(self->owned, name)) {
-        return SEAM_OK;
-    }
-    SEAM_TRY(refuse_foreign(self, name, error));
-    char line[PATH_MAX];
-    snprintf(line, sizeof line, "%s\n", name);
-    SEAM_TRY(folder_append(self, FOLDER_LIST, self->list, (seam_bytes){line, strlen(line)}, error));
-    return note(self->owned, name, json_true(), error);
-}
-
 static seam_status make_path(results_folder *self, seam_error *error)
 {
     const size_t length = strlen(self->path);
@@ -130,14 +93,14 @@ static seam_status read_list(results_folder *self, seam_error *error)
     for (char *name = strtok_r((char *)content.at, "\n", &rest); name;
          name = strtok_r(NULL, "\n", &rest)) {
         if (is_inside(name) || is_species_list(name)) {
-            SEAM_TRY(note(self->owned, name, json_true(), error));
+            SEAM_TRY(folder_note(self->owned, name, json_true(), error));
         }
     }
     for (const char *const *name = usual; *name; name++) {
-        SEAM_TRY(refuse_foreign(self, *name, error));
+        SEAM_TRY(folder_refuse_foreign(self, *name, error));
     }
-    self->had_results =
-        exists(self, "budget.csv") || exists(self, "study.json") || exists(self, FOLDER_OF_SPECIES);
+    self->had_results = folder_exists(self, "budget.csv") || folder_exists(self, "study.json") ||
+                        folder_exists(self, FOLDER_OF_SPECIES);
     return SEAM_OK;
 }
 
@@ -207,18 +170,18 @@ static seam_status open_log(results_folder *self, const char *member, bool appen
     if (!is_inside(name) || strchr(name, '\n') || json_object_get(self->log, name)) {
         return SEAM_OK;
     }
-    if (!json_object_get(self->owned, name) && exists(self, name)) {
+    if (!json_object_get(self->owned, name) && folder_exists(self, name)) {
         return SEAM_OK; /* someone else's, which is only added to */
     }
     SEAM_TRY(folder_own(self, name, error));
     folder_remove(self, aside);
-    if (!append && exists(self, name)) {
+    if (!append && folder_exists(self, name)) {
         SEAM_TRY(folder_own(self, aside, error));
         if (renameat(self->directory, name, self->directory, aside) != 0) {
             return folder_failure(self, "move", name, error);
         }
     }
-    return note(self->log, name, json_boolean(!exists(self, name)), error);
+    return folder_note(self->log, name, json_boolean(!folder_exists(self, name)), error);
 }
 
 seam_status folder_open_logs(results_folder *self, const case_file *config, bool append,
@@ -258,7 +221,7 @@ seam_status folder_clear(results_folder *self, seam_error *error)
     json_t *value = NULL;
     json_object_foreach(self->owned, name, value)
     {
-        if (is_species_list(name) && exists(self, name)) {
+        if (is_species_list(name) && folder_exists(self, name)) {
             SEAM_TRY(remove_species(self, name, error));
         } else if (!json_object_get(self->log, name)) {
             folder_remove(self, name);
@@ -272,7 +235,7 @@ seam_status folder_clear(results_folder *self, seam_error *error)
     }
     json_object_foreach(self->log, name, value)
     {
-        SEAM_TRY(note(self->owned, name, json_true(), error));
+        SEAM_TRY(folder_note(self->owned, name, json_true(), error));
         if (dprintf(self->list, "%s\n", name) < 0) {
             return folder_failure(self, "write", FOLDER_LIST, error);
         }

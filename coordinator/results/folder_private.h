@@ -1,4 +1,4 @@
-/* Shared by folder.c, which knows whose each file is, and files.c, which reads and writes them. */
+/* What folder.c, which claims and clears a folder, needs of files.c, which handles each file. */
 #ifndef SEAM_RESULTS_FOLDER_PRIVATE_H
 #define SEAM_RESULTS_FOLDER_PRIVATE_H
 
@@ -19,7 +19,12 @@ struct results_folder {
     seam_pool pool;
 };
 
-/* Lists a file as Seam's before it is written. Refuses one that is there and is someone else's. */
+bool folder_exists(const results_folder *self, const char *name);
+/* Refuses a file that is there and is someone else's. */
+seam_status folder_refuse_foreign(const results_folder *self, const char *name, seam_error *error);
+/* Adds a name to `owned` or `log`, and takes over `value`. */
+seam_status folder_note(json_t *names, const char *name, json_t *value, seam_error *error);
+/* Lists a file as Seam's before it is written. Refuses a foreign one. */
 seam_status folder_own(results_folder *self, const char *name, seam_error *error);
 
 /* Words the failure in errno. */

@@ -22,14 +22,10 @@ typedef struct {
 
 void inputs_warn(simulation *self, const seam_tree *node, const char *format, ...)
 {
-    char text[1024];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    const seam_error note = case_note(self->config, node, format, arguments);
     va_end(arguments);
-    seam_error note;
-    seam_error_set(&note, node, "%s", text);
-    case_locate(self->config, NULL, &note);
     simulation_warn(self, note.text);
 }
 

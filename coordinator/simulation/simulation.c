@@ -109,6 +109,16 @@ const simulation_info *simulation_describe(const simulation *self)
     return &self->info;
 }
 
+coupler *simulation_coupler(const simulation *self)
+{
+    return self->coupler;
+}
+
+const window_plan *simulation_plan(const simulation *self)
+{
+    return &self->plan;
+}
+
 bool simulation_lost_contact(const simulation *self)
 {
     return team_lost_contact(self->team);

@@ -1,11 +1,10 @@
-/* The inside of a simulation, for the files that set it up, advance it and study it. */
+/* The inside of a simulation, for the files that set it up and advance it. */
 #ifndef SEAM_SIMULATION_STATE_H
 #define SEAM_SIMULATION_STATE_H
 
 #include "case/timeline.h"
-#include "coupling/coupler.h"
+#include "simulation/experiment.h"
 #include "simulation/inputs.h"
-#include "simulation/simulation.h"
 
 enum { MOST_WARNINGS = 64 };
 
@@ -94,9 +93,6 @@ size_t simulation_split_period(const case_file *config, size_t windows);
 /* Between windows: brings the subdomains and the coupler to a period, unless they are in it. */
 seam_status simulation_enter(simulation *self, size_t period, seam_error *error);
 
-/* Tells every subdomain how it is coupled in the planned window, unless it knows, and shapes the
- * coupler for their plans. */
-seam_status simulation_couple(simulation *self, seam_error *error);
 /* Decides between equal steps and error control, and plans the first window. */
 seam_status simulation_schedule(simulation *self, seam_error *error);
 /* Creates the controller and the gauge. `plan` holds the given steps, if the windows are fixed. */
@@ -128,9 +124,6 @@ seam_status simulation_receive(simulation *self, seam_pool *pool, size_t *from, 
 /* Waits for a reply from every subdomain. `*reply` becomes [subdomain], in `pool`. */
 seam_status simulation_gather(simulation *self, seam_pool *pool, seam_message **reply,
                               seam_error *error);
-/* Words the failure of a subdomain, or of none for SIZE_MAX, for the user. */
-void simulation_explain(const simulation *self, size_t subdomain, seam_status status,
-                        seam_error *error);
 /* Shows each line as a warning, unless it has been shown. `text` may be NULL. */
 void simulation_warn(simulation *self, const char *text);
 

@@ -10,13 +10,16 @@
 static const double REDUCTION = 1e-6;
 
 typedef struct {
-    simulation *run;
+    const case_file *config;
+    const simulation_info *info;
+    coupler *coupler;
     const study_request *request;
     bool has_flux;
     error_norms first;
     size_t sweeps;
     size_t enough_c, enough_flux; /* the sweeps that reached the reduction, or 0 */
     json_t *curve;
+    seam_pool pool;
 } observer;
 
 static void record(observer *self, error_norms now)
@@ -38,7 +41,7 @@ static void record(observer *self, error_norms now)
 static seam_status watch(void *listener, const double *x, bool *enough, seam_error *error)
 {
     observer *self = listener;
-    problem *system = coupler_problem(self->run->coupler);
+    problem *system = coupler_problem(self->coupler);
     self->sweeps += system->to_neumann ? 2 : 1;
     SEAM_TRY(problem_sweep(system, x, error));
     record(self, measure_last(system));
@@ -52,7 +55,7 @@ static residual_size measure(void *listener, const double *x, const double *r, b
     (void)swept;
     (void)x;
     const observer *self = listener;
-    const double norm = vector_norm(self->run->info.unknowns, r);
+    const double norm = vector_norm(self->info->unknowns, r);
     return (residual_size){.norm = norm, .relative = norm, .lenient = norm};
 }
 
@@ -63,20 +66,19 @@ static json_t *count_json(size_t sweeps)
 
 static seam_status observe(observer *self, json_t *found, seam_error *error)
 {
-    simulation *run = self->run;
-    SEAM_TRY(measure_check_coupled(run, &self->has_flux, error));
-    problem *errors = coupler_problem(run->coupler);
-    double *x = SEAM_NEW(&run->pool, double, errors->size);
-    SEAM_TRY(seam_pool_check(&run->pool, error));
+    SEAM_TRY(measure_check_coupled(self->config, self->info, &self->has_flux, error));
+    problem *errors = coupler_problem(self->coupler);
+    double *x = SEAM_NEW(&self->pool, double, errors->size);
+    SEAM_TRY(seam_pool_check(&self->pool, error));
     measure_begin(errors, x);
     SEAM_TRY(problem_sweep(errors, x, error));
     self->first = measure_last(errors);
     self->has_flux &= self->first.flux > 0;
     record(self, self->first);
 
-    const size_t most = run->config->coupling.max_iterations;
+    const size_t most = self->config->coupling.max_iterations;
     const iteration_options options = {
-        .method = coupler_method(run->coupler),
+        .method = coupler_method(self->coupler),
         .preconditioner = {.context = errors, .apply = errors->to_neumann ? problem_neumann : NULL},
 
         .room = most < 300 ? most + 1 : 300,
@@ -86,10 +88,10 @@ static seam_status observe(observer *self, json_t *found, seam_error *error)
     const iteration_operator system = problem_operator(errors);
     iteration *solver = NULL;
     iteration_outcome outcome;
-    SEAM_TRY(iteration_create(&system, &options, &run->pool, &solver, error));
+    SEAM_TRY(iteration_create(&system, &options, &self->pool, &solver, error));
     SEAM_TRY(iteration_solve(solver, 0, most, x, &outcome, error));
     json_object_set_new(found, "method",
-                        json_string(summary_method(run->config, &run->info, &run->pool)));
+                        json_string(summary_method(self->config, self->info, &self->pool)));
     json_object_set_new(found, "sweeps", count_json(self->enough_c));
     json_object_set_new(found, "flux_sweeps", count_json(self->enough_flux));
     json_object_set(found, "curve", self->curve);
@@ -99,14 +101,18 @@ static seam_status observe(observer *self, json_t *found, seam_error *error)
 seam_status study_iterations(case_file *config, const study_request *request, json_t *found,
                              seam_error *error)
 {
-    observer self = {.request = request};
+    simulation *run = NULL;
     config->accuracy = 0; /* the study is of equal steps */
-    SEAM_TRY(simulation_create(config, &request->options, &self.run, error));
-    self.curve = json_array();
+    SEAM_TRY(simulation_create(config, &request->options, &run, error));
+    observer self = {.config = config,
+                     .info = simulation_describe(run),
+                     .coupler = simulation_coupler(run),
+                     .request = request,
+                     .curve = json_array()};
     const seam_status status = observe(&self, found, error);
-    simulation_explain(self.run, coupler_problem(self.run->coupler)->sweeper->culprit, status,
-                       error);
+    simulation_explain(run, coupler_problem(self.coupler)->sweeper->culprit, status, error);
     json_decref(self.curve);
-    simulation_destroy(&self.run);
+    seam_pool_release(&self.pool);
+    simulation_destroy(&run);
     return status;
 }

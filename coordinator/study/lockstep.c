@@ -22,19 +22,18 @@ static void add_squares(const seam_description *mesh, const double *a, const dou
 }
 
 /* Both solutions are constant over each of their own steps. */
-static seam_status add_window(const simulation *reference, const window_record *exact,
-                              const simulation *trial, const window_record *found, error_norms *sum,
-                              seam_error *error)
+static seam_status add_window(const simulation_info *reference, const window_record *exact,
+                              const simulation_info *trial, const window_record *found,
+                              error_norms *sum, seam_error *error)
 {
     seam_pool scratch = {0};
     seam_status status = SEAM_OK;
-    for (size_t s = 0; s < reference->info.subdomains && status == SEAM_OK; s++) {
-        const seam_description *mesh = reference->layout.part[s].description;
+    for (size_t s = 0; s < reference->subdomains && status == SEAM_OK; s++) {
+        const seam_description *mesh = &reference->subdomain[s].description.subdomain;
         const size_t row = (1 + mesh->dimension) * mesh->cells;
-        const time_grid *fine = &reference->info.subdomain[s].grid;
+        const time_grid *fine = &reference->subdomain[s].grid;
         time_projection pieces = {0};
-        status =
-            time_projection_create(fine, &trial->info.subdomain[s].grid, &scratch, &pieces, error);
+        status = time_projection_create(fine, &trial->subdomain[s].grid, &scratch, &pieces, error);
         for (const time_overlap *at = pieces.overlap; at < pieces.overlap + pieces.count; at++) {
             add_squares(mesh, exact->committed[s].history.at + at->to * row,
                         found->committed[s].history.at + at->from * row,
@@ -45,11 +44,11 @@ static seam_status add_window(const simulation *reference, const window_record *
     return status;
 }
 
-static void add_size(const simulation *reference, const window_record *exact, error_norms *sum)
+static void add_size(const simulation_info *reference, const window_record *exact, error_norms *sum)
 {
-    for (size_t s = 0; s < reference->info.subdomains; s++) {
-        const seam_description *mesh = reference->layout.part[s].description;
-        const time_grid *steps = &reference->info.subdomain[s].grid;
+    for (size_t s = 0; s < reference->subdomains; s++) {
+        const seam_description *mesh = &reference->subdomain[s].description.subdomain;
+        const time_grid *steps = &reference->subdomain[s].grid;
         for (size_t n = 0; n < steps->count; n++) {
             add_squares(mesh,
                         exact->committed[s].history.at + n * (1 + mesh->dimension) * mesh->cells,
@@ -75,16 +74,17 @@ typedef struct {
 static seam_status march(batch *runs, error_norms *distance, seam_error *error)
 {
     const window_request with_history = {.history = true};
-    const size_t windows = runs->reference->info.windows;
+    const simulation_info *reference = simulation_describe(runs->reference);
+    const size_t windows = reference->windows;
     for (size_t window = 0; window < windows; window++) {
         window_record exact;
         SEAM_TRY(simulation_advance(runs->reference, with_history, &exact, error));
-        add_size(runs->reference, &exact, &runs->size);
+        add_size(reference, &exact, &runs->size);
         for (size_t k = 0; k < runs->trials; k++) {
             window_record found;
             SEAM_TRY(simulation_advance(runs->trial[k], with_history, &found, error));
-            SEAM_TRY(
-                add_window(runs->reference, &exact, runs->trial[k], &found, &distance[k], error));
+            SEAM_TRY(add_window(reference, &exact, simulation_describe(runs->trial[k]), &found,
+                                &distance[k], error));
         }
         runs->request->advanced(runs->request->options.listener,
                                 runs->done + runs->share * (double)(window + 1) / (double)windows);

@@ -3,14 +3,15 @@
 #include <math.h>
 #include <stdlib.h>
 
-seam_status measure_check(const simulation *run, bool *has_flux, seam_error *error)
+seam_status measure_check(const case_file *config, const simulation_info *info, bool *has_flux,
+                          seam_error *error)
 {
     *has_flux = true;
-    for (size_t s = 0; s < run->info.subdomains; s++) {
-        const seam_description *given = run->layout.part[s].description;
+    for (size_t s = 0; s < info->subdomains; s++) {
+        const seam_description *given = &info->subdomain[s].description.subdomain;
         *has_flux &= (given->abilities & SEAM_CAN_FLUX_FIELD) != 0;
         if (!given->volume) {
-            return CASE_REJECT(run->config, error, run->config->subdomain[s].key,
+            return CASE_REJECT(config, error, config->subdomain[s].key,
                                "a study measures errors cell by cell, and this subdomain's code "
                                "gives no `volume`; add that to its description");
         }
@@ -18,22 +19,23 @@ seam_status measure_check(const simulation *run, bool *has_flux, seam_error *err
     return SEAM_OK;
 }
 
-seam_status measure_check_coupled(const simulation *run, bool *has_flux, seam_error *error)
+seam_status measure_check_coupled(const case_file *config, const simulation_info *info,
+                                  bool *has_flux, seam_error *error)
 {
-    if (run->info.unknowns == 0) {
-        return CASE_REJECT(run->config, error, "subdomains",
+    if (info->unknowns == 0) {
+        return CASE_REJECT(config, error, "subdomains",
                            "nothing crosses an interface, so there is no iteration to study; use "
                            "two or more subdomains with diffusion or flow between them");
     }
-    for (size_t s = 0; s < run->info.subdomains; s++) {
-        if (!(run->layout.part[s].description->abilities & SEAM_CAN_HOMOGENEOUS)) {
-            return CASE_REJECT(run->config, error, run->config->subdomain[s].key,
+    for (size_t s = 0; s < info->subdomains; s++) {
+        if (!(info->subdomain[s].description.subdomain.abilities & SEAM_CAN_HOMOGENEOUS)) {
+            return CASE_REJECT(config, error, config->subdomain[s].key,
                                "this study switches the sources off, which this subdomain's code "
                                "cannot do; give it the `homogeneous` ability, or read "
                                "convergence.csv of a run");
         }
     }
-    return measure_check(run, has_flux, error);
+    return measure_check(config, info, has_flux, error);
 }
 
 void measure_begin(problem *system, double *x)

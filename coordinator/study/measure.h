@@ -5,7 +5,7 @@
 
 #include <jansson.h>
 
-#include "simulation/state.h"
+#include "simulation/experiment.h"
 
 /* L2 norms over space and time, of c and of r. */
 typedef struct {
@@ -13,10 +13,12 @@ typedef struct {
 } error_norms;
 
 /* Rejects a subdomain that cannot measure its cells. `has_flux` is whether all can measure r. */
-seam_status measure_check(const simulation *run, bool *has_flux, seam_error *error);
+seam_status measure_check(const case_file *config, const simulation_info *info, bool *has_flux,
+                          seam_error *error);
 
 /* The same, and rejects a case with no interface or whose sources cannot be switched off. */
-seam_status measure_check_coupled(const simulation *run, bool *has_flux, seam_error *error);
+seam_status measure_check_coupled(const case_file *config, const simulation_info *info,
+                                  bool *has_flux, seam_error *error);
 
 /* Turns `system` into the error equation, and fills `x` with the same random guess every time. */
 void measure_begin(problem *system, double *x);

@@ -17,7 +17,7 @@ static seam_status jacobi_error(simulation *run, seam_pool *scratch, error_norms
                                 seam_error *error)
 {
     SEAM_TRY(simulation_couple(run, error));
-    problem *system = coupler_problem(run->coupler);
+    problem *system = coupler_problem(simulation_coupler(run));
     double *x = SEAM_NEW(scratch, double, system->size);
     double *r = SEAM_NEW(scratch, double, system->size);
     SEAM_TRY(seam_pool_check(scratch, error));
@@ -40,7 +40,8 @@ static seam_status jacobi_error(simulation *run, seam_pool *scratch, error_norms
 static seam_status measure_point(simulation *run, size_t point, error_norms *relative,
                                  seam_error *error)
 {
-    coupler_detune(run->coupler, (const double[2]){factor(point % POINTS), factor(point / POINTS)});
+    coupler_detune(simulation_coupler(run),
+                   (const double[2]){factor(point % POINTS), factor(point / POINTS)});
     seam_pool scratch = {0};
     const seam_status status = jacobi_error(run, &scratch, relative, error);
     seam_pool_release(&scratch);
@@ -69,19 +70,19 @@ static json_t *map_json(const error_norms *map, bool flux, bool known)
     return rows;
 }
 
-static seam_status survey(simulation *run, const study_request *request, json_t *found,
-                          seam_error *error)
+static seam_status survey(const case_file *config, simulation *run, const study_request *request,
+                          json_t *found, seam_error *error)
 {
     bool has_flux = false;
-    SEAM_TRY(measure_check_coupled(run, &has_flux, error));
+    const simulation_info *info = simulation_describe(run);
+    SEAM_TRY(measure_check_coupled(config, info, &has_flux, error));
     const size_t points = (size_t)POINTS * POINTS;
-    error_norms *map = SEAM_NEW(&run->pool, error_norms, points);
-    SEAM_TRY(seam_pool_check(&run->pool, error));
+    error_norms map[POINTS * POINTS];
     for (size_t point = 0; point < points; point++) {
         SEAM_TRY(measure_point(run, point, &map[point], error));
         request->advanced(request->options.listener, (double)(point + 1) / (double)points);
     }
-    const double *pair = run->layout.interface[0].robin;
+    const double *pair = info->interface[0].robin;
     const error_norms centre = map[points / 2];
     json_object_update_new(found,
                            json_pack("{si so so so so s{sf sf so so}}", "iterations", SWEEPS,
@@ -102,8 +103,9 @@ seam_status study_robin(case_file *config, const study_request *request, json_t 
     simulation *run = NULL;
     config->accuracy = 0; /* the study is of equal steps */
     SEAM_TRY(simulation_create(config, &request->options, &run, error));
-    const seam_status status = survey(run, request, found, error);
-    simulation_explain(run, coupler_problem(run->coupler)->sweeper->culprit, status, error);
+    const seam_status status = survey(config, run, request, found, error);
+    simulation_explain(run, coupler_problem(simulation_coupler(run))->sweeper->culprit, status,
+                       error);
     simulation_destroy(&run);
     return status;
 }

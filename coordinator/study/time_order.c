@@ -32,28 +32,30 @@ typedef struct {
  * they halve along with the steps. */
 static seam_status survey(ladder *self, const simulation *run, seam_error *error)
 {
-    const size_t count = run->info.subdomains;
-    SEAM_TRY(measure_check(run, &self->has_flux, error));
+    const simulation_info *info = simulation_describe(run);
+    const window_plan *window = simulation_plan(run);
+    const size_t count = info->subdomains;
+    SEAM_TRY(measure_check(self->config, info, &self->has_flux, error));
     self->steps = SEAM_NEW(&self->pool, size_t, count);
     self->substeps = SEAM_NEW(&self->pool, size_t, count);
     SEAM_TRY(seam_pool_check(&self->pool, error));
-    const size_t span = self->config->windows ? 1 : run->info.windows;
-    self->end = self->config->windows ? run->plan.length : self->config->end;
+    const size_t span = self->config->windows ? 1 : info->windows;
+    self->end = self->config->windows ? window->length : self->config->end;
     size_t divisor = 0;
     for (size_t s = 0; s < count; s++) {
-        divisor = common_divisor(divisor, span * run->plan.steps[s]);
+        divisor = common_divisor(divisor, span * window->steps[s]);
     }
     const size_t stretch = divisor % 2 == 0 ? 2 : 1;
     self->windows = divisor / stretch;
     self->coarsest = SIZE_MAX;
     for (size_t s = 0; s < count; s++) {
-        self->steps[s] = span * run->plan.steps[s] / stretch;
+        self->steps[s] = span * window->steps[s] / stretch;
         self->finest = self->steps[s] > self->finest ? self->steps[s] : self->finest;
         self->coarsest = self->steps[s] < self->coarsest ? self->steps[s] : self->coarsest;
     }
     for (size_t s = 0; s < count; s++) {
-        const seam_plan *plan = &run->info.subdomain[s].plan;
-        const double longer = (double)(span * run->plan.steps[s]) / (double)self->coarsest;
+        const seam_plan *plan = &info->subdomain[s].plan;
+        const double longer = (double)(span * window->steps[s]) / (double)self->coarsest;
         const double courant = plan->courant * (double)plan->substeps * longer;
         if (plan->substeps > 0) {
             self->substeps[s] = (size_t)fmax(ceil(courant / fmax(plan->courant, 0.5) - 1e-9), 1);

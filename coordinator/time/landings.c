@@ -2,19 +2,11 @@
 
 #include <math.h>
 
+#include "core/sort.h"
+
 size_t landings_outputs_until(const landings *self, double time)
 {
-    size_t low = 0;
-    size_t high = self->outputs;
-    while (low < high) {
-        const size_t middle = low + (high - low) / 2;
-        if (self->output[middle] <= time * (1 + SAME_TIME)) {
-            low = middle + 1;
-        } else {
-            high = middle;
-        }
-    }
-    return low;
+    return seam_count_up_to(self->output, self->outputs, time * (1 + SAME_TIME));
 }
 
 static double break_after(const landings *self, double time)

@@ -206,24 +206,3 @@ seam_tree *seam_tree_put(seam_pool *pool, seam_tree *map, const char *key, seam_
     map->children[at] = child;
     return child;
 }
-
-void seam_tree_path(const seam_tree *node, char *path, size_t size)
-{
-    if (!node || !node->parent) {
-        path[0] = '\0';
-        return;
-    }
-    const seam_tree *parent = node->parent;
-    seam_tree_path(parent, path, size);
-    const size_t used = strlen(path);
-    const char *dot = parent->parent ? "." : "";
-    if (parent->kind == SEAM_MAP) {
-        snprintf(path + used, size - used, "%s%s", dot, node->key);
-        return;
-    }
-    size_t index = 0;
-    while (index < parent->size && parent->children[index] != node) {
-        index++;
-    }
-    snprintf(path + used, size - used, "%s%zu", dot, index);
-}

@@ -1,7 +1,7 @@
 /* Answers `setup`: asks the author for a description, checks it, and finds the probes. */
 #include <math.h>
 
-#include "library/locate.h"
+#include "core/locate.h"
 #include "library/session.h"
 #include "wire/description.h"
 #include "wire/shape.h"

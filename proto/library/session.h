@@ -3,8 +3,8 @@
 #ifndef SEAM_LIBRARY_SESSION_H
 #define SEAM_LIBRARY_SESSION_H
 
-#include "library/client.h"
 #include "library/record.h"
+#include "wire/client.h"
 
 /* The coupled faces where water enters, or those where it leaves. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* seam-flow: the Darcy solver. */
 #include "flow/darcy.h"
-#include "library/client.h"
 #include "program/program.h"
+#include "wire/client.h"
 
 static seam_status answer(seam_client *client, const seam_message *request, seam_pool *pool,
                           seam_error *error)

@@ -33,7 +33,7 @@ static seam_status merge_axis(const region *domain, overlay_part *parts, size_t 
         const tensor_mesh *mesh = parts[i].mesh;
         parts[i].edge[axis] = index;
         for (size_t e = 0; e <= mesh->count[axis]; e++) {
-            *index++ = interval_at(edges, *cells + 1, mesh->edges[axis][e]);
+            *index++ = seam_interval_at(edges, *cells + 1, mesh->edges[axis][e]);
         }
     }
     *merged = edges;

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "core/sort.h"
+
 static void find_bounds(region *self)
 {
     self->bounds = self->boxes[0];
@@ -96,20 +98,6 @@ seam_status region_mesh(const region *self, const seam_tree *edges, tensor_mesh 
     return mesh_create(self->dimension, count, arrays, NULL, mesh, error);
 }
 
-size_t interval_at(const double *edges, size_t count, double x)
-{
-    size_t low = 0;
-    while (count > low + 1) {
-        const size_t middle = (low + count) / 2;
-        if (edges[middle] <= x) {
-            low = middle;
-        } else {
-            count = middle;
-        }
-    }
-    return low;
-}
-
 size_t cell_at(const tensor_mesh *mesh, const double point[3])
 {
     size_t cell = 0;
@@ -118,7 +106,7 @@ size_t cell_at(const tensor_mesh *mesh, const double point[3])
         if (!(edges[0] <= point[axis] && point[axis] < edges[mesh->count[axis]])) {
             return MESH_NONE;
         }
-        cell += mesh->stride[axis] * interval_at(edges, mesh->count[axis], point[axis]);
+        cell += mesh->stride[axis] * seam_interval_at(edges, mesh->count[axis], point[axis]);
     }
     return mesh_is_active(mesh, cell) ? cell : MESH_NONE;
 }

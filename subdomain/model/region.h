@@ -30,8 +30,6 @@ seam_status region_mesh(const region *self, const seam_tree *edges, tensor_mesh 
                         seam_error *error);
 /* The active cell that holds a point, or MESH_NONE. A cell holds its lower edges. */
 size_t cell_at(const tensor_mesh *mesh, const double point[3]);
-/* The last `i` below `count` with edges[i] <= x, or 0. */
-size_t interval_at(const double *edges, size_t count, double x);
 
 box box_of_cell(const tensor_mesh *mesh, size_t cell);
 box box_of_face(const tensor_mesh *mesh, size_t cell, size_t axis, int sign);

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/sort.h"
+
 seam_status value_grid_read(const seam_tree *node, size_t dimension, value_grid *self,
                             seam_error *error)
 {
@@ -44,8 +46,8 @@ static bool cover(const value_grid *self, size_t axis, double low, double high, 
         return true;
     }
     const double slack = 1e-10 * (edges[count] - edges[0]) + 1e-14 * fabs(low);
-    *first = interval_at(edges, count, low + slack);
-    *last = interval_at(edges, count, fmax(high - slack, low + slack));
+    *first = seam_interval_at(edges, count, low + slack);
+    *last = seam_interval_at(edges, count, fmax(high - slack, low + slack));
     return low >= edges[0] - 100 * slack && high <= edges[count] + 100 * slack;
 }
 
@@ -139,8 +141,8 @@ time_line time_table_line(const time_table *self, double from, double to)
     const double length = to - from;
     double integral = 0;
     double moment = 0; /* about the middle of the step */
-    for (size_t row = interval_at(times, self->rows, from); row < self->rows && times[row] < to;
-         row++) {
+    for (size_t row = seam_interval_at(times, self->rows, from);
+         row < self->rows && times[row] < to; row++) {
         const bool last = row + 1 == self->rows;
         const double start = fmax(from, times[row]);
         const double stop = last ? to : fmin(to, times[row + 1]);

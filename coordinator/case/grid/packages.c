@@ -3,6 +3,7 @@
 
 #include "case/grid/stages.h"
 #include "case/paths.h"
+#include "core/sort.h"
 #include "support/suggestion.h"
 
 static size_t find_package(const flow_model *model, const char *name)
@@ -87,15 +88,10 @@ seam_status check_packages(case_file *self, seam_error *error)
 static bool applies(const seam_tree *entry, size_t node)
 {
     const seam_tree *cells = seam_tree_get(entry, "cells");
-    size_t high = 0;
-    const double *list = seam_tree_array(cells, &high);
-    bool found = !cells;
-    for (size_t low = 0; !found && low < high;) {
-        const size_t middle = (low + high) / 2;
-        found = list[middle] == (double)node;
-        low = list[middle] < (double)node ? middle + 1 : low;
-        high = list[middle] < (double)node ? high : middle;
-    }
+    size_t count = 0;
+    const double *list = seam_tree_array(cells, &count);
+    const size_t place = seam_count_up_to(list, count, (double)node);
+    const bool found = !cells || (place > 0 && list[place - 1] == (double)node);
     return found && !seam_tree_get(entry, "idle");
 }
 

@@ -6,6 +6,7 @@
 #include "case/timeline/formula.h"
 #include "case/timeline/sampling.h"
 #include "core/pool.h"
+#include "core/sort.h"
 #include "core/tree.h"
 #include "support/expression.h"
 
@@ -109,16 +110,8 @@ seam_status timeline_create(const case_file *source, seam_pool *pool, timeline *
 
 static double table_next_break(const series *table, double after)
 {
-    size_t low = 0;
-    for (size_t high = table->count; low < high;) {
-        const size_t middle = low + (high - low) / 2;
-        if (table->breaks[middle] > after * (1 + SAME_TIME)) {
-            high = middle;
-        } else {
-            low = middle + 1;
-        }
-    }
-    return low < table->count ? table->breaks[low] : INFINITY;
+    const size_t next = seam_count_up_to(table->breaks, table->count, after * (1 + SAME_TIME));
+    return next < table->count ? table->breaks[next] : INFINITY;
 }
 
 double timeline_next_break(timeline *self, double after)

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "core/sort.h"
 #include "model/box_graph.h"
 #include "transport/watch/findings.h"
 #include "transport/watch/smearing.h"
@@ -123,7 +124,7 @@ static bool ends_run(const watch *self, double time)
 static bool reaches_output(const watch *self, double from, double to)
 {
     const size_t last =
-        self->outputs ? interval_at(self->output, self->outputs, to * (1 + SAME_TIME)) : 0;
+        self->outputs ? seam_interval_at(self->output, self->outputs, to * (1 + SAME_TIME)) : 0;
     return ends_run(self, to) || (last > 0 && self->output[last] > from * (1 + SAME_TIME));
 }
 

@@ -1,4 +1,4 @@
-#include "library/locate.h"
+#include "core/locate.h"
 #include "unit/check.h"
 
 static void assert_located(const seam_description *mesh, double x, double y, double z,

@@ -1,5 +1,5 @@
-#ifndef SEAM_LIBRARY_LOCATE_H
-#define SEAM_LIBRARY_LOCATE_H
+#ifndef SEAM_CORE_LOCATE_H
+#define SEAM_CORE_LOCATE_H
 
 #include "seam.h"
 

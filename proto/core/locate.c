@@ -1,4 +1,4 @@
-#include "library/locate.h"
+#include "core/locate.h"
 
 #include <float.h>
 #include <math.h>

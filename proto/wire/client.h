@@ -6,8 +6,8 @@
  *     seam_client_reply(client, &reply, &error);              or seam_client_refuse
  *     seam_client_destroy(&client);
  */
-#ifndef SEAM_LIBRARY_CLIENT_H
-#define SEAM_LIBRARY_CLIENT_H
+#ifndef SEAM_WIRE_CLIENT_H
+#define SEAM_WIRE_CLIENT_H
 
 #include "wire/message.h"
 

@@ -1,4 +1,4 @@
-#include "library/client.h"
+#include "wire/client.h"
 
 #include <errno.h>
 #include <locale.h>
