@@ -91,7 +91,7 @@ static const char *beside_us(const char *name, int mode, seam_pool *pool)
     return path && access(path, mode) == 0 ? path : NULL;
 }
 
-static const char *find_program(const char *name, seam_pool *pool)
+const char *command_find(const char *name, seam_pool *pool)
 {
     const char *beside = strchr(name, '/') ? NULL : beside_us(name, X_OK, pool);
     return beside ? beside : name;
@@ -100,7 +100,7 @@ static const char *find_program(const char *name, seam_pool *pool)
 static void add_program(word_list *list, const command_order *order)
 {
     const char *const *command = order->member->command;
-    add(list, find_program(command[0], list->pool));
+    add(list, command_find(command[0], list->pool));
     add_all(list, command + 1);
     add(list, "--connect");
     add(list, order->over_tcp ? order->listener->tcp : order->listener->ipc);
@@ -135,7 +135,7 @@ static const char *remote_line(const command_order *order, seam_pool *pool)
     add_settings(&list, order);
     add_all(&list, (const char *[]){"sh", "-c", remote_script, order->member->name, NULL});
     add(&list, order->options->folder ? order->options->folder : ".");
-    add(&list, find_program(order->member->command[0], pool));
+    add(&list, command_find(order->member->command[0], pool));
     add(&list, seam_pool_text(pool, host, length));
     add(&list, seam_pool_format(pool, "%u", where->port));
     add_all(&list, order->member->command + 1);

@@ -15,6 +15,9 @@ typedef struct {
     const char *scratch; /* its folder, or NULL */
 } command_order;
 
+/* The path of a program that lies beside `seam`, or else `name` as it is. */
+const char *command_find(const char *name, seam_pool *pool);
+
 /* Each returns NULL only when the pool has failed. */
 
 /* NULL-terminated. Under ssh, the first line of standard input must be the keys, and the end of

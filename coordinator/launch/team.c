@@ -10,7 +10,7 @@
 #include "core/clock.h"
 #include "core/limits.h"
 #include "core/tree.h"
-#include "launch/guard.h"
+#include "launch/command.h"
 #include "launch/roster.h"
 #include "launch/slurm.h"
 
@@ -56,6 +56,23 @@ size_t roster_count(const team *self, launch_kind kind)
     return count;
 }
 
+static seam_status start_guard(team *self, seam_error *error)
+{
+    const char *const words[] = {command_find("seam-guard", &self->pool), self->listener.folder,
+                                 NULL};
+    SEAM_TRY(seam_pool_check(&self->pool, error));
+    const process_recipe recipe = {
+        .words = words, .environment = (void *)environ, .output = -1, .piped = true};
+    const int failure = process_start(&self->guard, &recipe);
+    if (failure) {
+        return SEAM_FAIL(
+            error, SEAM_FAILED,
+            "cannot start seam-guard, which belongs beside seam: %s; build or install Seam again",
+            strerror(failure));
+    }
+    return SEAM_OK;
+}
+
 /* Each member has its log and its connection, and ssh its input. The rest are ZeroMQ's, the guard's
  * and the result files. */
 static seam_status check_descriptors(const team *self, seam_error *error)
@@ -86,7 +103,7 @@ static seam_status assemble(team *self, const team_member *member, size_t member
     }
     SEAM_TRY(check_descriptors(self, error));
     SEAM_TRY(listener_make_folder(&self->listener, error));
-    SEAM_TRY(guard_start(&self->guard, self->listener.folder, error));
+    SEAM_TRY(start_guard(self, error));
     SEAM_TRY(listener_open(&self->listener, self->options.timeout, error));
     const bool all_local = roster_count(self, LAUNCH_LOCAL) == members;
     self->only_tcp = all_local && self->options.listen;

@@ -63,66 +63,7 @@ const char *text_csv(seam_pool *pool, const char *text)
     return field;
 }
 
-enum { DIGITS = 15 };
-
-/* value * 10^power, to the nearest whole number. The spare bits of a long double absorb the
- * round-off of the few products. */
-static uint64_t scaled(double value, int power)
-{
-    static const long double tens[] = {1e1L, 1e2L, 1e4L, 1e8L, 1e16L, 1e32L, 1e64L, 1e128L, 1e256L};
-    long double factor = 1;
-    for (unsigned rest = (unsigned)abs(power), i = 0; rest > 0; rest /= 2, i++) {
-        factor *= rest % 2 ? tens[i] : 1;
-    }
-    return (uint64_t)llrintl(power < 0 ? value / factor : value * factor);
-}
-
-/* Fills in the digits of a positive value, and returns the exponent of the first. */
-static int decimal_digits(double value, char digit[DIGITS])
-{
-    int exponent = (int)floor(ilogb(value) * (M_LN2 / M_LN10)); /* right, or one too low */
-    uint64_t whole = scaled(value, DIGITS - 1 - exponent);
-    while (whole >= 1000000000000000U) {
-        whole = scaled(value, DIGITS - 1 - ++exponent);
-    }
-    for (int i = DIGITS; i-- > 0; whole /= 10) {
-        digit[i] = (char)('0' + whole % 10);
-    }
-    return exponent;
-}
-
 char *text_number(char *out, double value)
 {
-    if (value < 0) {
-        *out++ = '-';
-    }
-    if (value == 0 || !isfinite(value)) {
-        return value == 0 ? mempcpy(out, "0", 1) : mempcpy(out, isnan(value) ? "nan" : "inf", 3);
-    }
-    char digit[DIGITS];
-    const int exponent = decimal_digits(fabs(value), digit);
-    size_t count = DIGITS;
-    while (count > 1 && digit[count - 1] == '0') {
-        count--;
-    }
-    const bool plain = exponent >= -4 && exponent < DIGITS;
-    if (plain && exponent < 0) {
-        return mempcpy(mempcpy(out, "0.000", (size_t)(1 - exponent)), digit, count);
-    }
-    const size_t before = plain ? (size_t)exponent + 1 : 1;
-    out = mempcpy(out, digit, before);
-    if (count > before) {
-        *out++ = '.';
-        out = mempcpy(out, digit + before, count - before);
-    }
-    if (!plain) {
-        const int size = abs(exponent);
-        out = mempcpy(out, exponent < 0 ? "e-" : "e+", 2);
-        if (size >= 100) {
-            *out++ = (char)('0' + size / 100);
-        }
-        *out++ = (char)('0' + size / 10 % 10);
-        *out++ = (char)('0' + size % 10);
-    }
-    return out;
+    return out + strfromd(out, NUMBER_ROOM + 1, "%.15g", isnan(value) ? NAN : value + 0.0);
 }

@@ -1,5 +1,5 @@
-/* Names and numbers as the result files spell them. No function depends on the locale. Those that
- * take a pool pass NULL through, and return it when the pool fails. */
+/* Names and numbers as the result files spell them. Functions that take a pool pass NULL through,
+ * and return it when the pool fails. */
 #ifndef SEAM_RESULTS_TEXT_H
 #define SEAM_RESULTS_TEXT_H
 
@@ -16,8 +16,8 @@ const char *text_csv(seam_pool *pool, const char *text);
 
 enum { NUMBER_ROOM = 24 };
 
-/* Writes what "%.15g" would, give or take the last digit in a tie, several times faster. Returns
- * the end of at most NUMBER_ROOM characters, with no terminator. */
+/* Writes 15 digits, with no sign on a zero or a NaN, in at most NUMBER_ROOM characters and a
+ * terminator. Returns the terminator's place. */
 char *text_number(char *out, double value);
 
 #endif

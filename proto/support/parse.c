@@ -271,9 +271,10 @@ static unsigned add_node(parser *self, operation op, unsigned a, unsigned b, uns
 {
     syntax_tree *tree = self->tree;
     const syntax_node *all = tree->node;
+    /* A run with a moving Gaussian source takes 1.6 times as long if squares go through pow. */
     if (op == OP_POWER && all[b].op == OP_NUMBER && all[b].value == 2) {
         tree->nodes--;
-        return add_node(self, OP_SQUARE, a, 0, 0); /* pow is half the cost of a Gaussian */
+        return add_node(self, OP_SQUARE, a, 0, 0);
     }
     syntax_node node = {
         op, 0, {a, b, c}, syntax_apply(op, all[a].value, all[b].value, all[c].value)};

@@ -59,12 +59,14 @@ WITH_SUBDOMAIN := $(BUILD)/obj/subdomain.a $(BUILD)/lib/libseam.a
 
 $(BUILD)/bin/seam: $(call objects,coordinator/main.c) $(WITH_COORDINATOR)
 	$(call link,$(COORDINATOR_LIBS))
+$(BUILD)/bin/seam-guard: $(call objects,coordinator/guard/main.c) $(WITH_COORDINATOR)
+	$(call link,-lm)
 $(BUILD)/bin/seam-subdomain: $(call objects,subdomain/transport/main.c) $(WITH_SUBDOMAIN)
 	$(call link,$(SUBDOMAIN_LIBS))
 $(BUILD)/bin/seam-flow: $(call objects,subdomain/flow/main.c) $(WITH_SUBDOMAIN)
 	$(call link,$(SUBDOMAIN_LIBS))
 
-PROGRAMS := $(addprefix $(BUILD)/bin/,seam seam-subdomain seam-flow)
+PROGRAMS := $(addprefix $(BUILD)/bin/,seam seam-guard seam-subdomain seam-flow)
 
 .PHONY: all
 all: $(PROGRAMS) $(BUILD)/lib/libseam.a $(BUILD)/lib/libseam.so

@@ -1,34 +1,19 @@
 #include <float.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "results/text.h"
 #include "unit/check.h"
 
-static void numbers_are_spelt_as_printf_spells_them(void **state)
+static void numbers_have_fifteen_digits_and_zero_has_no_sign(void **state)
 {
     (void)state;
-    const double value[] = {0,       1,      -1,      0.1 + 0.2, 1e-4,   9.9e-5,           1e14,
-                            1e15,    2e11,   123.456, -1.0 / 3,  1e-100, 1 - DBL_EPSILON,  1e100,
-                            DBL_MAX, 5e-324, DBL_MIN, INFINITY,  NAN,    999999999999999.9};
+    const double value[] = {-0.0, -NAN, 0.1 + 0.2, -1.0 / 3, 2e11, -DBL_MAX};
+    const char *const spelt[] = {
+        "0", "nan", "0.3", "-0.333333333333333", "200000000000", "-1.79769313486232e+308"};
     for (size_t i = 0; i < sizeof value / sizeof *value; i++) {
-        char ours[NUMBER_ROOM + 1] = "", theirs[64];
-        text_number(ours, value[i]);
-        snprintf(theirs, sizeof theirs, "%.15g", value[i]);
-        assert_string_equal(ours, theirs);
-    }
-}
-
-static void any_number_reads_back_to_fifteen_digits(void **state)
-{
-    (void)state;
-    unsigned short seed[3] = {1, 2, 3};
-    for (int i = 0; i < 100000; i++) {
-        const double value = ldexp(erand48(seed) - 0.5, (int)(nrand48(seed) % 1900) - 950);
-        char text[NUMBER_ROOM + 1] = "";
-        text_number(text, value);
-        assert_near(strtod(text, NULL), value, 5.2e-15 * fabs(value));
+        char text[NUMBER_ROOM + 1];
+        assert_ptr_equal(text_number(text, value[i]), text + strlen(spelt[i]));
+        assert_string_equal(text, spelt[i]);
     }
 }
 
@@ -57,8 +42,7 @@ static void xml_text_is_escaped_and_valid(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(numbers_are_spelt_as_printf_spells_them),
-        cmocka_unit_test(any_number_reads_back_to_fifteen_digits),
+        cmocka_unit_test(numbers_have_fifteen_digits_and_zero_has_no_sign),
         cmocka_unit_test(csv_fields_are_quoted_and_never_formulas),
         cmocka_unit_test(xml_text_is_escaped_and_valid),
     };
