@@ -108,6 +108,7 @@ seam_status simulation_control(simulation *self, seam_error *error)
     simulation_limit_steps(self);
     const bool fixed = self->info.windows > 0;
     const controller_setup stepping = {.end = config->end,
+                                       .accuracy = config->accuracy,
                                        .windows = fixed ? self->info.windows : config->windows,
                                        .fixed = fixed,
                                        .landings = self->landings,

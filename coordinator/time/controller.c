@@ -12,15 +12,19 @@ static const double MOST_GROWTH = 8; /* of a step, from one window to the next *
 static const double MOST_TREND = 2;
 /* The most windows for which a step that has failed again and again is not tried. */
 static const double MOST_PATIENCE = 32;
+static const double BELOW_CEILING = 0.75; /* between that step and the next shorter one */
 
 /* Every new length of window costs factorisations and sweeps, while a long one takes steps that
  * only its hardest part needs. These are the mean steps of a cell: as a rule; in a window longer
  * than the time since the last break, whose start is much harder than its end; and in one with less
- * than SMALL_WORK cells times steps. */
+ * than SMALL_WORK cells times steps, where messages cost more than solving. Those two are for
+ * USUAL_ACCURACY. A tighter one should fill small windows with more steps, not make more of them.
+ */
 static const double USUAL_STEPS = 32;
 static const double YOUNG_STEPS = 12;
 static const double SMALL_STEPS = 64;
 static const double SMALL_WORK = 2e4;
+static const double USUAL_ACCURACY = 1e-3;
 static const double FIRST_ORDER_STEPS = 8; /* that count as one, since it takes so many more */
 static const double MOST_STEPS = 1024;     /* of one subdomain, unless its program needs more */
 static const double SCOUT_STEPS = 32;
@@ -100,7 +104,7 @@ static double steps_for(const controller *self, size_t s, double length, double 
     const step_history *own = &self->past->subdomain[s];
     double wanted = fmin(own->step, data_step);
     if (own->waiting > 0) {
-        wanted = fmin(wanted, 0.75 * own->ceiling);
+        wanted = fmin(wanted, BELOW_CEILING * own->ceiling);
     }
     const double steps =
         count_for(length, fmin(fmax(wanted, shortest_step(self)), limits->longest));
@@ -131,7 +135,9 @@ static bool is_short_enough(const controller *self, double length)
         most = fmax(most, steps);
     }
     const double usual = length > start - self->past->last_break ? YOUNG_STEPS : USUAL_STEPS;
-    const bool modest = work <= cells * (work <= SMALL_WORK ? SMALL_STEPS : usual);
+    const double fuller = cbrt(fmax(USUAL_ACCURACY / self->setup.accuracy, 1));
+    const bool modest =
+        work <= cells * (work <= fuller * SMALL_WORK ? fuller * SMALL_STEPS : usual);
     return modest && most <= MOST_STEPS && length <= self->past->longest;
 }
 
@@ -305,9 +311,10 @@ static void shrink(controller *self, const window_plan *plan, size_t s, double e
     own->step = fmin(fmax(ideal_step(self, s, taken, excess), taken / 64), taken / 2) / deeper;
     own->ideal = 0;
     if (own->misses == 1 && plan->start > self->past->last_break) {
+        const bool again = taken > BELOW_CEILING * own->ceiling;
         own->ceiling = taken;
-        own->waiting = own->patience;
-        own->patience = fmin(2 * own->patience, MOST_PATIENCE);
+        own->waiting = again ? own->patience : 1;
+        own->patience = fmin(2 * own->waiting, MOST_PATIENCE);
     }
 }
 

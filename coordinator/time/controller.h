@@ -22,6 +22,7 @@ typedef struct {
 /* What it points to must outlive the controller. */
 typedef struct {
     double end;
+    double accuracy;
     size_t windows; /* equal ones, whose ends are landings too; or 0 */
     bool fixed;     /* they are the only windows */
     landings landings;

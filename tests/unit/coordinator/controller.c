@@ -60,10 +60,13 @@ static trial *start(const trial *given)
         limits->longest = limits->longest > 0 ? limits->longest : INFINITY;
         fixed |= limits->given > 0;
     }
-    const controller_setup setup = {
-        self->end,  self->windows,
-        fixed,      {self->outputs, self->output, self, next_break, longest_step},
-        SUBDOMAINS, self->limits};
+    const controller_setup setup = {self->end,
+                                    1e-3,
+                                    self->windows,
+                                    fixed,
+                                    {self->outputs, self->output, self, next_break, longest_step},
+                                    SUBDOMAINS,
+                                    self->limits};
     assert_ok(controller_create(&setup, &self->pool, &self->steps, &error));
     return self;
 }
