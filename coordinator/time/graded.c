@@ -39,7 +39,7 @@ static void walk_to(walk *self, double end, double data_step)
     }
 }
 
-static walk walk_window(const landings *marks, const graded_window *window, double *ticks)
+static walk walk_window(const landings *stops, const graded_window *window, double *ticks)
 {
     walk self = {.window = window,
                  .last_break = in_pairs(window, window->last_break),
@@ -47,19 +47,19 @@ static walk walk_window(const landings *marks, const graded_window *window, doub
                  .ticks = ticks};
     const double end = window->start + window->length;
     for (double time = window->start; time < end && (double)self.steps <= MOST_STEPS;) {
-        const landing next = landings_next(marks, time, end);
+        const landing next = landings_next(stops, time, end);
         walk_to(&self, in_pairs(window, next.time),
-                marks->longest_step(marks->context, time, next.time));
+                stops->longest_step(stops->context, time, next.time));
         self.last_break = next.is_break ? self.reached : self.last_break;
         time = next.time;
     }
     return self;
 }
 
-seam_status graded_steps(const landings *marks, const graded_window *window, seam_pool *pool,
+seam_status graded_steps(const landings *stops, const graded_window *window, seam_pool *pool,
                          size_t *steps, const double **ticks, seam_error *error)
 {
-    const walk counted = walk_window(marks, window, NULL);
+    const walk counted = walk_window(stops, window, NULL);
     if ((double)counted.steps > MOST_STEPS) {
         return SEAM_FAIL(error, SEAM_BAD_INPUT,
                          "following the data from time %g to %g would take over %g steps in one "
@@ -68,7 +68,7 @@ seam_status graded_steps(const landings *marks, const graded_window *window, sea
     }
     double *room = counted.equal ? NULL : SEAM_NEW(pool, double, counted.steps);
     if (room) {
-        walk_window(marks, window, room);
+        walk_window(stops, window, room);
     }
     *steps = counted.steps;
     *ticks = room;

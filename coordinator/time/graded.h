@@ -15,7 +15,7 @@ typedef struct {
 } graded_window;
 
 /* The steps come in equal pairs. `*ticks` is in `pool`, or NULL if all are equal. */
-seam_status graded_steps(const landings *marks, const graded_window *window, seam_pool *pool,
+seam_status graded_steps(const landings *stops, const graded_window *window, seam_pool *pool,
                          size_t *steps, const double **ticks, seam_error *error);
 
 #endif

@@ -1,4 +1,5 @@
 """The built-in solver tells of a coarse mesh, of long split steps and of harmful undershoots."""
+import math
 import re
 
 import numpy as np
@@ -114,3 +115,17 @@ def test_a_faint_probe_that_shows_only_undershoot_is_told(tmp_path):
     results = run(case, tmp_path, "output.probes.p=[0.203125, 0.5]")
     curve = results.table("probes")["p"]
     assert curve.min() < -0.1 * curve.max() and "negative" in results.stderr
+
+
+@pytest.mark.parametrize("cells, warned", [(80, True), (320, False)])
+@pytest.mark.parametrize("diffusion", ["rt0", "lumped"])
+def test_a_probe_in_a_steep_tail_is_told_with_its_error(tmp_path, diffusion, cells, warned):
+    at = 5 + 10 / cells
+    case = {"time": {"end": 1}, "materials": {"clay": {"porosity": 1, "diffusion": 1}},
+            "boundary": [{"side": "xmin", "value": 1}], "scheme": {"diffusion": diffusion},
+            "subdomains": {"clay": {"x": axis(0, 20, cells), "y": axis(0, 1, 1)}},
+            "output": {"probes": {"bright": [0.5, 0.5], "faint": [at, 0.5]}}}
+    results = run(case, tmp_path)
+    error = abs(results.table("probes")["faint"][-1] / math.erfc(at / 2) - 1)
+    told = figures(results, f"the probe at [{at}, 0.5] lies in a tail")
+    assert error / 2 < told[0] < 2 * error if warned else error < 0.02 and told == []

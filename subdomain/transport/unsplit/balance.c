@@ -52,7 +52,7 @@ static void weigh_faces(const graph_stage *self, const graph_factor *factor,
         const size_t f = self->open[i];
         const double area = self->problem.graph->face[f].area;
         found->lost -= area * stage->fields.flux[f];
-        found->room += area * self->doubt[f];
+        found->room += area * self->flux_size[f];
     }
     for (size_t i = 0; self->problem.water && i < self->problem.water->outlets; i++) {
         const size_t f = self->problem.water->outlet[i].face;
@@ -94,7 +94,7 @@ static void make_up(const graph_stage *self, const graph_factor *factor, const s
         self->x[cell] += share * fabs(self->x[cell]);
     }
     for (size_t i = 0; i < self->opens; i++) {
-        stage->fields.flux[self->open[i]] += share * self->doubt[self->open[i]];
+        stage->fields.flux[self->open[i]] += share * self->flux_size[self->open[i]];
     }
     for (size_t i = 0; water && i < water->outlets; i++) {
         const size_t f = water->outlet[i].face;

@@ -156,7 +156,7 @@ static void find_flux(const graph_stage *self, const graph_factor *factor, size_
         }
     }
     fields->flux[f] = flux;
-    self->doubt[f] = size;
+    self->flux_size[f] = size;
 }
 
 void conditions_recover(const graph_stage *self, const graph_factor *factor,

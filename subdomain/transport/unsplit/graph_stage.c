@@ -26,7 +26,7 @@ static seam_status prepare(graph_stage *self, seam_error *error)
     self->importance = SEAM_NEW(self->pool, double, size);
     self->right = SEAM_NEW(self->pool, double, size);
     self->x = SEAM_NEW(self->pool, double, size);
-    self->doubt = SEAM_NEW(self->pool, double, faces);
+    self->flux_size = SEAM_NEW(self->pool, double, faces);
     SEAM_TRY(seam_pool_check(self->pool, error));
     for (uint32_t f = 0; f < faces; f++) {
         if (problem->open[f]) {

@@ -9,7 +9,7 @@ static const double RIDGE = 1e-6;
 /* The secants that are in use. */
 typedef struct {
     size_t count;
-    size_t slot[SECANTS];
+    size_t index[SECANTS];
 } selection;
 
 static iterate new_iterate(seam_pool *pool, size_t size)
@@ -27,8 +27,8 @@ secants secants_make(size_t size, seam_pool *pool)
                     .weighed = SEAM_NEW(pool, double, size),
                     .dot = SIMD_PICK(sums_dot),
                     .combine = SIMD_PICK(sums_combine)};
-    for (size_t slot = 0; slot < SECANTS; slot++) {
-        self.secant[slot] = new_iterate(pool, size);
+    for (size_t index = 0; index < SECANTS; index++) {
+        self.secant[index] = new_iterate(pool, size);
     }
     return self;
 }
@@ -42,7 +42,7 @@ static void multiply(const secants *self, const double *defect, const selection 
         self->weighed[i] = self->weight[i] * self->weight[i] * defect[i];
     }
     for (size_t k = 0; k < count; k++) {
-        product[k] = self->dot(self->weighed, self->secant[used->slot[k]].defect, self->size);
+        product[k] = self->dot(self->weighed, self->secant[used->index[k]].defect, self->size);
     }
 }
 
@@ -52,9 +52,9 @@ static void copy_now(const secants *self, iterate to)
     memcpy(to.defect, self->now.defect, self->size * sizeof(double));
 }
 
-static void keep_secant(const secants *self, iterate from, size_t slot)
+static void keep_secant(const secants *self, iterate from, size_t index)
 {
-    const iterate to = self->secant[slot];
+    const iterate to = self->secant[index];
 #pragma omp simd
     for (size_t i = 0; i < self->size; i++) {
         to.point[i] = self->now.point[i] - from.point[i];
@@ -66,10 +66,10 @@ static selection select_secants(const secants *self)
 {
     selection used = {0};
     for (size_t k = 0; k < RECYCLED_SECANTS && k < self->problems; k++) {
-        used.slot[used.count++] = k;
+        used.index[used.count++] = k;
     }
     for (size_t k = 0; k < RECENT_SECANTS && k < self->iterations; k++) {
-        used.slot[used.count++] = RECYCLED_SECANTS + k;
+        used.index[used.count++] = RECYCLED_SECANTS + k;
     }
     return used;
 }
@@ -79,7 +79,7 @@ static void keep_products(secants *self, size_t own, const selection *used, size
     double product[SECANTS];
     multiply(self, self->secant[own].defect, used, count, product);
     for (size_t k = 0; k < count; k++) {
-        self->product[own][used->slot[k]] = self->product[used->slot[k]][own] = product[k];
+        self->product[own][used->index[k]] = self->product[used->index[k]][own] = product[k];
     }
 }
 
@@ -91,7 +91,7 @@ static void fit(const secants *self, const selection *used, double share[SECANTS
     multiply(self, self->now.defect, used, count, share);
     for (size_t i = 0; i < count; i++) {
         for (size_t j = 0; j < count; j++) {
-            matrix[i][j] = self->product[used->slot[i]][used->slot[j]];
+            matrix[i][j] = self->product[used->index[i]][used->index[j]];
         }
         matrix[i][i] += RIDGE * matrix[i][i] + self->noise * self->noise;
     }
@@ -119,8 +119,8 @@ static void take_away(const secants *self, const selection *used, const double *
     double whole[SECANTS];
     double partial[SECANTS];
     for (size_t k = 0; k < used->count; k++) {
-        points[k] = self->secant[used->slot[k]].point;
-        defects[k] = self->secant[used->slot[k]].defect;
+        points[k] = self->secant[used->index[k]].point;
+        defects[k] = self->secant[used->index[k]].defect;
         whole[k] = -share[k];
         partial[k] = -part * share[k];
     }
@@ -134,7 +134,7 @@ void secants_extrapolate(secants *self, double part)
     if (self->iterations == 0) {
         copy_now(self, self->first);
         for (size_t k = 0; k < used.count; k++) {
-            keep_products(self, used.slot[k], &used, k + 1);
+            keep_products(self, used.index[k], &used, k + 1);
         }
     } else {
         const size_t newest = RECYCLED_SECANTS + (self->iterations - 1) % RECENT_SECANTS;

@@ -18,7 +18,7 @@ typedef struct {
     double *importance; /* [unknown] 1 for a cell */
     double *right;      /* [unknown] */
     double *x;          /* [unknown] */
-    double *doubt;      /* [boundary face] in proportion to the round-off of its flux */
+    double *flux_size;  /* [boundary face] of the terms in its flux, and so of its round-off */
     dot_kernel *dot;
     dot_kernel *size;
     seam_pool *pool;

@@ -10,6 +10,9 @@ static const double HARMFUL_UNDERSHOOT = 0.01;
 static const double HARMFUL_SMEARING = 0.025;
 static const double FAR_OFF_SMEARING = 0.12;
 static const double HARMFUL_SPLITTING = 0.05;
+/* Over a probe's own peak. Faint values are read on a logarithmic scale, where less does not show.
+ */
+static const double HARMFUL_TAIL = 0.1;
 
 void finding_note(finding *self, finding other)
 {
@@ -70,6 +73,26 @@ static size_t new_line(char *text, size_t size)
     return length;
 }
 
+static void word_tail(const findings *self, const char *name, char *text, size_t size)
+{
+    char point[128] = "";
+    for (size_t axis = 0; axis < seam_tree_count(self->tail_probe); axis++) {
+        const size_t at = strlen(point);
+        snprintf(point + at, sizeof point - at, "%s%.10g", axis > 0 ? ", " : "",
+                 seam_tree_number(seam_tree_at(self->tail_probe, axis), 0));
+    }
+    char figure[32] = "a factor of 2 or more";
+    if (self->tail < log(2)) {
+        snprintf(figure, sizeof figure, "about %g%%", percent(expm1(self->tail)));
+    }
+    snprintf(
+        text, size,
+        "the probe at [%s] lies in a tail that is too steep for the mesh of %s, and may be off "
+        "by %s; refine the mesh between it and the plume, and measure the error with `seam "
+        "study mesh`",
+        point, name, figure);
+}
+
 void findings_word(const findings *self, const subdomain *whole, carrier_rule rule, char *text,
                    size_t size)
 {
@@ -100,5 +123,8 @@ void findings_word(const findings *self, const subdomain *whole, carrier_rule ru
                  "mesh`",
                  name, self->smearing.time, percent(self->smearing.error),
                  remedy_for_smearing(rule));
+    } else if (self->tail > HARMFUL_TAIL) {
+        const size_t at = new_line(text, size);
+        word_tail(self, name, text + at, size - at);
     }
 }

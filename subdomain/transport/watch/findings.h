@@ -14,6 +14,8 @@ typedef struct {
     double undershoot; /* over the peak */
     finding smearing;
     finding splitting;
+    double tail;                 /* the worst probe's error, from tail_error */
+    const seam_tree *tail_probe; /* its coordinates */
 } findings;
 
 /* Keeps the worse of the two. */

@@ -6,6 +6,7 @@
 #include "model/box_graph.h"
 #include "transport/watch/findings.h"
 #include "transport/watch/smearing.h"
+#include "transport/watch/tail.h"
 
 /* Of the most that the data could give. */
 static const double BLOW_UP = 1e3;
@@ -21,6 +22,7 @@ static const double TRAILING_TAIL = 0.05;
  * only the undershoot beside a neighbour's plume. Probes are read down to the second. */
 static const double FIELD_FLOOR = 0.1;
 static const double PROBE_FLOOR = 1e-9;
+static const double NEAR_PEAK = 0.8; /* of a probe's own, where its tail is judged */
 static const double SAME_TIME = 1e-9;
 
 enum { SHORT_WINDOW = 16 };
@@ -30,14 +32,20 @@ typedef struct {
     double high;
 } value_range;
 
+typedef struct {
+    value_range values;
+    double best; /* its highest value at the end of a window */
+    double tail; /* the mesh's error in that, from tail_error */
+} probe_record;
+
 /* What a run has shown up to a time. */
 typedef struct {
     double time;
     findings found;
     double high; /* the largest concentration when the cells were last gone through */
     double most_mass;
-    double next_look;    /* for a probe's sake */
-    value_range probe[]; /* [probe] */
+    double next_look;     /* for a probe's sake */
+    probe_record probe[]; /* [probe] */
 } record;
 
 struct watch {
@@ -46,7 +54,8 @@ struct watch {
     size_t outputs;
     const double *output; /* [output] ascending times */
     size_t probes;
-    size_t *probe; /* [probe in this subdomain] its cell */
+    size_t *probe;           /* [probe in this subdomain] its cell */
+    const seam_tree **point; /* [probe in this subdomain] */
 
     size_t record_size;
     record *accepted; /* up to the start of this window */
@@ -67,6 +76,7 @@ static void find_probes(watch *self, const seam_tree *probes)
         for (size_t axis = 0; axis < mesh->dimension; axis++) {
             point[axis] = seam_tree_number(seam_tree_at(seam_tree_at(probes, p), axis), 0);
         }
+        self->point[self->probes] = seam_tree_at(probes, p);
         self->probe[self->probes] = cell_at(mesh, point);
         self->probes += self->probe[self->probes] != MESH_NONE;
     }
@@ -77,7 +87,7 @@ seam_status watch_create(const watch_problem *problem, seam_pool *pool, watch **
 {
     const subdomain *whole = problem->whole;
     const seam_tree *probes = seam_tree_get(whole->input.setup, "probes");
-    const size_t size = sizeof(record) + seam_tree_count(probes) * sizeof(value_range);
+    const size_t size = sizeof(record) + seam_tree_count(probes) * sizeof(probe_record);
     const bool limited = whole->scheme.advection == ADVECTION_TVD;
     watch *self = *created = SEAM_NEW(pool, watch, 1);
     SEAM_TRY(seam_pool_check(pool, error));
@@ -93,6 +103,7 @@ seam_status watch_create(const watch_problem *problem, seam_pool *pool, watch **
                              : limited      ? CARRY_TVD
                                             : CARRY_UPWIND},
         .probe = SEAM_NEW(pool, size_t, seam_tree_count(probes)),
+        .point = SEAM_NEW(pool, const seam_tree *, seam_tree_count(probes)),
         .record_size = size,
         .accepted = seam_pool_alloc(pool, 1, size),
         .current = seam_pool_alloc(pool, 1, size),
@@ -269,18 +280,35 @@ static void note_undershoot(const watch *self, value_range values, double floor)
     *worst = values.low < 0 ? fmax(*worst, -values.low / fmax(values.high, floor)) : *worst;
 }
 
-static void follow_probes(const watch *self, double time)
+static void follow_probes(const watch *self, bool ends_window)
 {
     const subdomain *whole = self->problem.whole;
     for (size_t p = 0; p < self->probes; p++) {
-        value_range *own = &self->current->probe[p];
-        own->low = lesser(own->low, whole->state[self->probe[p]]);
-        own->high = greater(own->high, whole->state[self->probe[p]]);
-        if (ends_run(self, time)) {
-            const double scale = fmax(whole->extremes.concentration, self->current->high);
-            if (own->low < -PROBE_FLOOR * scale) {
-                note_undershoot(self, *own, PROBE_FLOOR * scale);
-            }
+        probe_record *own = &self->current->probe[p];
+        const double value = whole->state[self->probe[p]];
+        own->values =
+            (value_range){lesser(own->values.low, value), greater(own->values.high, value)};
+        if (ends_window && whole->scheme.automatic && value > own->best) {
+            own->best = value;
+            own->tail = tail_error(self->smearing.cells, self->problem.description->cells,
+                                   whole->state, self->probe[p]);
+        }
+    }
+}
+
+static void judge_probes(const watch *self)
+{
+    findings *found = &self->current->found;
+    const double floor =
+        PROBE_FLOOR * fmax(self->problem.whole->extremes.concentration, self->current->high);
+    for (size_t p = 0; p < self->probes; p++) {
+        const probe_record *own = &self->current->probe[p];
+        if (own->values.low < -floor) {
+            note_undershoot(self, own->values, floor);
+        }
+        if (own->best > fmax(floor, NEAR_PEAK * own->values.high) && own->tail > found->tail) {
+            found->tail = own->tail;
+            found->tail_probe = self->point[p];
         }
     }
 }
@@ -297,7 +325,7 @@ seam_status watch_after(watch *self, seam_window *window, size_t n, seam_error *
     /* Things change fastest soon after a start, so go through the cells after steps 1, 2, 4, ... A
      * later window that is short has its end near enough. */
     const bool early = (n & (n + 1)) == 0 && (window->index == 0 || window->steps > SHORT_WINDOW);
-    follow_probes(self, time);
+    follow_probes(self, last);
     if (early || last || self->at_output || self->looking) {
         const survey cells = survey_cells(self);
         SEAM_TRY(check_blow_up(self, &cells, time, error));
@@ -312,6 +340,7 @@ seam_status watch_after(watch *self, seam_window *window, size_t n, seam_error *
         }
     }
     if (last && ends_run(self, time)) {
+        judge_probes(self);
         findings_word(&self->current->found, whole, self->smearing.rule, self->warning,
                       sizeof self->warning);
         window->warning = self->warning;
