@@ -4,68 +4,6 @@
 #include "core/pool.h"
 #include "simulation/state.h"
 
-bool simulation_reaches(const seam_tree *entry, const bounds *box, size_t dimension)
-{
-    static const char *const AXES[] = {"x", "y", "z"};
-    bool inside = true;
-    for (size_t axis = 0; axis < dimension && axis < 3; axis++) {
-        const seam_tree *range = seam_tree_get(entry, AXES[axis]);
-        const double at = seam_tree_number(seam_tree_at(seam_tree_get(entry, "at"), axis), NAN);
-        inside &=
-            !(at < box->low[axis] - box->slack || at > box->high[axis] + box->slack) &&
-            seam_tree_number(seam_tree_at(range, 0), -INFINITY) < box->high[axis] - box->slack &&
-            seam_tree_number(seam_tree_at(range, 1), INFINITY) > box->low[axis] + box->slack;
-    }
-    return inside;
-}
-
-/* A program cannot reject a key that it has never heard of. */
-static seam_status check_placed_sources(const case_file *config, size_t s,
-                                        const seam_description *given, seam_error *error)
-{
-    static const char *const KEYS[] = {"sources", "fixed", "packages"};
-    const bounds box = bounds_of(given);
-    for (size_t k = 0; k < sizeof KEYS / sizeof *KEYS; k++) {
-        const seam_tree *entries = seam_tree_get(config->tree, KEYS[k]);
-        for (size_t i = 0; i < seam_tree_count(entries); i++) {
-            if (given->faces == 0 ||
-                simulation_reaches(seam_tree_at(entries, i), &box, config->dimension)) {
-                return CASE_REJECT(config, error, config->subdomain[s].key,
-                                   "an entry of `%s` lies in it, and its program lacks the ability "
-                                   "\"place_sources\"; use the built-in solver there, or a "
-                                   "material's `source` in a zone",
-                                   KEYS[k]);
-            }
-        }
-    }
-    return SEAM_OK;
-}
-
-seam_status simulation_check_periods(simulation *self, seam_error *error)
-{
-    const case_file *config = self->config;
-    for (size_t s = 0; s < config->subdomains; s++) {
-        const seam_description *given = &self->info.subdomain[s].description.subdomain;
-        if (config->grid && given->cells != case_grid_cells(config->grid, s)) {
-            return CASE_REJECT(config, error, config->subdomain[s].key,
-                               "its program describes %zu cells, and its part of the flow model's "
-                               "grid has %zu; use one that reads subdomain.grid in its setup",
-                               given->cells, case_grid_cells(config->grid, s));
-        }
-        if (!(given->abilities & SEAM_CAN_PLACE_SOURCES)) {
-            SEAM_TRY(check_placed_sources(config, s, given, error));
-        }
-        if (config->periods > 1 && !(given->abilities & SEAM_CAN_CHANGE_FLOW)) {
-            return CASE_REJECT(config, error, config->subdomain[s].key,
-                               "the flow, or the entries that hold, change at time %.9g, and its "
-                               "program lacks the ability \"change_flow\"; use the built-in solver "
-                               "there, or end the run by then",
-                               config->period_start[1]);
-        }
-    }
-    return SEAM_OK;
-}
-
 size_t simulation_split_period(const case_file *config, size_t windows)
 {
     for (size_t period = 1; period < config->periods; period++) {

@@ -2,9 +2,7 @@
  * parents. Isotopes that share a solubility depend on each other, and are solved in turn until they
  * agree: Gauss-Seidel waveform relaxation. */
 #include <math.h>
-#include <string.h>
 
-#include "core/tree.h"
 #include "simulation/state.h"
 
 /* Of the accuracy, or of the default one with given steps. The last pass is better by far. */
@@ -31,57 +29,6 @@ double simulation_memory(const simulation_info *info, size_t subdomain)
         bytes += subdomain == SIZE_MAX ? info->memory : info->subdomain[subdomain].plan.memory;
     }
     return bytes;
-}
-
-static bool may_lie_in(const case_file *config, const char *material, const seam_description *given)
-{
-    const seam_tree *zones = seam_tree_get(config->tree, "zones");
-    const bounds box = bounds_of(given);
-    bool found = seam_tree_count(zones) == 0;
-    for (size_t i = 0; i < seam_tree_count(zones); i++) {
-        const seam_tree *zone = zones->children[i];
-        found |= strcmp(seam_tree_text(seam_tree_get(zone, "material"), material), material) == 0 &&
-                 (given->faces == 0 || simulation_reaches(zone, &box, config->dimension));
-    }
-    return found;
-}
-
-/* A program cannot reject a key that it has never heard of. */
-static seam_status check_storage(const case_file *config, size_t s, const seam_description *given,
-                                 seam_error *error)
-{
-    static const char *const KEYS[] = {"kd", "freundlich", "langmuir", "solubility", "immobile"};
-    const seam_tree *materials = seam_tree_get(config->tree, "materials");
-    for (size_t i = 0; i < seam_tree_count(materials); i++) {
-        const seam_tree *material = materials->children[i];
-        for (size_t k = 0; k < sizeof KEYS / sizeof *KEYS; k++) {
-            if (seam_tree_get(material, KEYS[k]) && may_lie_in(config, material->key, given)) {
-                return CASE_REJECT(config, error, config->subdomain[s].key,
-                                   "a zone of \"%s\", which has `%s`, reaches into it, and its "
-                                   "program lacks the ability \"store\"; use the built-in solver "
-                                   "there, or `retardation`",
-                                   material->key, KEYS[k]);
-            }
-        }
-    }
-    return SEAM_OK;
-}
-
-seam_status simulation_check_species(const simulation *self, seam_error *error)
-{
-    const case_file *config = self->config;
-    for (size_t s = 0; s < config->subdomains; s++) {
-        const seam_description *given = &self->info.subdomain[s].description.subdomain;
-        if (config->species.name && !(given->abilities & SEAM_CAN_CARRY_SPECIES)) {
-            return CASE_REJECT(config, error, config->subdomain[s].key,
-                               "the case has `species`, and its program lacks the ability "
-                               "\"species\"; use the built-in solver there");
-        }
-        if (!(given->abilities & SEAM_CAN_STORE)) {
-            SEAM_TRY(check_storage(config, s, given, error));
-        }
-    }
-    return SEAM_OK;
 }
 
 static void report_sweep(void *listener, size_t sweep, double residual)

@@ -81,8 +81,6 @@ seam_status simulation_arrange(simulation *self, seam_error *error);
 seam_status simulation_set_up(simulation *self, seam_error *error);
 /* Rejects a program that cannot take the case's species or its kinds of storage. */
 seam_status simulation_check_species(const simulation *self, seam_error *error);
-/* Whether an entry's point or ranges reach into the box. One that lists cells may be anywhere. */
-bool simulation_reaches(const seam_tree *entry, const bounds *box, size_t dimension);
 seam_status simulation_find_interfaces(simulation *self, seam_pool *pool, seam_error *error);
 /* Tells the controller what the latest descriptions say of steps. */
 void simulation_limit_steps(simulation *self);
@@ -105,8 +103,6 @@ seam_status simulation_search(simulation *self, seam_measure measure, window_out
  * no window, listener or resolution. */
 seam_status simulation_converge(simulation *self, window_task task, window_outcome *outcome,
                                 seam_error *error);
-/* Those of the case's output times that fall in the planned window and in no earlier one. */
-seam_array simulation_output_times(const simulation *self);
 
 /* Notes that `window` windows have brought the run to `time`. */
 void simulation_reach(simulation *self, size_t window, double time);
@@ -126,5 +122,18 @@ seam_status simulation_gather(simulation *self, seam_pool *pool, seam_message **
                               seam_error *error);
 /* Shows each line as a warning, unless it has been shown. `text` may be NULL. */
 void simulation_warn(simulation *self, const char *text);
+
+static inline size_t simulation_first_output(const simulation *self)
+{
+    return self->info.window > 0 ? landings_outputs_until(&self->landings, self->plan.start) : 0;
+}
+
+/* Those of the case's output times that fall in the planned window and in no earlier one. */
+static inline seam_array simulation_output_times(const simulation *self)
+{
+    const size_t first = simulation_first_output(self);
+    const size_t count = landings_outputs_until(&self->landings, self->plan.end) - first;
+    return (seam_array){count > 0 ? self->config->output + first : NULL, count};
+}
 
 #endif

@@ -3,18 +3,6 @@
 
 static const double LOOSEST_ADVISED = 1e-4; /* tolerance */
 
-static size_t first_output(const simulation *self)
-{
-    return self->info.window > 0 ? landings_outputs_until(&self->landings, self->plan.start) : 0;
-}
-
-seam_array simulation_output_times(const simulation *self)
-{
-    const size_t first = first_output(self);
-    const size_t count = landings_outputs_until(&self->landings, self->plan.end) - first;
-    return (seam_array){count > 0 ? self->config->output + first : NULL, count};
-}
-
 static seam_status explain_outcome(const simulation *self, const window_outcome *solved,
                                    seam_error *error)
 {
@@ -179,7 +167,7 @@ static seam_status commit(simulation *self, window_request request, seam_error *
                         .residual = record->residual,
                         .has_checkpoints = self->info.can_checkpoint &&
                                            (request.checkpoint || is_the_end(self, plan->end)),
-                        .first_output = first_output(self),
+                        .first_output = simulation_first_output(self),
                         .outputs = simulation_output_times(self).count};
     SEAM_TRY(count_mass(self, record, error));
     SEAM_TRY(send_commits(self, record->has_checkpoints, error));
