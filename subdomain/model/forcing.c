@@ -66,6 +66,7 @@ static seam_status read_cells(const material_map *materials, forcing *self, doub
             self->has_source = self->has_source || self->source.values[cell] != 0;
         }
     }
+    load_keep_lines(&self->source, &materials->input->pool);
     return read_points(materials, self, error);
 }
 
@@ -147,15 +148,15 @@ seam_status forcing_for_diffusion(forcing *self, double from, double to, seam_er
     return load_update(&self->value, &(time_span){from, to, to}, error);
 }
 
-seam_status forcing_project(forcing *self, double from, double to, seam_error *error)
+seam_status forcing_project(forcing *self, size_t step, double from, double to, seam_error *error)
 {
-    SEAM_TRY(load_project(&self->source, from, to, error));
-    SEAM_TRY(load_project(&self->points.data, from, to, error));
-    SEAM_TRY(load_project(&self->fixed.data, from, to, error));
-    SEAM_TRY(load_project(&self->value, from, to, error));
-    SEAM_TRY(load_project(&self->flux, from, to, error));
-    SEAM_TRY(load_project(&self->inflow, from, to, error));
-    return load_project(&self->well, from, to, error);
+    SEAM_TRY(load_project(&self->source, step, from, to, error));
+    SEAM_TRY(load_project(&self->points.data, step, from, to, error));
+    SEAM_TRY(load_project(&self->fixed.data, step, from, to, error));
+    SEAM_TRY(load_project(&self->value, step, from, to, error));
+    SEAM_TRY(load_project(&self->flux, step, from, to, error));
+    SEAM_TRY(load_project(&self->inflow, step, from, to, error));
+    return load_project(&self->well, step, from, to, error);
 }
 
 void forcing_at(forcing *self, double fraction)

@@ -53,7 +53,7 @@ static inline bool forcing_source_changes(const forcing *self)
 void forcing_book_sources(const forcing *self, double time, double *term);
 
 /* Fit the lines of a step, and then bring all the data to a fraction of that step. */
-seam_status forcing_project(forcing *self, double from, double to, seam_error *error);
+seam_status forcing_project(forcing *self, size_t step, double from, double to, seam_error *error);
 void forcing_at(forcing *self, double fraction);
 
 #endif

@@ -381,7 +381,7 @@ seam_status integrator_advance(integrator *self, const time_step *step, double *
         correction_forget(self->correction);
     }
     if (self->forcing) {
-        SEAM_TRY(forcing_project(self->forcing, window->time[step->index],
+        SEAM_TRY(forcing_project(self->forcing, step->index, window->time[step->index],
                                  window->time[step->index + 1], error));
     }
     if (self->problem.stores) {
