@@ -132,6 +132,7 @@ seam_status box_graph(const medium *coefficients, bool lumped, seam_pool *pool, 
                           .start = list.start,
                           .face_of = list.face_of,
                           .in_rows = true,
+                          .cell_centred = lumped && !coefficients->diffusion.cross,
                           .two_point = lumped && !coefficients->diffusion.cross,
                           .element = raviart_thomas,
                           .source = elements};

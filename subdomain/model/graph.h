@@ -24,7 +24,7 @@ typedef struct {
 } graph_face;
 
 /* Mass diffuses out of a cell by its face i at the rate: sum over j of entry[i][j] times the cell's
- * value less that on its face j. The matrix is symmetric and positive semi-definite. */
+ * value less that on its face j. */
 typedef struct {
     double entry[GRAPH_MOST_FACES][GRAPH_MOST_FACES];
 } graph_element;
@@ -50,7 +50,10 @@ struct cell_graph {
     const size_t *start;
     const uint32_t *face_of;
 
-    bool in_rows;   /* a face's opposite is always straight behind it */
+    bool in_rows; /* a face's opposite is always straight behind it */
+    /* The value on a face between two cells is no unknown, but the one that makes their two-point
+     * fluxes equal. Their own fluxes are then averaged with the same shares. */
+    bool cell_centred;
     bool two_point; /* every element is diagonal, and holds its faces' conductances */
     void (*element)(const cell_graph *self, size_t cell, graph_element *element);
     const void *source; /* for `element` */
@@ -73,11 +76,17 @@ static inline double graph_outflow(const graph_face *face, size_t side)
     return side == 0 ? face->flow : -face->flow;
 }
 
+/* The part that the far cell's value has in a face's, if their two-point fluxes are equal. */
+static inline double graph_share(const graph_face *face, size_t side)
+{
+    const double far = face->conductance[!side];
+    return far > 0 ? far / (far + face->conductance[side]) : 0;
+}
+
 /* The conductance from centre to centre. */
 static inline double graph_conductance(const graph_face *face)
 {
-    const double sum = face->conductance[0] + face->conductance[1];
-    return sum > 0 ? face->conductance[0] * (face->conductance[1] / sum) : 0;
+    return face->conductance[0] * graph_share(face, 0);
 }
 
 /* The faces of any one cell, for code that looks at too few cells to be worth a whole graph.

@@ -48,6 +48,11 @@ static inline size_t grid_sides(const layered_grid *self, size_t face)
     return face >= self->boundary_faces && face < self->open_faces ? 2 : 1;
 }
 
+static inline double grid_dot(const double a[3], const double b[3])
+{
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
 /* A face as the cell on one of its sides has it. */
 typedef struct {
     double area;      /* that is wet */

@@ -104,18 +104,24 @@ seam_status medium_read(const material_map *materials, medium *self, seam_error 
     return SEAM_OK;
 }
 
-double medium_diffusion_between(const medium *self, size_t cell, const double a[3],
-                                const double b[3])
+void medium_diffuse(const medium *self, size_t cell, const double vector[3], double product[3])
 {
-    double sum = 0;
-    for (size_t k = 0; k < 3; k++) {
+    for (size_t axis = 0; axis < 3; axis++) {
+        product[axis] = self->diffusion.diagonal[3 * cell + axis] * vector[axis];
+    }
+    for (size_t k = 0; self->diffusion.cross && k < 3; k++) {
         const size_t i = TENSOR_PAIR[k][0];
         const size_t j = TENSOR_PAIR[k][1];
-        const double cross = self->diffusion.cross ? self->diffusion.cross[3 * cell + k] : 0;
-        sum += a[k] * b[k] * self->diffusion.diagonal[3 * cell + k] +
-               (a[i] * b[j] + a[j] * b[i]) * cross;
+        product[i] += self->diffusion.cross[3 * cell + k] * vector[j];
+        product[j] += self->diffusion.cross[3 * cell + k] * vector[i];
     }
-    return sum;
+}
+
+double medium_diffusion_across(const medium *self, size_t cell, const double normal[3])
+{
+    double product[3];
+    medium_diffuse(self, cell, normal, product);
+    return fmax(grid_dot(product, normal), 0);
 }
 
 static double *crop_cells(const tensor_mesh *crop, size_t components, const double *whole,

@@ -28,9 +28,9 @@ seam_status medium_read(const material_map *materials, medium *self, seam_error 
 seam_status medium_crop(const medium *whole, const tensor_mesh *crop, seam_pool *pool, medium *part,
                         seam_error *error);
 
-/* a.D.b in a cell of a 3D medium. */
-double medium_diffusion_between(const medium *self, size_t cell, const double a[3],
-                                const double b[3]);
+/* In a cell of a 3D medium: D times a vector, and n.D.n. */
+void medium_diffuse(const medium *self, size_t cell, const double vector[3], double product[3]);
+double medium_diffusion_across(const medium *self, size_t cell, const double normal[3]);
 
 /* The rest need a mesh. D along an axis over porosity times retardation times the cell's width
  * squared: the diffusion number of a unit step. */

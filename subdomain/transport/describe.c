@@ -96,9 +96,9 @@ static seam_status describe_grid_faces(const medium *coefficients, seam_pool *po
         const size_t own = grid_cell(grid, f, 0);
         const prism_side side = grid_side(grid, f, 0);
         const double wet = side.area / grid->area[f];
-        const double across = medium_diffusion_between(coefficients, own, side.normal, side.normal);
         porosity[f] = wet * coefficients->capacity[own] / grid->volume[own];
-        diffusion[f] = wet * grid->contact[f] * fmax(across, 0);
+        diffusion[f] =
+            wet * grid->contact[f] * medium_diffusion_across(coefficients, own, side.normal);
         width[f] = 2 * side.distance;
         cell[f] = (double)own;
     }

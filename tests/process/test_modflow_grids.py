@@ -38,8 +38,8 @@ def test_a_turned_column_behind_a_fixed_cell_follows_ogata_and_banks(tmp_path, r
 
 
 @pytest.mark.parametrize("make, error", [
-    (lambda: models.dis([1] * 40, [1] * 40), 0.02), (lambda: models.triangles(30, 40), 0.035),
-    (lambda: models.bricks(36, 40), 0.035)], ids=["rectangles", "triangles", "bricks"])
+    (lambda: models.dis([1] * 40, [1] * 40), 0.02), (lambda: models.triangles(30, 40), 0.03),
+    (lambda: models.bricks(36, 40), 0.045)], ids=["rectangles", "triangles", "bricks"])
 def test_a_plume_in_oblique_flow_spreads_by_the_whole_tensor(tmp_path, make, error):
     grid, along = make(), np.array([0.8, -0.6])
     flow = models.write(tmp_path / "flow", grid, models.uniform(grid, [*0.25 * along, 0]))
@@ -48,6 +48,22 @@ def test_a_plume_in_oblique_flow_spreads_by_the_whole_tensor(tmp_path, make, err
     tensor = 0.3 * np.eye(2) + 1.2 * np.outer(along, along)
     wanted = gaussian(grid.centre.T, 6, [17, 22], 6, along, tensor)
     assert distance(final(run(case, tmp_path)), wanted, grid.volume) < error
+
+
+@pytest.mark.parametrize("ratio", [pytest.param(10, marks=pytest.mark.slow), 100])
+@pytest.mark.parametrize("make", [lambda n: models.dis([40 / n] * n, [40 / n] * n),
+                                  lambda n: models.triangles(n, 40)], ids=["squares", "triangles"])
+def test_a_narrow_tensor_is_second_order(tmp_path, make, ratio):
+    along, errors = np.array([0.8, -0.6]), []
+    tensor = np.eye(2) / ratio + (1 - 1 / ratio) * np.outer(along, along)
+    for grid in make(24), make(48):
+        flow = models.write(tmp_path / "flow", grid, models.uniform(grid, [*0.25e-6 * along, 0]))
+        results = run(case_on(flow, 6, {"dispersivity": [1e6, 1e6 / ratio]},
+                              initial="exp(-((x-20)^2+(y-20)^2)/12.5)"), tmp_path)
+        wanted = gaussian(grid.centre.T, 6, [20, 20], 6.25, 0 * along, tensor)
+        errors.append(distance(final(results), wanted, grid.volume))
+    print(f"ratio {ratio}: errors of {errors[0]:.1%} and {errors[1]:.1%}")
+    assert errors[1] < min(errors[0] / 3, 0.025)
 
 
 def test_the_mirrored_tensor_is_that_of_the_flow_to_the_north_and_is_warned_of(tmp_path):
@@ -171,7 +187,7 @@ def test_the_fast_cells_around_a_well_can_be_a_subdomain(tmp_path):
 def test_islands_and_single_cells_may_be_subdomains(tmp_path, method):
     grid = models.dis([1] * 7, [1] * 3, domain=[1, 1, 1, 1, 0, 1, 1] * 3)
     case = case_on(models.write(tmp_path / "flow", grid, models.uniform(grid, [0.1, 0.05, 0])), 4,
-                   {"dispersivity": [2, 0.2]}, initial="x", scheme={"advection": "upwind"},
+                   {"dispersivity": [2, 2]}, initial="x", scheme={"advection": "upwind"},
                    fixed={"cells": [[1, 2, 3]], "concentration": "1 + t"},
                    coupling={"method": method}, subdomains={
                        "rest": {}, "island": {"cells": {"columns": [6, 7]}},

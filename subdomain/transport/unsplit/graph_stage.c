@@ -110,7 +110,7 @@ static void guess(const graph_stage *self, const graph_factor *factor, const sta
 {
     const cell_graph *graph = self->problem.graph;
     const uint32_t *unknown = self->matrix.unknown;
-    const size_t faces = graph->two_point ? graph->boundary_faces : graph->faces;
+    const size_t faces = graph->cell_centred ? graph->boundary_faces : graph->faces;
     memcpy(self->x, stage->fields.c, graph->cells * sizeof *self->x);
     for (size_t f = 0; stage->afresh && f < faces; f++) {
         if (unknown[f] != GRAPH_NONE) {

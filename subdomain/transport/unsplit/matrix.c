@@ -72,25 +72,47 @@ static void add_two_point(const assembly *self)
     }
 }
 
-/* A symmetric matrix whose rows add up to 0 is a sum of exchanges between pairs. */
+/* The value on a cell's face is the cell's, plus a share of the way to an unknown's. */
+typedef struct {
+    uint32_t unknown;
+    double share;
+} face_value;
+
+static face_value value_on(const cell_graph *graph, const transport_matrix *matrix, size_t f,
+                           size_t cell)
+{
+    const graph_face *face = &graph->face[f];
+    const size_t side = graph_side(face, cell);
+    const double share = graph_share(face, side);
+    return matrix->unknown[f] != GRAPH_NONE
+               ? (face_value){matrix->unknown[f], 1}
+               : (face_value){face->node[share > 0 ? !side : side], share};
+}
+
+/* A matrix whose rows and columns add up to 0 is a sum of exchanges between pairs. */
 static void add_element(const assembly *self, size_t cell)
 {
     const cell_graph *graph = self->graph;
-    const uint32_t *faces = graph->face_of + graph->start[cell];
     const size_t count = graph->start[cell + 1] - graph->start[cell];
+    face_value on[GRAPH_MOST_FACES];
     graph_element element;
     graph->element(graph, cell, &element);
     for (size_t i = 0; i < count; i++) {
-        const uint32_t own = self->matrix->unknown[faces[i]];
-        double sum = 0;
-        for (size_t j = 0; own != GRAPH_NONE && j < count; j++) {
-            const uint32_t other = self->matrix->unknown[faces[j]];
-            sum += element.entry[i][j];
-            if (j < i && other != GRAPH_NONE) {
-                exchange(self, own, other, -element.entry[i][j], -element.entry[i][j]);
+        on[i] = value_on(graph, self->matrix, graph->face_of[graph->start[cell] + i], cell);
+    }
+    for (size_t i = 0; i < count; i++) {
+        double row = 0;
+        double column = 0;
+        for (size_t j = 0; j < count; j++) {
+            const double shares = on[i].share * on[j].share;
+            row += shares * element.entry[i][j];
+            column += shares * element.entry[j][i];
+            if (j < i) {
+                exchange(self, on[i].unknown, on[j].unknown, -shares * element.entry[j][i],
+                         -shares * element.entry[i][j]);
             }
         }
-        exchange(self, cell, own, sum, sum);
+        exchange(self, cell, on[i].unknown, row, column);
     }
 }
 
@@ -141,7 +163,8 @@ static size_t number_unknowns(const cell_graph *graph, const bool *open, uint32_
     size_t size = graph->cells;
     for (size_t f = 0; f < graph->faces; f++) {
         const graph_face *face = &graph->face[f];
-        const bool diffuses = !graph->two_point && face->conductance[0] + face->conductance[1] > 0;
+        const bool diffuses =
+            !graph->cell_centred && face->conductance[0] + face->conductance[1] > 0;
         unknown[f] =
             diffuses || (f < graph->boundary_faces && open[f]) ? (uint32_t)size++ : GRAPH_NONE;
     }
@@ -231,14 +254,9 @@ size_t matrix_entry_at(const transport_matrix *self, size_t row, size_t column)
 double matrix_face_value(const cell_graph *graph, const transport_matrix *matrix, const double *x,
                          size_t f)
 {
-    const graph_face *face = &graph->face[f];
-    const double both = face->conductance[0] + face->conductance[1];
-    const double own = x[face->node[0]];
-    if (matrix->unknown[f] != GRAPH_NONE) {
-        return x[matrix->unknown[f]];
-    }
-    return face->conductance[1] > 0 ? own + face->conductance[1] / both * (x[face->node[1]] - own)
-                                    : own;
+    const size_t cell = graph->face[f].node[0];
+    const face_value on = value_on(graph, matrix, f, cell);
+    return on.share == 1 ? x[on.unknown] : x[cell] + on.share * (x[on.unknown] - x[cell]);
 }
 
 /* The mean of a flux over a cell is the sum of its outflows, each times the way to its face, over

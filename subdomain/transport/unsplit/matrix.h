@@ -2,7 +2,7 @@
  * boundary conditions. Each row is a balance of mass, so what one row loses another gains.
  *
  * The unknowns are the cells, and then values on faces: on all that anything diffuses through, or
- * with two-point elements on only the open ones of the boundary. A face's row is the mass that
+ * in a cell-centred graph on only the open ones of the boundary. A face's row is the mass that
  * diffuses from it into its cells. */
 #ifndef SEAM_TRANSPORT_UNSPLIT_MATRIX_H
 #define SEAM_TRANSPORT_UNSPLIT_MATRIX_H
