@@ -7,8 +7,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "simulation/simulation.h"
-
 static const char *const KEYS[OFFER_PARTS] = {"boundary", "source", "velocity"};
 
 bool offer_has(offer self, offer_part part)
@@ -152,6 +150,12 @@ static seam_status find_subdomain(const case_file *config, const char *name, siz
                        name ? name : "", name ? "\"" : "", config->subdomain[0].name);
 }
 
+const seam_tree *test_case_setup(test_case *self, const case_file *species)
+{
+    return simulation_setup(species, &self->flows, (size_t)(self->played - self->config->subdomain),
+                            &self->pool);
+}
+
 seam_status test_case_read(test_case *self, const conform_request *request, case_variant variant,
                            seam_error *error)
 {
@@ -168,11 +172,10 @@ seam_status test_case_read(test_case *self, const conform_request *request, case
     const team_options options = {.folder = request->config.path ? config->folder : NULL,
                                   .timeout = config->timeout,
                                   .interrupt = request->interrupt};
-    period_flows flows;
-    SEAM_TRY(simulation_flows(config, 0, options, &self->pool, &flows, error));
+    SEAM_TRY(simulation_flows(config, 0, options, &self->pool, &self->flows, error));
     self->recipe = (subject_recipe){.member = {.name = played->name, .command = request->command},
                                     .options = options,
-                                    .setup = simulation_setup(config, &flows, index, &self->pool)};
+                                    .setup = test_case_setup(self, config)};
     return seam_pool_check(&self->pool, error);
 }
 

@@ -8,6 +8,7 @@
 
 #include "conform/conform.h"
 #include "conform/subject.h"
+#include "simulation/simulation.h"
 
 /* The box starts at the origin, and the water runs along x. No two are alike, so that a missing
  * factor shows. */
@@ -37,6 +38,7 @@ void offer_words(offer self, char *text, size_t size);
 typedef struct {
     case_file *config;
     const case_subdomain *played;
+    period_flows flows;
     subject_recipe recipe;
     seam_pool pool;
 } test_case;
@@ -53,6 +55,9 @@ typedef struct {
 seam_status test_case_read(test_case *self, const conform_request *request, case_variant variant,
                            seam_error *error);
 void test_case_release(test_case *self);
+
+/* The setup for `config` or one of the species after it. Check the pool afterwards. */
+const seam_tree *test_case_setup(test_case *self, const case_file *species);
 
 /* The side of the subdomain's box that a face is on: 0 for xmin, 1 for xmax, 2 for ymin and so on,
  * or -1 for none. */

@@ -54,6 +54,12 @@ seam_status check_output(examination *self, seam_error *error);
 /* physics.c */
 seam_status check_other_physics(examination *self, seam_error *error);
 
+/* species.c */
+seam_status check_species(examination *self, seam_error *error);
+
+/* period.c */
+seam_status check_new_flow(examination *self, seam_error *error);
+
 /* steps.c */
 seam_status check_order(examination *self, seam_error *error);
 seam_status check_unequal_steps(examination *self, seam_error *error);

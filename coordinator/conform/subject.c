@@ -8,6 +8,7 @@ static seam_status ask(subject *self, seam_message request, seam_message *reply,
 {
     size_t from = 0;
     self->broken = true;
+    request.species = self->species;
     SEAM_TRY(seam_pool_check(&self->pool, error));
     SEAM_TRY(team_send(self->team, 0, &request, error));
     SEAM_TRY(team_receive(self->team, &self->pool, &from, reply, error));
@@ -45,7 +46,9 @@ seam_status subject_open(subject *self, const subject_recipe *recipe, seam_error
 
 void subject_release(subject *self)
 {
-    team_destroy(&self->team);
+    if (self->species == 0) {
+        team_destroy(&self->team);
+    }
     seam_pool_release(&self->pool);
     *self = (subject){0};
 }
@@ -90,6 +93,7 @@ static double place_in(const bounds *whole, const bounds *face)
 
 seam_status subject_choose_faces(subject *self, double end, seam_error *error)
 {
+    self->coupling = (seam_coupling){0};
     choose_steps(self, end);
     const seam_description *subdomain = &self->described.subdomain;
     seam_coupling *coupling = &self->coupling;

@@ -30,7 +30,8 @@ typedef struct {
 
 struct subject {
     team *team;
-    bool broken; /* a request has failed, and no more can be made */
+    size_t species; /* any but the first borrows that one's team */
+    bool broken;    /* a request has failed, and no more can be made */
     seam_description_message described;
     seam_coupling coupling;
     subject_face *face; /* [coupled face] */

@@ -15,7 +15,7 @@ module seam
     public :: SEAM_CAN_ROBIN, SEAM_CAN_DIRICHLET, SEAM_CAN_NEUMANN, SEAM_CAN_HOMOGENEOUS
     public :: SEAM_CAN_CHECKPOINT, SEAM_CAN_CORRECT, SEAM_CAN_FLUX_FIELD, SEAM_IS_NONLINEAR
     public :: SEAM_CAN_VARY_STEPS, SEAM_CAN_PLACE_SOURCES, SEAM_GAUSS_POINT, seam_version
-    public :: SEAM_CAN_CARRY_SPECIES
+    public :: SEAM_CAN_CARRY_SPECIES, SEAM_CAN_CHANGE_FLOW
 
     ! A copy that libseam points to.
     type :: loan
@@ -45,7 +45,7 @@ contains
     subroutine seam_serve(code, error)
         class(seam_subdomain), intent(inout), target :: code
         type(seam_error), intent(out) :: error
-        type(session), target :: self
+        type(session), target :: self, command_line
         type(c_error), target :: problem
         type(c_code) :: callbacks
         type(c_ptr), allocatable :: argv(:)
@@ -57,7 +57,7 @@ contains
         allocate (argv(0:words))
         argv(words) = c_null_ptr
         do i = 0, words - 1
-            argv(i) = lend_text(self, argument(i))
+            argv(i) = lend_text(command_line, argument(i))
         end do
         callbacks = c_code(c_sizeof(callbacks), c_funloc(on_describe), c_funloc(on_couple), &
                            c_funloc(on_solve), c_funloc(on_commit), c_funloc(on_another))
@@ -74,6 +74,7 @@ contains
             deallocate (other)
         end do
         call end_loans(self)
+        call end_loans(command_line)
     end subroutine
 
     subroutine end_loans(self)
@@ -84,6 +85,7 @@ contains
             self%loans => spent%next
             deallocate (spent)
         end do
+        if (allocated(self%term_names)) deallocate (self%term_names, self%properties)
     end subroutine
 
     ! The version of the libseam that is running.
@@ -223,6 +225,10 @@ contains
         type(seam_error), intent(inout) :: error
         integer(c_size_t) :: i
         if (allocated(given%term_names)) c%terms = size(given%term_names)
+        if (given%storage_term < 1 .or. given%storage_term > max(c%terms, 1_c_size_t)) then
+            call error%fail(SEAM_FAILED, "storage_term is not an index of term_names")
+        end if
+        c%storage_term = given%storage_term - 1
         if (allocated(given%properties)) c%properties = size(given%properties)
         allocate (self%term_names(c%terms), self%properties(c%properties))
         if (c%terms > 0) c%term_names = c_loc(self%term_names)
@@ -251,9 +257,15 @@ contains
         type(seam_description) :: given
         type(seam_error) :: error
         call c_f_pointer(handle, self)
+        call end_loans(self)
         given%dimension = int(c%dimension)
         given%steps = int(c%steps)
         call self%code%describe(seam_tree(setup), given, error)
+        if (c_associated(c%state) .and. allocated(given%state)) then ! a new period of flow
+            if (has_size("state", given%state, c%state_size, error)) then
+                given%state = copied(c%state, c%state_size)
+            end if
+        end if
         if (.not. error%failed()) then
             c%dimension = given%dimension
             c%steps = given%steps

@@ -38,6 +38,7 @@ module seam_types
         integer :: order = 0 ! these four go with SEAM_CAN_VARY_STEPS
         real(c_double) :: stable_step = 0, cheap_step = 0, cheap_gain = 0
         real(c_double), allocatable :: face_id(:) ! (face), on a flow model's grid
+        integer :: storage_term = 1 ! with SEAM_CAN_CHANGE_FLOW, an index of term_names
     contains
         procedure :: take_box
     end type
@@ -95,6 +96,7 @@ module seam_types
     end type
 
     abstract interface
+        ! With SEAM_CAN_CHANGE_FLOW it comes again for each new period, which keeps the old state.
         subroutine describe_interface(self, setup, description, error)
             import
             class(seam_subdomain), intent(inout) :: self

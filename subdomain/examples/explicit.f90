@@ -104,7 +104,8 @@ contains
             d%state = spread(initial, 1, nx*ny)
             d%term_names = [character(64) :: "sources", "boundary"]
             d%abilities = SEAM_CAN_ROBIN + SEAM_CAN_DIRICHLET + SEAM_CAN_HOMOGENEOUS &
-                          + SEAM_CAN_CHECKPOINT + SEAM_CAN_CORRECT + SEAM_CAN_VARY_STEPS
+                          + SEAM_CAN_CHECKPOINT + SEAM_CAN_CORRECT + SEAM_CAN_VARY_STEPS &
+                          + SEAM_CAN_CHANGE_FLOW
             h = [minval(self%dx), minval(self%dy)]
             self%rate = sum(4*self%diffusion/h**2 + abs(self%velocity)/h)/porosity
             if (self%rate > 0) d%stable_step = 1/self%rate

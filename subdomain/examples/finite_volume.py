@@ -20,7 +20,7 @@ class FiniteVolume(seam.Subdomain):
     material_keys: tuple[str, ...] = ("porosity", "retardation", "diffusion", "velocity",
                                       "conductivity", "decay", "half_life", "initial", "source")
     abilities: tuple[str, ...] = ("robin", "dirichlet", "neumann", "homogeneous", "checkpoint",
-                                  "correct", "vary_steps", "species")
+                                  "correct", "vary_steps", "species", "change_flow")
 
     def describe(self, case: seam.Case) -> seam.Description:
         seam.refuse(case, "wells", "subdomain.options")

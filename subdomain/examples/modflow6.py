@@ -60,7 +60,8 @@ def output_folder(window: int) -> Path:
 
 class Modflow(FiniteVolume):
     material_keys = (*FiniteVolume.material_keys, "dispersivity")
-    abilities = tuple(name for name in FiniteVolume.abilities if name != "species")
+    abilities = tuple(name for name in FiniteVolume.abilities
+                      if name not in ("species", "change_flow"))
 
     def __init__(self) -> None:
         self.started = self.writing = False

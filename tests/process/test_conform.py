@@ -15,7 +15,7 @@ def conform(command, *settings, status, options=()):
     """{check: (verdict, text)}"""
     done = seam("conform", *options, *overrides(settings), "--", *command, status=status)
     found = re.findall(r"^(ok|FAILED|skipped) +([a-z ]+)(.*(?:\n {9}.*)*)", done.stdout, re.M)
-    assert len(found) == 20
+    assert len(found) == 22
     return {check: (verdict, " ".join(text.lstrip(":").split())) for verdict, check, text in found}
 
 
@@ -25,11 +25,12 @@ def with_verdict(outcome, wanted):
 
 @pytest.mark.parametrize("program, skipped", [
     ("seam-subdomain", []),
-    ("seam-example-c", ["homogeneous solves", "dirichlet balance"]),
-    ("seam-example-fortran", []),
-    (FIRST_RELEASE, ["homogeneous solves", "dirichlet balance", *STEP_CHECKS]),
+    ("seam-example-c", ["homogeneous solves", "dirichlet balance", "species", "new flow"]),
+    ("seam-example-fortran", ["species"]),
+    (FIRST_RELEASE, ["homogeneous solves", "dirichlet balance", "species", "new flow",
+                     *STEP_CHECKS]),
     pytest.param("seam-example-python", [], marks=pytest.mark.slow),
-    pytest.param("seam-example-fenicsx", ["dirichlet balance", "correction"],
+    pytest.param("seam-example-fenicsx", ["dirichlet balance", "correction", "species", "new flow"],
                  marks=pytest.mark.slow)])
 def test_every_shipped_program_conforms(program, skipped):
     outcome = conform([program], status=0)
@@ -61,7 +62,8 @@ def test_a_program_conforms_on_a_users_case_with_flow():
 def test_a_program_with_its_own_mesh_velocity_and_steps_conforms():
     outcome = conform(python_code("variants"), "subdomains.tested.options={angle: 0.5, "
                       "box: [[0, 3, 4], [0, 2, 5]], stream: sin(x*y), ticks: [3, 1, 2]}", status=0)
-    assert with_verdict(outcome, "skipped") == ["known answer", "other physics", *STEP_CHECKS]
+    assert with_verdict(outcome, "skipped") == ["known answer", "other physics", "species",
+                                                "new flow", *STEP_CHECKS]
 
 
 @pytest.mark.parametrize("fault, failed, explanation", [
@@ -85,6 +87,9 @@ def test_a_program_with_its_own_mesh_velocity_and_steps_conforms():
     ("wrong-diffusion", ["known answer"], "its mean r.n"),
     ("ignores-retardation", ["other physics"], "retardation, but its answer stays the same"),
     ("halves-decay", ["other physics"], "decay, but its answer does not change as"),
+    ("ignores-ingrowth", ["species"], "its only daughter gains"),
+    ("mirrors-held", ["species"], "not born where and when"),
+    ("starts-again", ["new flow"], "Go on from the `state`"),
     ("crashes", ["array shapes"], "exited with status 7"),
     ("exits-with-1", ["shutdown"], "exited with status 1"),
     ("ignores-stop", ["shutdown"], "still running"),

@@ -71,6 +71,16 @@ def test_what_a_parent_loses_its_daughter_gains(tmp_path):
     assert parent + daughter == pytest.approx(8, rel=1e-10)
 
 
+def test_a_new_period_keeps_the_state_and_books_the_change_of_capacity(tmp_path):
+    case = triangles_beside_a_box() | {"sources": [{"at": [1.5, 0.5], "rate": 0.1,
+                                                    "during": [15, 20]}]}
+    results = run(case, tmp_path)
+    # By time 15 the touching triangle has come down from 3 to 1, and the other is still at 5.
+    assert results.table("budget")["stored water"][-1] == pytest.approx(0.5 * (1 + 5), rel=1e-4)
+    assert results.summary["mass"]["final"] == pytest.approx(4 + 3 + 0.5, rel=1e-4)
+    assert results.summary["mass"]["error"] < 1e-12
+
+
 @pytest.mark.parametrize("options, status, message", [
     ({"start.values": [3, -5]}, 2, "options.start.values.1: must not be negative"),
     ({"short": True}, 4, "width has 3 values, and needs 4")])

@@ -65,8 +65,8 @@ class LentDescription:
     def _lend_cells(self) -> None:
         capacity = self._lend("capacity", -1)
         earlier = view(self._target.state, self._target.state_size)
-        self.state = self._lend("state", -1)
-        if 0 < len(earlier) == len(self.state):
+        self.state = self._lend("state", len(earlier) or -1)
+        if len(earlier):  # a new period of flow
             self.state[:] = earlier
         self.cells = self._target.cells = len(capacity)
         self._target.state_size = len(self.state)

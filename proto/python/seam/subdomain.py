@@ -17,8 +17,7 @@ CONDITIONS = ("robin", "dirichlet", "neumann")
 # Each one's bit in seam.h.
 ABILITIES = {"robin": 0, "dirichlet": 1, "neumann": 2, "homogeneous": 3, "checkpoint": 4,
              "correct": 5, "flux_field": 6, "nonlinear": 7, "vary_steps": 8, "change_flow": 9,
-             "place_sources": 10,
-             "species": 11}
+             "place_sources": 10, "species": 11}
 
 GAUSS_POINT = 0.5 - 3**0.5 / 6
 """Linear traces are given at this fraction of each step, and at one minus it."""

@@ -6,7 +6,8 @@
 #include "core/tree.h"
 #include "transport/transport.h"
 
-typedef struct {
+typedef struct faulty {
+    struct faulty *next; /* species */
     const char *fault;
     transport *inner;
     seam_description mesh;
@@ -59,6 +60,9 @@ static seam_status describe(void *data, const seam_tree *setup, seam_description
                             seam_error *error)
 {
     faulty *self = data;
+    if (is(self, "starts-again")) {
+        mesh->state = NULL;
+    }
     SEAM_TRY(TRANSPORT_CODE.describe(self->inner, misread(self, setup), mesh, error));
     mesh->abilities &= ~(unsigned)SEAM_CAN_VARY_STEPS; /* variants.py has the faults of that one */
     if (is(self, "wrong-diffusion")) {
@@ -101,6 +105,14 @@ static void spoil_answer(faulty *self, seam_window *window)
         window->trace[i] *= is(self, "leaks-under-dirichlet") && dirichlet ? 1.001 : 1;
         window->trace[i] += is(self, "drifts") ? 1e-4 * (double)self->solves : 0;
     }
+    for (size_t step = 0; window->held && is(self, "mirrors-held") && step < window->steps;
+         step++) {
+        double *held = window->held + step * self->mesh.cells;
+        const double *copy = mapped(self, held, self->mesh.cells, 1, -INFINITY);
+        for (size_t cell = 0; copy && cell < self->mesh.cells; cell++) {
+            held[cell] = copy[self->mesh.cells - 1 - cell];
+        }
+    }
     self->solves++;
 }
 
@@ -118,6 +130,9 @@ static seam_status solve(void *data, seam_window *window, seam_error *error)
     if (is(self, "clips") || is(self, "clips-and-says-so")) {
         window->data = mapped(self, window->data, window->steps * self->coupling.faces, 1,
                               window->condition == SEAM_NEUMANN ? -INFINITY : 0);
+    }
+    if (is(self, "ignores-ingrowth")) {
+        window->ingrowth = NULL;
     }
     window->coupling = &self->coupling;
     window->homogeneous &= !is(self, "keeps-sources");
@@ -139,9 +154,19 @@ static seam_status commit(void *data, seam_error *error)
     return TRANSPORT_CODE.commit ? TRANSPORT_CODE.commit(self->inner, error) : SEAM_OK;
 }
 
+static seam_status another(void *data, void **made, seam_error *error)
+{
+    faulty *self = data;
+    faulty *other = *made = SEAM_NEW(&self->pool, faulty, 1);
+    SEAM_TRY(seam_pool_check(&self->pool, error));
+    *other = (faulty){.next = self->next, .fault = self->fault};
+    self->next = other;
+    return TRANSPORT_CODE.another(self->inner, (void **)&other->inner, error);
+}
+
 int main(int argc, char **argv)
 {
-    const seam_code code = {sizeof code, describe, couple, solve, commit, NULL, NULL};
+    const seam_code code = {sizeof code, describe, couple, solve, commit, another, NULL};
     faulty self = {.fault = argc > 1 ? argv[1] : ""};
     seam_error error;
     seam_status status = transport_create(stderr, &self.inner, &error);
@@ -149,6 +174,9 @@ int main(int argc, char **argv)
         status = seam_serve(argc, argv, &code, &self, &error);
     }
     transport_destroy(&self.inner);
+    for (faulty *other = self.next; other; other = other->next) {
+        seam_pool_release(&other->pool);
+    }
     seam_pool_release(&self.pool);
     if (is(&self, status == SEAM_OK ? "ignores-stop" : "outlives-coordinator")) {
         sleep(60);

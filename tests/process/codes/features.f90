@@ -1,5 +1,6 @@
 ! What the Fortran example does not use of the module: a unit square of two triangles, each of which
-! exchanges with its own faces, with options, unequal steps, a property, a commit and species.
+! exchanges with its own faces, with options, unequal steps, a property, a commit, species,
+! and a capacity that doubles with each new period.
 module two_triangles
     use, intrinsic :: iso_fortran_env, only: dp => real64
     use seam
@@ -7,7 +8,7 @@ module two_triangles
 
     type, extends(seam_subdomain) :: square
         integer :: commits = 0
-        real(dp) :: decay = 0
+        real(dp) :: decay = 0, capacity = 0.25_dp
         character(:), allocatable :: greeting
     contains
         procedure :: describe, couple, solve, commit
@@ -44,10 +45,13 @@ contains
             d%width = d%porosity(:merge(3, 4, options%bool("short", .false.)))
             d%cell = beside
             d%group = [1, 1, 0, 0]
-            d%capacity = [0.5_dp, 0.5_dp]
-            d%volume = d%capacity
+            self%capacity = 2*self%capacity
+            d%capacity = [self%capacity, self%capacity]
+            d%volume = [0.5_dp, 0.5_dp]
+            d%term_names = [character(64) :: "unused", "stored water"]
+            d%storage_term = 2
             d%abilities = SEAM_CAN_ROBIN + SEAM_CAN_CORRECT + SEAM_CAN_FLUX_FIELD + &
-                          SEAM_CAN_CARRY_SPECIES
+                          SEAM_CAN_CARRY_SPECIES + SEAM_CAN_CHANGE_FLOW
             allocate (d%properties(1))
             d%properties(1)%name = "label"
             d%properties(1)%values = reshape([7.0_dp, 8.0_dp], [1, 2])
@@ -75,15 +79,16 @@ contains
         do step = 1, window%steps
             dt = window%time(step) - window%time(step - 1)
             if (associated(window%ingrowth)) then
-                window%state = window%state + 2*dt*window%ingrowth(:, step)
+                window%state = window%state + dt*window%ingrowth(:, step)/self%capacity
             end if
             window%state = window%state/(1 + self%decay*dt)
-            if (associated(window%held)) window%held(:, step) = window%state/2
+            if (associated(window%held)) window%held(:, step) = self%capacity*window%state
             do k = 1, size(window%coupling%face)
                 cell = beside(window%coupling%face(k))
                 associate (alpha => window%coupling%alpha(k), flux => window%trace(k, step))
-                    flux = (alpha*window%state(cell) - window%data(k, step))/(1 + 2*alpha*dt)
-                    window%state(cell) = window%state(cell) - 2*dt*flux
+                    flux = (alpha*window%state(cell) - window%data(k, step))/&
+                           (1 + alpha*dt/self%capacity)
+                    window%state(cell) = window%state(cell) - dt*flux/self%capacity
                 end associate
             end do
             if (associated(window%flux_field)) window%flux_field = 0
