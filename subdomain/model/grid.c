@@ -40,6 +40,7 @@ static seam_status read_arrays(const seam_tree *node, layered_grid *self, seam_e
                   {"velocity", &self->velocity, 3 * self->cells},
                   {"plan_area", &self->plan_area, self->cells},
                   {"thickness", &self->thickness, self->cells},
+                  {"whole_thickness", &self->whole_thickness, self->cells},
                   {"released", &self->released, self->cells},
                   {"face_cells", &self->face_cells, 2 * self->faces},
                   {"middle", &self->middle, 2 * self->faces},

@@ -15,6 +15,7 @@ typedef struct {
     const double *centre, *position, *velocity; /* [cell][3] */
     const double *plan_area, *thickness;        /* [cell] */
     const double *volume;                       /* [cell] their product */
+    const double *whole_thickness;              /* [cell] wet or not */
     const double *released;                     /* [cell] */
     double duration;
     size_t wettings;

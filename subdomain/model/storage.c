@@ -111,6 +111,14 @@ void storage_settle(const storage *self, const double *isotopes, double *c, doub
     }
 }
 
+void storage_resorb(const storage *self, const double *c, double *store)
+{
+    for (size_t cell = 0; self->stores > 0 && cell < self->cells; cell++) {
+        const bool may_hold_solid = self->solubility && isfinite(self->solubility[cell]);
+        store[cell] = may_hold_solid ? store[cell] : sorbed(self, cell, c[cell]);
+    }
+}
+
 /* ---- Reading ---- */
 
 /* Makes `*values` [cell], with `fallback` where the material has nothing at `path`. */
@@ -197,10 +205,12 @@ static seam_status read_zone_key(const material_map *materials, size_t zone, con
                    : read_cells(materials, path, bound, 0, values, error);
 }
 
+/* Immobile water does not drain, so it fills the whole cell and exchanges with the wet part. */
 static seam_status read_zone(const material_map *materials, const medium *coefficients,
                              const double *solid, size_t index, immobile_zone *zone, double *store,
                              seam_error *error)
 {
+    const layered_grid *grid = coefficients->grid;
     double *kd = NULL;
     zone->decay = SEAM_NEW(&materials->input->pool, double, materials->cells);
     SEAM_TRY(seam_pool_check(&materials->input->pool, error));
@@ -216,10 +226,11 @@ static seam_status read_zone(const material_map *materials, const medium *coeffi
     SEAM_TRY(read_zone_key(materials, index, "source", BOUND_NONE, &zone->source, error));
     SEAM_TRY(read_zone_key(materials, index, "initial", BOUND_NONE, &store, error));
     for (size_t cell = 0; cell < materials->cells; cell++) {
-        const double volume = coefficients->capacity[cell] > 0 ? materials->volume[cell] : 0;
-        zone->capacity[cell] = zone->capacity[cell] * volume + kd[cell] * solid[cell];
-        zone->exchange[cell] *= volume;
-        zone->source[cell] *= volume;
+        const double wet = coefficients->capacity[cell] > 0 ? materials->volume[cell] : 0;
+        const double whole = grid ? grid->whole_thickness[cell] / grid->thickness[cell] : 1;
+        zone->capacity[cell] = (zone->capacity[cell] * wet + kd[cell] * solid[cell]) * whole;
+        zone->exchange[cell] *= wet;
+        zone->source[cell] *= wet * whole;
         store[cell] *= zone->capacity[cell];
     }
     return SEAM_OK;

@@ -51,4 +51,9 @@ equilibrium storage_balance(const storage *self, size_t cell, double mass, doubl
 /* Brings `c` and the first store to equilibrium. Each is [cell], and `isotopes` may be NULL. */
 void storage_settle(const storage *self, const double *isotopes, double *c, double *store);
 
+/* After the cells' wet volumes have changed, makes the first store what is sorbed at `c`, as
+ * happens by itself with a linear isotherm. A cell with a solubility keeps its store, and so its
+ * solid. */
+void storage_resorb(const storage *self, const double *c, double *store);
+
 #endif

@@ -38,7 +38,11 @@ static seam_status carry_over(const subdomain *whole, const seam_description *de
     memcpy(whole->state, description->state, whole->materials.cells * sizeof *whole->state);
     memcpy(whole->store, description->state + (whole->store - whole->state),
            whole->storage.stores * whole->materials.cells * sizeof *whole->store);
-    return whole->input.grid ? grid_wet(whole->input.grid, whole->state, error) : SEAM_OK;
+    if (whole->input.grid) {
+        SEAM_TRY(grid_wet(whole->input.grid, whole->state, error));
+        storage_resorb(&whole->storage, whole->state, whole->store);
+    }
+    return SEAM_OK;
 }
 
 static seam_status describe(void *context, const seam_tree *setup, seam_description *description,

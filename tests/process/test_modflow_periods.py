@@ -128,3 +128,23 @@ def test_another_program_takes_its_part_of_the_grid_through_both_periods(tmp_pat
     assert mixed.summary["mass"]["error"] < 1e-12
     case["subdomains"]["east"]["command"].append("--steady")
     assert "lacks the ability \"change_flow\"" in run(case, tmp_path, status=2).stderr
+
+
+@pytest.mark.parametrize("stores", [
+    {"bulk_density": 2, "freundlich": {"kf": 0.3, "exponent": 0.7}},
+    {"bulk_density": 2, "langmuir": {"kl": 0.5, "sites": 1}},
+    {"bulk_density": 2, "immobile": {"porosity": 0.1, "kd": 0.2, "exchange": 1, "initial": 3}}])
+def test_a_moving_water_table_keeps_a_uniform_concentration_with_any_storage(tmp_path, stores):
+    case = filling(tmp_path, [4, 7, 5, 1, 2])
+    case["materials"]["sand"] |= stores
+    results = run(case, tmp_path, "packages.WEL.concentration=3", "initial=3")
+    assert np.array(list(read_concentrations(results).values())) == pytest.approx(3, rel=1e-5)
+    assert results.summary["mass"]["error"] < 1e-10
+
+
+def test_an_immobile_zone_fills_the_whole_cell_and_exchanges_with_its_wet_part(tmp_path):
+    grid = models.dis([1], [1], levels=(4, 0), convertible=True)
+    flow = models.write(tmp_path / "flow", grid, models.Step({}, {"CHD": []}, saturation=[0.25]))
+    results = run({"time": {"end": 1}, "flow": flow, "materials": {"sand": {
+        "porosity": 0.2, "immobile": {"porosity": 0.1, "exchange": 0.1, "initial": 1}}}}, tmp_path)
+    assert final(results) == pytest.approx([2 / 3 * (1 - np.exp(-0.1 / 0.2 - 0.1 / 0.4))], rel=2e-3)

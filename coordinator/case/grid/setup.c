@@ -48,6 +48,7 @@ static void add_cells(const part *self)
     double *centre = add_array(self, "centre", 3 * self->count);
     double *position = add_array(self, "position", 3 * self->count);
     double *area = add_array(self, "plan_area", self->count);
+    double *whole = add_array(self, "whole_thickness", self->count);
     double *thickness = add_array(self, "thickness", self->count);
     for (size_t i = 0; thickness && i < self->count; i++) {
         const size_t node = self->node[i];
@@ -56,7 +57,8 @@ static void add_cells(const part *self)
         memcpy(&position[3 * i], grid->centre[node % grid->per_layer], 2 * sizeof *position);
         position[3 * i + 2] = -(double)layer;
         area[i] = grid->area[node % grid->per_layer];
-        thickness[i] = grid_thickness(grid, node) * fmax(water->saturation[node], LEAST_SATURATION);
+        whole[i] = grid_thickness(grid, node);
+        thickness[i] = whole[i] * fmax(water->saturation[node], LEAST_SATURATION);
     }
     add_own(self, "velocity", self->shared->velocity, 3);
     add_own(self, "released", water->released, 1);
