@@ -259,6 +259,9 @@ typedef struct {
     bool linear_traces;
     bool nonlinear;     /* as SEAM_IS_NONLINEAR */
     const char *scheme; /* a few words on how it takes these steps, for the user */
+
+    /* Above 0, you take previews (see seam_window.accuracy), at this share of a solve's cost. */
+    double preview_cost;
 } seam_plan;
 
 #define SEAM_GAUSS_POINT 0.21132486540518711775
@@ -274,8 +277,9 @@ typedef struct {
 
     seam_condition condition;
     bool homogeneous; /* no sources, and zero data on the faces that are not coupled */
-    /* Above 0, only the traces of this homogeneous solve matter, and only to this relative error:
-     * you may skip the cells that the data cannot reach, and leave `state` alone. */
+    /* Above 0, only the traces of this solve matter, and only to this relative error: you may skip
+     * the cells that are too far from the interfaces, and leave `state` alone. The solve is then
+     * homogeneous, or else a preview, which is never committed and needs seam_plan.preview_cost. */
     double accuracy;
 
     const double *data;   /* [step][coupled face] the condition's given side, per unit area */
@@ -296,6 +300,13 @@ typedef struct {
     const double *ingrowth; /* [step][compartment][cell] mass per time from its parents */
     const double *isotopes; /* [step][cell] mass of its element's other species, in the first */
     double *held;           /* [step][compartment][cell] the mass that decay acts on */
+
+    /* Set `monotone` if your scheme keeps within the bounds of its data, and widen these two from
+     * the start state's to those of your own data in this window. A source makes one infinite. If
+     * all subdomains do so, the library repairs what the coupling has pushed out of bounds. */
+    bool monotone;
+    double lowest;
+    double highest;
 } seam_window;
 
 /* Call after each step, with `state`, `term` and `flux_field` up to date. If it fails, the

@@ -76,6 +76,7 @@ module seam_c
         type(c_ptr) :: solver, warning
         logical(c_bool) :: linear_traces, nonlinear
         type(c_ptr) :: scheme
+        real(c_double) :: preview_cost
     end type
 
     type, bind(c) :: c_window
@@ -88,6 +89,8 @@ module seam_c
         type(c_ptr) :: data, inflow, trace, outflow, term, flux_field, warning
         logical(c_bool) :: trial
         type(c_ptr) :: ingrowth, isotopes, held
+        logical(c_bool) :: monotone
+        real(c_double) :: lowest, highest
     end type
 
     type, bind(c) :: c_code

@@ -1,7 +1,7 @@
 /* Answers `commit` and `restore`: the two ways that a window gets its start state. */
-#include <math.h>
 #include <string.h>
 
+#include "library/repair.h"
 #include "library/session.h"
 #include "wire/shape.h"
 
@@ -14,18 +14,10 @@ void seam_session_copy(const seam_session *self, double *to, const double *from)
     }
 }
 
-double seam_session_peak(const seam_session *self)
-{
-    double min;
-    double max;
-    seam_state_range(&self->subdomain, &min, &max);
-    return fmax(fabs(min), fabs(max));
-}
-
 void seam_session_keep_start(seam_session *self)
 {
     seam_session_copy(self, self->start, self->subdomain.state);
-    self->start_peak = seam_session_peak(self);
+    seam_state_range(&self->subdomain, &self->start_range[0], &self->start_range[1]);
     self->shift = 0;
     self->own.has_held = self->trial.has_held = false;
 }
@@ -43,6 +35,10 @@ seam_status seam_session_commit(seam_session *self, const seam_commit_message *r
     for (size_t i = 0; i < request->correction.count; i++) {
         const size_t cell = (size_t)subdomain->cell[(size_t)self->coupling.face[i]];
         subdomain->state[cell] += request->correction.at[i] / subdomain->capacity[cell];
+    }
+    if (request->bounds.count > 0) {
+        seam_repair_state(subdomain, request->bounds.at);
+        seam_record_repair(&self->record, request->bounds.at);
     }
     SEAM_TRY(seam_chain_settle(self, true, error));
     if (self->code.commit) {

@@ -144,6 +144,7 @@ seam_status seam_session_couple(seam_session *self, const seam_coupling *couplin
     if (self->code.couple) {
         SEAM_TRY(self->code.couple(self->author, &self->coupling, plan, error));
     }
+    self->previews = plan->preview_cost > 0;
     /* A plan beyond the limits is refused when it is sent. */
     const size_t slots = seam_product(plan->steps, plan->slots, 1);
     const bool sound = slots > 0 && slots <= SEAM_MAX_SLOTS &&

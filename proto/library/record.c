@@ -4,6 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "library/repair.h"
+#include "wire/bounds.h"
 #include "wire/shape.h"
 
 /* Sums of blocks, so that rounding does not grow with the number of cells. */
@@ -158,6 +160,16 @@ void seam_record_step(seam_record *self, const seam_window *window, size_t done)
             blend(row + subdomain->cells, window->flux_field,
                   subdomain->dimension * subdomain->cells, 1);
         }
+    }
+}
+
+void seam_record_repair(seam_record *self, const double bounds[2])
+{
+    for (size_t i = 0; i < self->steps * self->probes; i++) {
+        self->probe[i] = seam_bounds_clip(bounds, self->probe[i]);
+    }
+    for (size_t i = 0; i < self->outputs && self->moment[i].step < self->steps; i++) {
+        seam_repair_field(self->subdomain, bounds, self->fields + i * self->subdomain->cells);
     }
 }
 

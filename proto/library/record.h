@@ -32,6 +32,8 @@ seam_status seam_record_start(seam_record *self, const seam_window *window, seam
                               bool history, seam_error *error);
 /* Samples the state after `done` steps. */
 void seam_record_step(seam_record *self, const seam_window *window, size_t done);
+/* Brings the probes and snapshots so far within bounds. */
+void seam_record_repair(seam_record *self, const double bounds[2]);
 /* Takes the state, which may have been corrected, as the window's end. `committed` then points
  * into the record. */
 void seam_record_finish(seam_record *self, seam_committed_message *committed);

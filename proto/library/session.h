@@ -4,6 +4,7 @@
 #define SEAM_LIBRARY_SESSION_H
 
 #include "library/record.h"
+#include "wire/bounds.h"
 #include "wire/client.h"
 
 /* The coupled faces where water enters, or those where it leaves. */
@@ -53,10 +54,10 @@ typedef struct seam_session {
     double *others;         /* [cell] scratch, if it has isotopes */
 
     seam_description subdomain;
-    double *checkpoint; /* [1 + state_size] the format's version, then `start` */
-    double *start;      /* [state_size] at the window's start */
-    double *end;        /* [state_size] at the end of the last full solve */
-    double start_peak;
+    double *checkpoint;    /* [1 + state_size] the format's version, then `start` */
+    double *start;         /* [state_size] at the window's start */
+    double *end;           /* [state_size] at the end of the last full solve */
+    double start_range[2]; /* its least and greatest concentration */
     double shift; /* of the stored mass by a change of flow, until the next window has booked it */
 
     seam_coupling coupling;
@@ -65,7 +66,7 @@ typedef struct seam_session {
     size_t *beside; /* [coupled face] its cell, or NULL if the author did not say */
 
     seam_pool grid_pool; /* for what follows, which a new time grid replaces */
-    bool linear_traces;
+    bool linear_traces, previews;
     size_t slots;
     seam_march own, trial; /* the plan's steps; and those that estimate their error */
     double *gathered;      /* [step][slot][leaving face] */
@@ -80,6 +81,7 @@ typedef struct seam_session {
     size_t done;        /* steps of this solve */
     bool full, measuring;
     double norms[2];
+    double bounds[SEAM_BOUNDS_COLUMNS];
     seam_status halted; /* why seam_step_done failed, even if the author went on */
     seam_error halt;
     seam_record record;
@@ -131,7 +133,5 @@ seam_array seam_session_project(const seam_session *self, seam_array given, size
 void seam_session_copy(const seam_session *self, double *to, const double *from);
 /* Makes the author's state the next window's start. */
 void seam_session_keep_start(seam_session *self);
-/* The largest absolute concentration in the author's state. */
-double seam_session_peak(const seam_session *self);
 
 #endif

@@ -1,5 +1,6 @@
 /* Answers `solve`: lays the window out for the author, follows each step, and gathers the traces.
  */
+#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -80,6 +81,12 @@ static void set_times(seam_session *self, const seam_solve_message *request)
     }
 }
 
+/* Neither homogeneous nor a preview. */
+static bool is_full(const seam_session *self, const seam_solve_message *request)
+{
+    return !request->homogeneous && !(self->previews && request->accuracy > 0);
+}
+
 static seam_status open_window(seam_session *self, const seam_solve_message *request,
                                seam_error *error)
 {
@@ -92,7 +99,7 @@ static seam_status open_window(seam_session *self, const seam_solve_message *req
         self->flux_field = SEAM_NEW(&self->pool, double, subdomain->dimension * subdomain->cells);
         SEAM_TRY(seam_pool_check(&self->pool, error));
     }
-    self->full = !request->homogeneous && !trial;
+    self->full = is_full(self, request) && !trial;
     self->measuring = request->measure == SEAM_MEASURE_NORMS;
     self->done = 0;
     clear(self->norms, 2);
@@ -108,7 +115,7 @@ static seam_status open_window(seam_session *self, const seam_solve_message *req
         .time = march->time,
         .condition = request->condition,
         .homogeneous = request->homogeneous,
-        .accuracy = request->homogeneous && !self->measuring ? request->accuracy : 0,
+        .accuracy = !is_full(self, request) && !self->measuring ? request->accuracy : 0,
         .data = request->data.at ? request->data.at : march->trace, /* empty, but not NULL */
         .inflow = spread_inflow(self, request->inflow.at),
         .trace = march->trace,
@@ -116,6 +123,8 @@ static seam_status open_window(seam_session *self, const seam_solve_message *req
         .term = self->term,
         .flux_field = wants_flux ? self->flux_field : NULL,
         .trial = trial,
+        .lowest = self->start_range[0],
+        .highest = self->start_range[1],
     };
     if (request->homogeneous) {
         clear(subdomain->state, subdomain->state_size);
@@ -125,13 +134,13 @@ static seam_status open_window(seam_session *self, const seam_solve_message *req
     if (subdomain->storage_term < subdomain->terms) {
         self->term[subdomain->storage_term] = self->shift;
     }
-    if (march->watched) {
+    if (march->watched && is_full(self, request)) {
         watch_step(self);
     }
     SEAM_TRY(self->chain ? seam_chain_open(self, error) : SEAM_OK);
-    return trial ? SEAM_OK
-                 : seam_record_start(&self->record, &self->window, request->outputs,
-                                     request->measure == SEAM_MEASURE_HISTORY, error);
+    return !self->full ? SEAM_OK
+                       : seam_record_start(&self->record, &self->window, request->outputs,
+                                           request->measure == SEAM_MEASURE_HISTORY, error);
 }
 
 static double integral_of_square(const seam_description *subdomain, const double *values)
@@ -174,7 +183,7 @@ static seam_status follow_step(seam_session *self, seam_error *error)
     if (self->full) {
         seam_record_step(&self->record, &self->window, self->done);
     }
-    if (self->march->watched && !self->window.homogeneous) {
+    if (self->march->watched && (self->full || self->window.trial)) {
         watch_step(self);
     }
     if (self->measuring) {
@@ -228,7 +237,7 @@ seam_status seam_session_march(seam_session *self, seam_march *march,
         return self->halted;
     }
     SEAM_TRY(status);
-    if ((!request->homogeneous || self->measuring) && self->done != march->steps) {
+    if ((is_full(self, request) || self->measuring) && self->done != march->steps) {
         return miscounted(self, self->done, error);
     }
     if (!all_finite(self->subdomain.state, self->subdomain.cells)) {
@@ -259,11 +268,32 @@ static seam_status keep_request(seam_session *self, const seam_solve_message *re
     return seam_pool_check(pool, error);
 }
 
+static double peak_of(const seam_session *self)
+{
+    double end[2];
+    seam_state_range(&self->subdomain, &end[0], &end[1]);
+    const double *start = self->start_range;
+    return fmax(self->window.homogeneous ? 0 : fmax(-start[0], start[1]), fmax(-end[0], end[1]));
+}
+
+static seam_array bounds_of(seam_session *self)
+{
+    double *bounds = self->bounds;
+    bounds[SEAM_LOWEST] = fmax(self->window.lowest, -DBL_MAX);
+    bounds[SEAM_HIGHEST] = fmin(self->window.highest, DBL_MAX);
+    bounds[SEAM_END_MASS] = seam_stored_mass(&self->subdomain);
+    bounds[SEAM_CAPACITY] = 0;
+    for (size_t cell = 0; cell < self->subdomain.cells; cell++) {
+        bounds[SEAM_CAPACITY] += self->subdomain.capacity[cell];
+    }
+    return (seam_array){bounds, SEAM_BOUNDS_COLUMNS};
+}
+
 seam_status seam_session_solve(seam_session *self, const seam_solve_message *request,
                                seam_solved_message *reply, seam_error *error)
 {
     const double started = seam_clock();
-    if (seam_session_is_controlled(self) && !request->homogeneous) {
+    if (seam_session_is_controlled(self) && is_full(self, request)) {
         SEAM_TRY(keep_request(self, request, error));
     }
     SEAM_TRY(seam_session_march(self, &self->own, request, error));
@@ -274,7 +304,8 @@ seam_status seam_session_solve(seam_session *self, const seam_solve_message *req
         !all_finite(reply->outflow.at, reply->outflow.count)) {
         return not_finite(&self->own, error);
     }
-    reply->peak = fmax(self->full ? self->start_peak : 0, seam_session_peak(self));
+    reply->peak = peak_of(self);
+    reply->bounds = self->full && self->window.monotone ? bounds_of(self) : (seam_array){0};
     reply->unsettled = self->chain && self->full ? seam_chain_unsettled(self) : 0;
     reply->seconds = seam_clock() - started;
     return SEAM_OK;

@@ -56,6 +56,7 @@ typedef struct {
     /* How far, relatively, this solve moves the solubility that earlier isotopes were solved with.
      */
     double unsettled;
+    seam_array bounds; /* see wire/bounds.h; empty unless its scheme is monotone */
 } seam_solved_message;
 
 /* A class of values has about one size, and their largest error. */
@@ -76,6 +77,7 @@ typedef struct {
 typedef struct {
     seam_array correction; /* [coupled face] mass to add to the adjacent cell, or empty */
     bool checkpoint;
+    seam_array bounds; /* to repair the concentrations to, or empty */
 } seam_commit_message;
 
 /* Whatever is sampled at the window's end includes the correction. */

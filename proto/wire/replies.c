@@ -1,5 +1,6 @@
 /* The subdomain's half of wire/conversation.h. */
 #include "core/pool.h"
+#include "wire/bounds.h"
 #include "wire/codec.h"
 #include "wire/conversation.h"
 #include "wire/description.h"
@@ -119,6 +120,7 @@ static seam_status answer_couple(seam_conversation *self, const seam_plan *plan,
     }
     SEAM_TRY(seam_expect_whole("ticks", plan->ticks, plan->ticks ? plan->steps : 0, 1,
                                SEAM_MAX_COUNT, error));
+    self->previews = plan->preview_cost > 0;
     if (self->coupling.accuracy > 0) {
         SEAM_TRY(check_controlled(self, plan, error));
     } else if (plan->linear_traces) {
@@ -136,6 +138,19 @@ static seam_status answer_couple(seam_conversation *self, const seam_plan *plan,
     return seam_conversation_keep_steps(self, plan->steps, plan->ticks, error);
 }
 
+static seam_status check_bounds(seam_array bounds, seam_error *error)
+{
+    SEAM_TRY(seam_expect_count("bounds", "[lowest, highest, mass, capacity]", bounds.count,
+                               SEAM_BOUNDS_COLUMNS, error));
+    return bounds.at[SEAM_LOWEST] <= bounds.at[SEAM_HIGHEST] && bounds.at[SEAM_CAPACITY] > 0
+               ? SEAM_OK
+               : SEAM_FAIL(error, SEAM_FAILED,
+                           "\"bounds\" runs from %g to %g with a capacity of %g; it must not fall, "
+                           "and the capacity must be above 0",
+                           bounds.at[SEAM_LOWEST], bounds.at[SEAM_HIGHEST],
+                           bounds.at[SEAM_CAPACITY]);
+}
+
 static seam_status answer_solve(seam_conversation *self, const seam_solved_message *solved,
                                 seam_error *error)
 {
@@ -150,7 +165,8 @@ static seam_status answer_solve(seam_conversation *self, const seam_solved_messa
     }
     SEAM_TRY(seam_expect_sign("peak", &solved->peak, 1, SEAM_NOT_NEGATIVE, error));
     SEAM_TRY(seam_expect_sign("seconds", &solved->seconds, 1, SEAM_NOT_NEGATIVE, error));
-    if (!self->homogeneous) {
+    SEAM_TRY(solved->bounds.count > 0 ? check_bounds(solved->bounds, error) : SEAM_OK);
+    if (self->full) {
         self->stage = SEAM_STAGE_SOLVED;
     }
     return SEAM_OK;

@@ -208,9 +208,9 @@ static seam_status ask_solve(seam_conversation *self, const seam_solve_message *
                                seam_product(self->steps, self->slots, self->entering), error));
     SEAM_TRY(seam_expect_sign("start", &solve->start, 1, SEAM_NOT_NEGATIVE, error));
     SEAM_TRY(check_outputs(self, solve, error));
-    self->homogeneous = solve->homogeneous;
+    self->full = !solve->homogeneous && !(self->previews && solve->accuracy > 0);
     self->norms = solve->measure == SEAM_MEASURE_NORMS;
-    if (!solve->homogeneous) {
+    if (self->full) {
         self->outputs = solve->outputs.count;
         self->history = solve->measure == SEAM_MEASURE_HISTORY;
     }
@@ -224,6 +224,10 @@ static seam_status ask_commit(seam_conversation *self, const seam_commit_message
         SEAM_TRY(expect_abilities(self, SEAM_CAN_CORRECT, error));
         SEAM_TRY(seam_expect_count("correction", "[coupled face]", commit->correction.count,
                                    self->coupling.faces, error));
+    }
+    if (commit->bounds.count > 0) {
+        SEAM_TRY(expect_abilities(self, SEAM_CAN_CORRECT, error));
+        SEAM_TRY(seam_expect_count("bounds", "[lowest, highest]", commit->bounds.count, 2, error));
     }
     self->checkpoint = commit->checkpoint;
     return expect_abilities(self, commit->checkpoint ? SEAM_CAN_CHECKPOINT : 0, error);

@@ -142,6 +142,7 @@ static const seam_field ready[] = {
     {FIELD("linear_traces", BOOL, ready.linear_traces)},
     {FIELD("nonlinear", BOOL, ready.nonlinear)},
     {FIELD("scheme", TEXT, ready.scheme)},
+    {FIELD("preview_cost", MAGNITUDE, ready.preview_cost)},
     {0},
 };
 
@@ -159,13 +160,10 @@ static const seam_field solve[] = {
 };
 
 static const seam_field solved[] = {
-    {FIELD("trace", ARRAY, solved.trace)},
-    {FIELD("outflow", ARRAY, solved.outflow)},
-    {FIELD("peak", NUMBER, solved.peak)},
-    {FIELD("seconds", NUMBER, solved.seconds)},
-    {FIELD("norms", ARRAY, solved.norms)},
-    {FIELD("unsettled", NUMBER, solved.unsettled)},
-    {0},
+    {FIELD("trace", ARRAY, solved.trace)},   {FIELD("outflow", ARRAY, solved.outflow)},
+    {FIELD("peak", NUMBER, solved.peak)},    {FIELD("seconds", NUMBER, solved.seconds)},
+    {FIELD("norms", ARRAY, solved.norms)},   {FIELD("unsettled", NUMBER, solved.unsettled)},
+    {FIELD("bounds", ARRAY, solved.bounds)}, {0},
 };
 
 static const seam_field estimated[] = {
@@ -182,6 +180,7 @@ static const seam_field estimated[] = {
 static const seam_field commit[] = {
     {FIELD("correction", ARRAY, commit.correction)},
     {FIELD("checkpoint", BOOL, commit.checkpoint)},
+    {FIELD("bounds", ARRAY, commit.bounds)},
     {0},
 };
 

@@ -44,12 +44,13 @@ CCoupling = _struct(
 CPlan = _struct(
     "seam_plan", steps=c_size_t, ticks=Doubles, slots=c_size_t, substeps=c_size_t, courant=c_double,
     peclet=c_double, memory=c_double, solver=c_char_p, warning=c_char_p, linear_traces=c_bool,
-    nonlinear=c_bool, scheme=c_char_p)
+    nonlinear=c_bool, scheme=c_char_p, preview_cost=c_double)
 CWindow = _struct(
     "seam_window", coupling=POINTER(CCoupling), index=c_size_t, steps=c_size_t, slots=c_size_t,
     time=Doubles, condition=c_int, homogeneous=c_bool, accuracy=c_double, data=Doubles,
     inflow=Doubles, trace=Doubles, outflow=Doubles, term=Doubles, flux_field=Doubles,
-    warning=c_char_p, trial=c_bool, ingrowth=Doubles, isotopes=Doubles, held=Doubles)
+    warning=c_char_p, trial=c_bool, ingrowth=Doubles, isotopes=Doubles, held=Doubles,
+    monotone=c_bool, lowest=c_double, highest=c_double)
 
 
 def _callback(*arguments: Any) -> Any:
