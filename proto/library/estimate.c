@@ -7,8 +7,9 @@
 
 #include "library/session.h"
 
-/* Of the largest concentration, in each step. A difference that round-off explains would only grow
- * with shorter steps. Four times what the separable solver was seen to leave. */
+/* Of the largest concentration in or around the subdomain, in each step. A difference that
+ * round-off explains would only grow with shorter steps. Four times what the separable solver was
+ * seen to leave. */
 static const double ROUND_OFF = 4 * DBL_EPSILON;
 
 static seam_status solve_trial(seam_session *self, seam_error *error)
@@ -41,11 +42,22 @@ static double richardson(const seam_session *self)
 }
 
 /* The error of the plan's value, from the trial's. */
-static double error_of(const seam_session *self, double own, double trial, double largest)
+static double error_of(const seam_session *self, double own, double trial)
 {
     const double error = richardson(self) * (trial - own);
-    const double noise = ROUND_OFF * (double)self->own.steps * largest;
-    return copysign(fmax(fabs(error) - noise, 0), error);
+    return copysign(fmax(fabs(error) - self->estimate.noise, 0), error);
+}
+
+/* A tight layer may hold next to nothing, and still have the round-off of a bright neighbour. */
+static double largest_datum(const seam_session *self)
+{
+    const seam_array data = self->last.data;
+    const double *alpha = self->last.condition == SEAM_ROBIN ? self->coupling.alpha : NULL;
+    double largest = 0;
+    for (size_t i = 0; i < data.count; i++) {
+        largest = fmax(largest, fabs(data.at[i]) / (alpha ? alpha[i % self->coupling.faces] : 1));
+    }
+    return largest;
 }
 
 /* Each class is a power of two, from that of `largest` down. The last takes all that is smaller. */
@@ -66,10 +78,11 @@ static double compare_cells(seam_session *self, seam_estimated_message *reply)
     for (size_t cell = 0; cell < subdomain->cells; cell++) {
         largest = subdomain->capacity[cell] > 0 && size[cell] > largest ? size[cell] : largest;
     }
+    self->estimate.noise = ROUND_OFF * (double)self->own.steps * fmax(largest, largest_datum(self));
     for (size_t cell = 0; cell < subdomain->cells; cell++) {
         const double capacity = subdomain->capacity[cell];
         const double value = fabs(self->end[cell]);
-        const double error = fabs(error_of(self, self->end[cell], subdomain->state[cell], largest));
+        const double error = fabs(error_of(self, self->end[cell], subdomain->state[cell]));
         if (capacity > 0) {
             classify(self->estimate.cells, largest, size[cell], error);
             reply->max = value > reply->max ? value : reply->max;
@@ -93,12 +106,12 @@ static void compare_stores(const seam_session *self, seam_estimated_message *rep
 }
 
 /* Of a watched value after an even number of steps. */
-static double error_at(const seam_session *self, size_t step, size_t column, double largest)
+static double error_at(const seam_session *self, size_t step, size_t column)
 {
     const size_t columns = seam_session_watched(self);
     const size_t other = step * self->trial.steps / self->own.steps;
     return error_of(self, self->own.watched[step * columns + column],
-                    self->trial.watched[other * columns + column], largest);
+                    self->trial.watched[other * columns + column]);
 }
 
 /* By how much lines between a watched value's steps miss it, in the pair that ends at `step`. */
@@ -122,7 +135,7 @@ static void compare_beside(seam_session *self, size_t column, double largest)
         const double chord = fmin(chord_at(self, step, column), chord_at(self, adjacent, column));
         size = fmax(size, fmax(fabs(curve[(step - 1) * columns]), fabs(curve[step * columns])));
         classify(self->estimate.interface, largest, size,
-                 fmax(fabs(error_at(self, step, column, largest)), chord));
+                 fmax(fabs(error_at(self, step, column)), chord));
     }
 }
 
@@ -153,7 +166,7 @@ seam_status seam_session_estimate(seam_session *self, seam_estimated_message *re
     }
     const size_t errors = (self->own.steps / 2 + 1) * probes;
     for (size_t i = 0; i < errors; i++) {
-        estimate->probe_errors[i] = error_at(self, 2 * (i / probes), i % probes, largest);
+        estimate->probe_errors[i] = error_at(self, 2 * (i / probes), i % probes);
     }
     reply->cells = list_classes(estimate->cells);
     reply->interface = list_classes(estimate->interface);

@@ -38,6 +38,7 @@ typedef struct {
     double cells[SEAM_CLASSES][SEAM_SIZE_COLUMNS];
     double interface[SEAM_CLASSES][SEAM_SIZE_COLUMNS];
     double *probe_errors; /* in `grid_pool` */
+    double noise;         /* the difference that round-off explains */
 } seam_estimate;
 
 typedef struct seam_session {
