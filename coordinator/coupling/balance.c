@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "coupling/bounds.h"
+
 /* An imbalance below this share of the mass that crossed is lost in the budget's round-off. It is
  * returned only if it changes the cells by less than this share of their claims. */
 static const double NEGLIGIBLE = 1e-12;
@@ -62,8 +64,7 @@ static void integrate(balance *self, const trace_space *space, size_t s, const d
 static double claim_of(const balance *self, size_t f)
 {
     const layout *faces = self->sweeper->layout;
-    const unsigned abilities = faces->part[faces->face[f].subdomain].description->abilities;
-    return abilities & SEAM_CAN_CORRECT ? self->claim[f] : 0;
+    return layout_corrects(faces, faces->face[f].subdomain) ? self->claim[f] : 0;
 }
 
 static bool is_worth_returning(const interface_account *account)
@@ -100,8 +101,14 @@ static void correct(balance *self)
         self->correction[f] = is_worth_returning(account)
                                   ? account->missing * (claim_of(self, f) / account->claims)
                                   : 0;
-        self->lost[f] -= self->correction[f];
         self->returned += fabs(self->correction[f]);
+    }
+    self->repairs = bounds_find(self->sweeper, self->bounds);
+    if (self->repairs) {
+        bounds_trade(self->sweeper, self->bounds, self->claim, self->correction);
+    }
+    for (size_t f = 0; f < faces->faces; f++) {
+        self->lost[f] -= self->correction[f];
     }
 }
 

@@ -14,9 +14,11 @@ typedef struct {
     struct interface_account *account; /* [interface] */
     double *missing;                   /* [interface] */
     double *lost;                      /* [coupled face] mass that has left by it */
-    double *correction;                /* [coupled face] mass to give back to its cell */
+    double *correction;                /* [coupled face] mass to add to its cell */
     double *sum;                       /* [coupled face] scratch */
-    double returned;                   /* the sum of the corrections' sizes */
+    double bounds[2];                  /* for the subdomains' repair, */
+    bool repairs;                      /* if they are to make one */
+    double returned;                   /* the sum of the sizes of what is given back */
 } balance;
 
 seam_status balance_create(const sweeper *sweeps, double window, const double *claim,

@@ -25,6 +25,10 @@ static const double MOST_NEW = 200;
 static const double USUAL_NEW = 12;
 static const double OTHER_VECTORS = 9;
 
+/* Where a window takes only a few sweeps, red-black order pays if one colour's slowest subdomain
+ * has at most this share of the other's work. */
+static const double LOPSIDED = 0.5;
+
 /* Robin parameters may be this many times off the best before the tolerance makes up for it. */
 static const double HARMLESS_MISFIT = 10;
 static const double TIGHTEST_TOLERANCE = 1e-13;
@@ -219,6 +223,20 @@ static void limit_directions(const coupler *self, iteration_options *options)
     options->room = (size_t)fmin(1.5 * (double)options->keep + MOST_NEW, fitting);
 }
 
+static seam_status choose_order(coupler *self, seam_error *error)
+{
+    SEAM_TRY(red_black_create(self->layout, &self->shape_pool, &self->turns, error));
+    double slowest[2] = {0}; /* of each colour */
+    for (size_t s = 0; s < self->layout->subdomains; s++) {
+        double *own = &slowest[self->turns.black[s]];
+        *own = fmax(*own, sweeper_work(&self->sweeper, s));
+    }
+    const bool lopsided = fmin(slowest[0], slowest[1]) <= LOPSIDED * fmax(slowest[0], slowest[1]);
+    self->problem.turns =
+        self->turns.pays && (self->shape.many_sweeps || lopsided) ? &self->turns : NULL;
+    return SEAM_OK;
+}
+
 static seam_status build_iteration(coupler *self, seam_error *error)
 {
     const coupling_solver usual = self->shape.nonlinear ? SOLVER_ANDERSON : SOLVER_GMRES;
@@ -236,10 +254,7 @@ static seam_status build_iteration(coupler *self, seam_error *error)
     self->info.unknowns = self->problem.size;
     self->info.memory = sizeof(double) * (double)self->problem.size *
                         (2 * directions + PREDICTOR_DEPTH + OTHER_VECTORS);
-    if (self->alpha && self->shape.many_sweeps && options.method != ITERATE_JACOBI) {
-        SEAM_TRY(red_black_create(self->layout, &self->shape_pool, &self->turns, error));
-        self->problem.turns = self->turns.pays ? &self->turns : NULL;
-    }
+    SEAM_TRY(self->alpha && options.method != ITERATE_JACOBI ? choose_order(self, error) : SEAM_OK);
     const iteration_operator system = problem_operator(&self->problem);
     return iteration_create(&system, &options, &self->shape_pool, &self->iteration, error);
 }
@@ -249,6 +264,7 @@ static seam_status build(coupler *self, seam_pool *scratch, seam_error *error)
     seam_pool *pool = &self->shape_pool;
     SEAM_TRY(sweeper_create(self->calls, self->layout, self->shape.steps, self->shape.slots,
                             self->seconds, pool, &self->sweeper, error));
+    self->sweeper.preview_cost = self->shape.preview_cost;
     SEAM_TRY(problem_begin(&self->sweeper, &self->tuning, pool, scratch, &self->problem, error));
     SEAM_TRY(self->alpha ? schwarz_define(&self->problem, self->alpha, scratch, error)
                          : schur_define(&self->problem, coupler_conditions(self) & SEAM_CAN_NEUMANN,
@@ -273,6 +289,10 @@ seam_status coupler_shape(coupler *self, const window_shape *planned, seam_error
     self->shape = *planned;
     self->shape.steps = copy_grids(planned->steps, count, &self->shape_pool);
     self->shape.slots = copy_grids(planned->slots, count, &self->shape_pool);
+    if (planned->preview_cost) {
+        self->shape.preview_cost =
+            seam_pool_copy(&self->shape_pool, planned->preview_cost, count * sizeof(double));
+    }
     SEAM_TRY(seam_pool_check(&self->shape_pool, error));
     seam_pool scratch = {0};
     const seam_status status = build(self, &scratch, error);
@@ -327,7 +347,9 @@ double coupler_count(coupler *self, double fraction, double *crossed)
 
 mass_corrections coupler_corrections(const coupler *self)
 {
-    return (mass_corrections){self->balance.correction, self->balance.returned};
+    const balance *books = &self->balance;
+    return (mass_corrections){
+        books->correction, books->returned, {books->bounds, books->repairs ? 2 : 0}};
 }
 
 void coupler_accept(coupler *self)
@@ -360,5 +382,6 @@ void coupler_restore(coupler *self, seam_array saved)
 
 problem *coupler_problem(coupler *self)
 {
+    self->problem.turns = NULL;
     return &self->problem;
 }

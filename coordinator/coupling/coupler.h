@@ -26,6 +26,7 @@ const double *coupler_robin(const coupler *self);
 
 typedef struct {
     const time_grid *steps, *slots; /* [subdomain] for diffusion and for advection; copied */
+    const double *preview_cost;     /* [subdomain] as in seam_plan, or NULL; copied */
     bool nonlinear;                 /* some subdomain is */
     bool recurs;                    /* a later window may have this shape too */
     bool many_sweeps;               /* are to be expected, so that taking turns pays */
@@ -74,7 +75,8 @@ double coupler_count(coupler *self, double fraction, double *crossed);
 
 typedef struct {
     const double *mass; /* [coupled face] to add to its cell */
-    double total;       /* of their sizes */
+    double total;       /* of the sizes of what they give back */
+    seam_array bounds;  /* for the subdomains to repair their concentrations to, or empty */
 } mass_corrections;
 
 /* Those of the last coupler_count, which must have been at 1. */
@@ -94,7 +96,8 @@ seam_array coupler_save(const coupler *self);
  * older checkpoints hold. They are only a first guess, so it ignores anything else. */
 void coupler_restore(coupler *self, seam_array saved);
 
-/* For studies of the iteration itself. The problem lasts until the next coupler_shape. */
+/* For studies of the iteration as published, in which all subdomains solve at once. The problem
+ * lasts until the next coupler_shape. */
 problem *coupler_problem(coupler *self);
 iteration_method coupler_method(const coupler *self);
 /* Sets the parameters of the earlier and the later side of each face to multiples of the best. */

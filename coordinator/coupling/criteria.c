@@ -42,18 +42,13 @@ typedef struct interface_sizes {
     double allowed; /* of missing mass, over the tolerance */
 } interface_sizes;
 
-static bool corrects(const layout *faces, size_t subdomain)
-{
-    return faces->part[subdomain].description->abilities & SEAM_CAN_CORRECT;
-}
-
 /* A cell that takes no mass back counts only if the other side takes none either. */
 static double reach_of(const problem *system, const coupled_face *face)
 {
     const layout *faces = system->sweeper->layout;
     const size_t *side = faces->interface[faces->overlap[face->overlap[0]].interface].side;
-    const bool counts =
-        corrects(faces, face->subdomain) || !(corrects(faces, side[0]) || corrects(faces, side[1]));
+    const bool counts = layout_corrects(faces, face->subdomain) ||
+                        !(layout_corrects(faces, side[0]) || layout_corrects(faces, side[1]));
     const double exchanged =
         system->length * (face_conductance(face) * face->area + fabs(face->flow));
     return counts ? fmin(face->porosity * face->width * face->area, exchanged) : 0;

@@ -193,10 +193,13 @@ seam_status problem_sweep(problem *self, const double *x, seam_error *error)
     return sweep(self, self->to_data, x, residual_order(self), error);
 }
 
-static seam_status residual(void *context, double *x, double *r, seam_error *error)
+static seam_status residual(void *context, double *x, double accuracy, double *r, seam_error *error)
 {
     problem *self = context;
-    SEAM_TRY(try_out(self, x, residual_order(self), r, error));
+    sweep_order order = residual_order(self);
+    order.accuracy = accuracy;
+    order.measure = accuracy > 0 ? SEAM_MEASURE_NOTHING : order.measure;
+    SEAM_TRY(try_out(self, x, order, r, error));
     self->peak = self->sweeper->peak;
     self->level = fmax(self->peak, fmax(vector_norm(self->size, x), vector_norm(self->size, r)));
     return SEAM_OK;
@@ -230,8 +233,12 @@ seam_status problem_neumann(void *context, const double *r, double *z, seam_erro
 
 iteration_operator problem_operator(problem *self)
 {
-    return (iteration_operator){
-        .size = self->size, .context = self, .residual = residual, .apply = apply};
+    return (iteration_operator){.size = self->size,
+                                .context = self,
+                                .residual = residual,
+                                .preview_cost =
+                                    self->errors_only ? 0 : sweeper_preview_cost(self->sweeper),
+                                .apply = apply};
 }
 
 static double end_value(const vector_part *part, const double *x, size_t f)

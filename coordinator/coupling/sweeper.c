@@ -23,6 +23,23 @@ double sweeper_work(const sweeper *self, size_t subdomain)
            (double)self->faces.grid[subdomain].count;
 }
 
+/* Differences need a baseline that is exact. */
+static bool takes_previews(const sweeper *self, size_t s)
+{
+    return self->preview_cost && self->preview_cost[s] > 0 && !needs_differences(self, s);
+}
+
+double sweeper_preview_cost(const sweeper *self)
+{
+    double full = 0;
+    double preview = 0;
+    for (size_t s = 0; s < self->layout->subdomains; s++) {
+        full += sweeper_work(self, s);
+        preview += sweeper_work(self, s) * (takes_previews(self, s) ? self->preview_cost[s] : 1);
+    }
+    return full > 0 ? preview / full : 1;
+}
+
 static seam_status choose_faces(const layout *faces, const time_grid *grid, double sign,
                                 seam_pool *pool, trace_space *space, seam_error *error)
 {
@@ -47,6 +64,7 @@ seam_status sweeper_create(subdomain_calls calls, const layout *faces, const tim
     self->inflow = SEAM_NEW(pool, double, self->entering.size);
     self->trace = SEAM_NEW(pool, const double *, count);
     self->outflow = SEAM_NEW(pool, const double *, count);
+    self->bounds = SEAM_NEW(pool, const double *, count);
     self->order = SEAM_NEW(pool, size_t, count);
     self->baselines = SEAM_NEW(pool, baseline, (count * CONDITIONS));
     SEAM_TRY(seam_pool_check(pool, error));
@@ -105,15 +123,15 @@ static bool all_zero(const seam_array given[2])
 static seam_status send_solve(sweeper *self, size_t s, sweep_order order, const seam_array given[2],
                               seam_error *error)
 {
-    const seam_solve_message request = {.window = self->window,
-                                        .condition = order.condition,
-                                        .homogeneous = order.homogeneous,
-                                        .accuracy = order.accuracy,
-                                        .data = given[0],
-                                        .inflow = given[1],
-                                        .outputs =
-                                            order.homogeneous ? (seam_array){0} : self->outputs,
-                                        .measure = order.measure};
+    const seam_solve_message request = {
+        .window = self->window,
+        .condition = order.condition,
+        .homogeneous = order.homogeneous,
+        .accuracy = order.homogeneous || takes_previews(self, s) ? order.accuracy : 0,
+        .data = given[0],
+        .inflow = given[1],
+        .outputs = order.homogeneous ? (seam_array){0} : self->outputs,
+        .measure = order.measure};
     const seam_status status = self->calls.send(self->calls.context, s, &request, error);
     self->culprit = status == SEAM_OK ? SIZE_MAX : s;
     return status;
@@ -128,6 +146,7 @@ static seam_status receive(sweeper *self, size_t *s, seam_array answer[2], seam_
     self->culprit = SIZE_MAX;
     answer[0] = reply.trace;
     answer[1] = reply.outflow;
+    self->bounds[*s] = reply.bounds.count > 0 ? reply.bounds.at : NULL;
     self->peak = fmax(self->peak, reply.peak);
     self->seconds[*s] += reply.seconds;
     for (size_t k = 0; k < 2 && k < reply.norms.count; k++) {

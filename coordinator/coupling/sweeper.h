@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     seam_condition condition;
     bool homogeneous;
-    double accuracy;
+    double accuracy; /* above 0 in a sweep that is not homogeneous, it asks for a preview */
     /* A subdomain that cannot switch its sources off answers a homogeneous sweep by the difference
      * of two full solves. Its data is multiplied by this, to stand clear of their round-off. */
     double boost;
@@ -37,12 +37,14 @@ typedef struct {
     seam_array outputs;
 
     /* Set these before a sweep. */
-    double *data;   /* in `faces` */
-    double *inflow; /* in `entering` */
+    const double *preview_cost; /* [subdomain] as in seam_plan; or NULL for none */
+    double *data;               /* in `faces` */
+    double *inflow;             /* in `entering` */
 
     /* What the last sweep found. A NULL block is zero. */
     const double **trace;   /* [subdomain] its block of `faces` */
     const double **outflow; /* [subdomain] its block of `leaving` */
+    const double **bounds;  /* [subdomain] see wire/bounds.h; NULL if it gave none */
     double peak;
     double norms[2];
     size_t culprit; /* who made it fail, or SIZE_MAX */
@@ -64,6 +66,9 @@ void sweeper_release(sweeper *self);
 
 /* Cells times steps. */
 double sweeper_work(const sweeper *self, size_t subdomain);
+
+/* The work of a preview over that of a full sweep. */
+double sweeper_preview_cost(const sweeper *self);
 
 /* Starts on a window, or on the same one afresh. */
 void sweeper_open(sweeper *self, size_t window, seam_array outputs);

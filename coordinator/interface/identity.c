@@ -8,7 +8,7 @@
 typedef struct {
     double id;
     size_t subdomain[2], index[2];
-} meeting;
+} numbered_face;
 
 static int compare(double a, double b)
 {
@@ -17,16 +17,16 @@ static int compare(double a, double b)
 
 static int by_id(const void *left, const void *right)
 {
-    const meeting *a = left;
-    const meeting *b = right;
+    const numbered_face *a = left;
+    const numbered_face *b = right;
     return a->id != b->id ? compare(a->id, b->id)
                           : compare((double)a->subdomain[0], (double)b->subdomain[0]);
 }
 
 static int by_interface(const void *left, const void *right)
 {
-    const meeting *a = left;
-    const meeting *b = right;
+    const numbered_face *a = left;
+    const numbered_face *b = right;
     const size_t side = a->subdomain[0] == b->subdomain[0];
     const int order = compare((double)a->subdomain[side], (double)b->subdomain[side]);
     return order ? order : compare(a->id, b->id);
@@ -44,7 +44,7 @@ bool identities_given(const layout *self)
     return faces == 0;
 }
 
-static seam_status list_faces(layout *self, meeting *face, seam_error *error)
+static seam_status list_faces(layout *self, numbered_face *face, seam_error *error)
 {
     for (size_t s = 0; s < self->subdomains; s++) {
         const seam_description *given = self->part[s].description;
@@ -55,18 +55,18 @@ static seam_status list_faces(layout *self, meeting *face, seam_error *error)
                              "faces are matched; use one that takes a flow model's grid");
         }
         for (size_t index = 0; index < given->faces; index++) {
-            *face++ = (meeting){given->face_id[index], {s}, {index}};
+            *face++ = (numbered_face){given->face_id[index], {s}, {index}};
         }
     }
     return SEAM_OK;
 }
 
 /* Leaves the pairs in the first half of `face`. */
-static seam_status pair_up(layout *self, meeting *face, size_t count, seam_error *error)
+static seam_status pair_up(layout *self, numbered_face *face, size_t count, seam_error *error)
 {
     qsort(face, count, sizeof *face, by_id);
     for (size_t k = 0; k < count; k += 2) {
-        const meeting first = face[k];
+        const numbered_face first = face[k];
         if (k + 1 == count || face[k + 1].id != first.id ||
             face[k + 1].subdomain[0] == first.subdomain[0] ||
             (k + 2 < count && face[k + 2].id == first.id)) {
@@ -76,16 +76,16 @@ static seam_status pair_up(layout *self, meeting *face, size_t count, seam_error
                              "another subdomain; have every program describe the setup's faces",
                              first.id);
         }
-        face[k / 2] = (meeting){first.id,
-                                {first.subdomain[0], face[k + 1].subdomain[0]},
-                                {first.index[0], face[k + 1].index[0]}};
+        face[k / 2] = (numbered_face){first.id,
+                                      {first.subdomain[0], face[k + 1].subdomain[0]},
+                                      {first.index[0], face[k + 1].index[0]}};
     }
     qsort(face, count / 2, sizeof *face, by_interface);
     return SEAM_OK;
 }
 
-static seam_status add_overlaps(layout *self, const meeting *pair, size_t count, seam_pool *pool,
-                                seam_error *error)
+static seam_status add_overlaps(layout *self, const numbered_face *pair, size_t count,
+                                seam_pool *pool, seam_error *error)
 {
     self->overlap = SEAM_NEW(pool, overlap, count);
     for (size_t k = 0; k < count; k++) {
@@ -111,7 +111,7 @@ static seam_status match(layout *self, seam_pool *pool, seam_pool *scratch, seam
     for (size_t s = 0; s < self->subdomains; s++) {
         count += self->part[s].description->faces;
     }
-    meeting *face = SEAM_NEW(scratch, meeting, count);
+    numbered_face *face = SEAM_NEW(scratch, numbered_face, count);
     SEAM_TRY(seam_pool_check(scratch, error));
     SEAM_TRY(list_faces(self, face, error));
     SEAM_TRY(pair_up(self, face, count, error));

@@ -7,12 +7,6 @@
 #include "interface/identity.h"
 #include "interface/mortar.h"
 
-bounds layout_bounds(const layout *self, size_t face)
-{
-    const coupled_face *at = &self->face[face];
-    return shape_of(self->part[at->subdomain].description, at->index).box;
-}
-
 place layout_place(const layout *self, size_t face)
 {
     const coupled_face *at = &self->face[face];
@@ -38,34 +32,35 @@ static coupled_face describe_face(const layout *self, size_t subdomain, size_t i
 /* Lists the faces that have an overlap, and points faces and overlaps at each other. */
 static seam_status number_faces(layout *self, seam_pool *pool, seam_error *error)
 {
-    size_t **slot = SEAM_NEW(pool, size_t *, self->subdomains); /* a count, and then a number */
-    for (size_t s = 0; slot && s < self->subdomains; s++) {
-        slot[s] = SEAM_NEW(pool, size_t, self->part[s].description->faces);
+    /* [subdomain][face] its count of overlaps, and then its number among the coupled faces */
+    size_t **number = SEAM_NEW(pool, size_t *, self->subdomains);
+    for (size_t s = 0; number && s < self->subdomains; s++) {
+        number[s] = SEAM_NEW(pool, size_t, self->part[s].description->faces);
     }
     size_t *lists = SEAM_NEW(pool, size_t, 2 * self->overlaps);
     self->first = SEAM_NEW(pool, size_t, self->subdomains + 1);
     self->face = SEAM_NEW(pool, coupled_face, 2 * self->overlaps);
-    if (!slot || pool->failed) {
+    if (!number || pool->failed) {
         return seam_pool_check(pool, error);
     }
     for (size_t o = 0; o < 2 * self->overlaps; o++) {
         const overlap *at = &self->overlap[o / 2];
-        slot[self->interface[at->interface].side[o % 2]][at->face[o % 2]]++;
+        number[self->interface[at->interface].side[o % 2]][at->face[o % 2]]++;
     }
     for (size_t s = 0; s < self->subdomains; s++) {
         for (size_t index = 0; index < self->part[s].description->faces; index++) {
-            if (slot[s][index] > 0) {
+            if (number[s][index] > 0) {
                 self->face[self->faces] = describe_face(self, s, index);
                 self->face[self->faces].overlap = lists;
-                lists += slot[s][index];
-                slot[s][index] = self->faces++;
+                lists += number[s][index];
+                number[s][index] = self->faces++;
             }
         }
         self->first[s + 1] = self->faces;
     }
     for (size_t o = 0; o < 2 * self->overlaps; o++) {
         overlap *at = &self->overlap[o / 2];
-        at->face[o % 2] = slot[self->interface[at->interface].side[o % 2]][at->face[o % 2]];
+        at->face[o % 2] = number[self->interface[at->interface].side[o % 2]][at->face[o % 2]];
         coupled_face *face = &self->face[at->face[o % 2]];
         face->overlap[face->overlaps++] = o / 2;
         face->covered += at->area;

@@ -88,7 +88,17 @@ static inline size_t layout_interface_of(const layout *self, size_t face)
     return self->patch[self->face[face].patch].interface;
 }
 
-bounds layout_bounds(const layout *self, size_t face);
+static inline bool layout_corrects(const layout *self, size_t subdomain)
+{
+    return self->part[subdomain].description->abilities & SEAM_CAN_CORRECT;
+}
+
+static inline bounds layout_bounds(const layout *self, size_t face)
+{
+    const coupled_face *at = &self->face[face];
+    return shape_of(self->part[at->subdomain].description, at->index).box;
+}
+
 place layout_place(const layout *self, size_t face);
 
 #endif

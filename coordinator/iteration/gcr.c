@@ -34,12 +34,12 @@ static seam_status create(iteration *self, seam_pool *pool, seam_error *error)
     return subspace_create(self->system.size, self->options.room, pool, &own->known, error);
 }
 
-/* Rough products are cheaper. Near round-off they are of no use. */
+/* Rough products are cheaper. */
 static double product_accuracy(const iteration *self)
 {
     const gcr *own = self->state;
     const double tolerance = self->test.tolerance;
-    return own->exact || tolerance < 1e-11 ? 0 : fmin(tolerance, 1e-6) / 2;
+    return own->exact || tolerance < ROUGH_TOLERANCE ? 0 : fmin(tolerance, 1e-6) / 2;
 }
 
 static void note_contraction(iteration *self, double factor)
@@ -142,4 +142,4 @@ static void observe(iteration *self)
 }
 
 const method_operations GCR_METHOD = {
-    .patience = 1, .create = create, .advance = advance, .observe = observe};
+    .patience = 1, .previews = true, .create = create, .advance = advance, .observe = observe};

@@ -12,8 +12,11 @@
 typedef struct {
     size_t size;
     void *context;
-    /* r = b - A x. A may be mildly nonlinear, except under GCR. */
-    seam_status (*residual)(void *context, double *x, double *r, seam_error *error);
+    /* r = b - A x. A may be mildly nonlinear, except under GCR. An `accuracy` above 0 allows that
+     * relative error in the terms of r, and makes it a preview. */
+    seam_status (*residual)(void *context, double *x, double accuracy, double *r,
+                            seam_error *error);
+    double preview_cost; /* over that of a true residual; 0 if there are no previews */
     /* image = A z, to a relative `accuracy`, or exactly if that is 0. Only GCR calls it. */
     seam_status (*apply)(void *context, double *z, double accuracy, double *image,
                          seam_error *error);

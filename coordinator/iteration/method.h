@@ -4,8 +4,12 @@
 
 #include "iteration/iteration.h"
 
+/* Below this tolerance, round-off leaves no use for rough products or previews. */
+static const double ROUGH_TOLERANCE = 1e-11;
+
 typedef struct {
     size_t patience; /* see stopping_test */
+    bool previews;   /* it can bring a first residual down without another */
     /* Sets `state`. May be NULL. */
     seam_status (*create)(iteration *self, seam_pool *pool, seam_error *error);
     /* Improves `x`, whose true residual has just failed the stopping test. It may leave anything
@@ -23,6 +27,9 @@ struct iteration {
     const method_operations *method;
     void *state;             /* the method's own */
     double *residual, *step; /* [size] */
+
+    /* The chance that a solve's first residual misses the tolerance and its second meets it. */
+    double two_residuals;
 
     /* Of the solve under way. */
     stopping_test test;

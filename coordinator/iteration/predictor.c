@@ -28,7 +28,7 @@ static size_t known(const predictor *self)
     return self->seen < PREDICTOR_DEPTH ? self->seen : PREDICTOR_DEPTH;
 }
 
-static size_t slot(const predictor *self, size_t age)
+static size_t place(const predictor *self, size_t age)
 {
     return (self->seen - 1 - age) % PREDICTOR_DEPTH;
 }
@@ -40,7 +40,7 @@ static double *column(const predictor *self, size_t index)
 
 /* Fills a column for each known difference, and the next with the newest vector, which then goes
  * into the differences. The golden ratio spreads the entries evenly, whatever the period of the
- * vector's layout. */
+ * vector's rows. */
 static size_t take_sample(predictor *self, const double *newest)
 {
     const size_t rows = self->size < SAMPLES ? self->size : SAMPLES;
@@ -115,14 +115,14 @@ void predictor_advance(predictor *self, double *vector)
     fit_polynomial(self, rows, weight);
     fit_freely(self, rows, weight);
     self->seen++;
-    memcpy(self->past + slot(self, 0) * self->size, vector, self->size * sizeof *vector);
+    memcpy(self->past + place(self, 0) * self->size, vector, self->size * sizeof *vector);
 
     /* The k-th difference has the binomial coefficients, with alternating signs. */
     double coefficient[PREDICTOR_DEPTH] = {0};
     for (size_t k = 0; k < known(self); k++) {
         double binomial = 1;
         for (size_t age = 0; age <= k; age++) {
-            coefficient[slot(self, age)] += weight[k] * binomial;
+            coefficient[place(self, age)] += weight[k] * binomial;
             binomial *= -(double)(k - age) / (double)(age + 1);
         }
     }

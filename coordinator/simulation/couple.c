@@ -106,13 +106,19 @@ static seam_status shape_window(simulation *self, seam_pool *scratch, seam_error
     const size_t count = self->info.subdomains;
     time_grid *rows = SEAM_NEW(scratch, time_grid, count);
     time_grid *slots = SEAM_NEW(scratch, time_grid, count);
+    double *preview_cost = SEAM_NEW(scratch, double, count);
     SEAM_TRY(seam_pool_check(scratch, error));
     for (size_t s = 0; s < count; s++) {
         SEAM_TRY(note_nonlinear(self, s, error));
         rows[s] = self->coupled[s].rows;
         slots[s] = self->coupled[s].slots;
+        preview_cost[s] = self->info.subdomain[s].plan.preview_cost;
     }
-    const window_shape planned = {rows, slots, self->nonlinear, self->info.windows != 1,
+    const window_shape planned = {rows,
+                                  slots,
+                                  preview_cost,
+                                  self->nonlinear,
+                                  self->info.windows != 1,
                                   self->controller != NULL};
     SEAM_TRY(coupler_shape(self->coupler, &planned, error));
     const coupler_info built = coupler_describe(self->coupler);

@@ -112,12 +112,13 @@ static seam_status count_mass(simulation *self, window_record *record, seam_erro
 static seam_status send_commits(simulation *self, bool checkpoint, seam_error *error)
 {
     const layout *faces = &self->layout;
+    const mass_corrections corrections = coupler_corrections(self->coupler);
     for (size_t s = 0; s < faces->subdomains; s++) {
-        seam_message request = {.type = SEAM_COMMIT, .commit = {.checkpoint = checkpoint}};
-        if (faces->part[s].description->abilities & SEAM_CAN_CORRECT) {
-            request.commit.correction =
-                (seam_array){coupler_corrections(self->coupler).mass + faces->first[s],
-                             faces->first[s + 1] - faces->first[s]};
+        seam_message request = {.type = SEAM_COMMIT,
+                                .commit = {.checkpoint = checkpoint, .bounds = corrections.bounds}};
+        if (layout_corrects(faces, s)) {
+            request.commit.correction = (seam_array){corrections.mass + faces->first[s],
+                                                     faces->first[s + 1] - faces->first[s]};
         }
         SEAM_TRY(simulation_send(self, s, request, error));
     }

@@ -26,7 +26,7 @@ static seam_status jacobi_error(simulation *run, seam_pool *scratch, error_norms
     error_norms first = {0};
     for (size_t sweep = 0; sweep <= SWEEPS; sweep++) {
         system->measure = sweep % SWEEPS == 0 ? SEAM_MEASURE_NORMS : SEAM_MEASURE_NOTHING;
-        SEAM_TRY(jacobi.residual(jacobi.context, x, r, error));
+        SEAM_TRY(jacobi.residual(jacobi.context, x, 0, r, error));
         first = sweep == 0 ? measure_last(system) : first;
         for (size_t i = 0; i < system->size; i++) {
             x[i] += r[i];

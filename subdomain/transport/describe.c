@@ -20,7 +20,8 @@ static void list_corners(const tensor_mesh *mesh, const boundary_face *face, dou
     }
 }
 
-/* Whether the separable solver would be used if each side had one Robin parameter. */
+/* Whether the separable solver could be used if each side had one Robin parameter. Between unequal
+ * steps the parameters are part of the scheme, so they must not depend on the case's solver. */
 static seam_status wants_groups(const medium *coefficients, const scheme *choices, seam_pool *pool,
                                 bool *wanted, seam_error *error)
 {
@@ -38,7 +39,7 @@ static seam_status wants_groups(const medium *coefficients, const scheme *choice
                                        .cross = coefficients->diffusion.cross,
                                        .lumped = choices->lumped,
                                        .condition = condition,
-                                       .method = choices->method};
+                                       .method = DIFFUSION_AUTO};
     diffusion_plan plan;
     *wanted =
         diffusion_choose(&problem, &plan, error) == SEAM_OK && plan.method == DIFFUSION_SEPARABLE;

@@ -72,11 +72,3 @@ def patchwork_site(seed):
         for material in materials.values():
             del material["conductivity"]
     return case
-
-
-def is_conforming(case):
-    """Whether all subdomains have the same steps, and cells of the same size."""
-    def sizes(subdomain):
-        return subdomain["steps"], *(round((axis["to"] - axis["from"]) / axis["cells"], 9)
-                                     for axis in (subdomain["x"], subdomain["y"]))
-    return len({sizes(subdomain) for subdomain in case["subdomains"].values()}) == 1

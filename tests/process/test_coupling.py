@@ -97,7 +97,7 @@ def test_unrelated_meshes_and_steps_keep_constants(tmp_path, method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_unrelated_meshes_and_steps_conserve_mass_unaided(tmp_path, method):
+def test_unrelated_meshes_and_steps_conserve_mass_with_none_returned(tmp_path, method):
     results = run(plume(unrelated_meshes(), diffusion="0.01*(1+5*y)"), tmp_path,
                   f"coupling.method={method}")
     assert results.table("budget")["returned"][-1] < 1e-10

@@ -2,11 +2,12 @@
 import numpy as np
 import pytest
 from harness import run
-from patchwork import is_conforming, patchwork_site
+from patchwork import patchwork_site
 from test_coupling import METHODS, box
 
 GIVEN = ["subdomains.*.steps=100", "time.windows=1"]
 STEPS = pytest.mark.parametrize("steps", [GIVEN, []], ids=["given", "automatic"])
+TOLERANCE = 1e-6  # the default
 EACH_METHOD = pytest.mark.parametrize("method", METHODS)
 
 
@@ -106,6 +107,41 @@ def test_the_conductive_side_of_unmatched_faces_carries_the_unknown(tmp_path, me
     assert max(summary["sweeps"]) <= 20 and summary["min"] > 0
 
 
+def assert_within_bounds(results, slack):
+    """Of a patchwork site, at both of its output times."""
+    for values in (results.field(time=time)[2] for time in (0.5, 1)):
+        assert -slack <= values.min() and values.max() <= 1 + slack
+
+
+@pytest.mark.parametrize("seed", [9, 92, 159, 195])
+def test_what_the_mortar_pushes_out_of_bounds_is_repaired_with_its_mass(tmp_path, seed):
+    """Without the repair these reach -0.04, -0.004, -0.07 and 1.01."""
+    results = run(patchwork_site(seed), tmp_path, "output.probes={p: [1, 1]}")
+    assert_within_bounds(results, 1e-14)
+    _, volumes, values = results.field()
+    mass = results.summary["mass"]
+    assert (results.field("capacity")[2] * volumes * values).sum() == pytest.approx(mass["final"])
+    assert abs(mass["error"]) < 1e-12 and abs(mass["outstanding"]) < 1e-12 * mass["final"]
+
+
+@pytest.mark.parametrize("data", [
+    {"source": "x < 0.2 && t > 0.2 && t < 0.3 ? 50 : 0"},
+    {"source": "x > 0.8 ? -5 : 0"},
+    {"boundary": [{"side": "ymin", "flux": -2}]},
+    {"boundary": [{"side": "ymin", "value": "t > 0.1 && t < 0.3 ? 9 : 0"}]},
+    {"boundary": [{"side": "xmin", "inflow": {"times": [0.11, 0.12], "values": [900, 0]}}]}])
+def test_the_repair_leaves_alone_what_the_data_explain(tmp_path, data):
+    case = {"time": {"end": 0.4, "windows": 1}, "initial": 0.5, "scheme": {"diffusion": "lumped"},
+            "materials": {"a": {"porosity": 0.3, "diffusion": 0.05, "velocity": [1, 0]}},
+            "subdomains": {"left": box((0, 0.5, 10), (0, 1, 2), steps=8),
+                           "right": box((0.5, 1, 10), (0, 1, 2), steps=8)}, **data}
+    matching = run(case, tmp_path / "matching").summary
+    unmatched = run(case, tmp_path / "unmatched", "subdomains.right.steps=16").summary
+    assert matching["max"] > 0.7 or matching["min"] < -0.1
+    for key in ("min", "max"):
+        assert unmatched[key] == pytest.approx(matching[key], rel=0.1, abs=0.05)
+
+
 @pytest.mark.parametrize("seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow)
                                                for seed in range(3, 40))])
 def test_the_settings_of_the_coupling_do_not_change_the_answer(tmp_path, seed):
@@ -120,11 +156,10 @@ def test_the_settings_of_the_coupling_do_not_change_the_answer(tmp_path, seed):
 
     assert change("coupling.tolerance=1e-8", "coupling.reuse=false",
                   "coupling.max_iterations=500") <= 1e-4 * peak
-    # Each of these changes the Robin parameters, on which unequal steps depend.
+    assert change(f"linear_solver={['umfpack', 'iterative'][seed % 2]}") <= 1e-4 * peak
+    # The windows change the Robin parameters, on which unequal steps depend.
     in_time = change(*(f"subdomains.{name}.steps={2 * subdomain['steps']}"
                        for name, subdomain in case["subdomains"].items()))
-    solver = ["umfpack", "iterative"][seed % 2]
-    assert change("time.windows=4", f"linear_solver={solver}") <= max(1e-4 * peak, 2 * in_time)
+    assert change("time.windows=4") <= max(1e-4 * peak, 2 * in_time)
     if case["scheme"]["diffusion"] == "lumped":
-        slack = 1e-5 if is_conforming(case) else 0.1  # mortars and unequal steps may undershoot
-        assert -slack <= values.min() and values.max() <= 1 + slack
+        assert_within_bounds(usual, TOLERANCE)

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "transport/split/bounds.h"
 #include "transport/split/strip.h"
 
 typedef struct {
@@ -164,6 +165,8 @@ seam_status split_solve(split *self, seam_window *window, watch *watcher, seam_e
         watch_between(watcher);
         SEAM_TRY(stepper_diffuse(steps, n, c, error));
         SEAM_TRY(watch_after(watcher, window, n, error));
+        SEAM_TRY(window->homogeneous || part ? SEAM_OK
+                                             : bounds_follow_step(self->whole, window, n, error));
         SEAM_TRY(seam_step_done(window, error));
     }
     return SEAM_OK;

@@ -14,7 +14,8 @@ typedef struct {
     double matrix[N][N];
     double b[N];
     double blur; /* the relative error of products, whatever accuracy they promise */
-    size_t sweeps;
+    double preview_cost, preview_error;
+    size_t sweeps, true_residuals;
     double last[N]; /* the x of the last sweep, if that took a residual */
     unsigned short seed[3];
     seam_pool pool;
@@ -30,15 +31,17 @@ static void multiply(const model *self, const double *x, double *image)
     }
 }
 
-static seam_status residual(void *context, double *x, double *r, seam_error *error)
+static seam_status residual(void *context, double *x, double accuracy, double *r, seam_error *error)
 {
     (void)error;
     model *self = context;
     multiply(self, x, r);
     for (size_t i = 0; i < N; i++) {
-        r[i] = self->b[i] - r[i];
+        r[i] = self->b[i] * (1 + (accuracy > 0) * self->preview_error) - r[i];
     }
     memcpy(self->last, x, sizeof self->last);
+    self->last[0] = accuracy > 0 ? NAN : self->last[0];
+    self->true_residuals += accuracy == 0;
     self->sweeps++;
     return SEAM_OK;
 }
@@ -88,8 +91,11 @@ static void discard(model *self)
 static iteration *solver_for(model *self, iteration_options options)
 {
     seam_error error;
-    const iteration_operator system = {
-        .size = N, .context = self, .residual = residual, .apply = apply};
+    const iteration_operator system = {.size = N,
+                                       .context = self,
+                                       .residual = residual,
+                                       .preview_cost = self->preview_cost,
+                                       .apply = apply};
     options.room = options.room ? options.room : 100;
     options.listener = self;
     options.measure = measure;
@@ -188,6 +194,30 @@ static void products_worse_than_promised_cost_sweeps_but_not_accuracy(void **sta
     discard(self);
 }
 
+/* Returns the true residuals that the last of some solves took. */
+static size_t true_residuals_with_previews(double preview_error)
+{
+    model *self = random_model(0.3);
+    self->preview_cost = 0.2;
+    self->preview_error = preview_error;
+    iteration *solver = solver_for(self, (iteration_options){0});
+    for (size_t k = 0; k < 3; k++) {
+        double x[N] = {0};
+        self->true_residuals = 0;
+        assert_solves(self, solver, x, 1e-8);
+    }
+    const size_t count = self->true_residuals;
+    discard(self);
+    return count;
+}
+
+static void a_preview_saves_a_true_residual_and_a_wrong_one_costs_no_accuracy(void **state)
+{
+    (void)state;
+    assert_int_equal(true_residuals_with_previews(0), 1);
+    assert_int_equal(true_residuals_with_previews(1e-3), 2);
+}
+
 static void the_reason_for_stopping_short_is_given(void **state)
 {
     (void)state;
@@ -254,6 +284,7 @@ int main(void)
         cmocka_unit_test(gcr_passes_through_complete_stagnation),
         cmocka_unit_test(gcr_restarts_when_its_room_is_full),
         cmocka_unit_test(products_worse_than_promised_cost_sweeps_but_not_accuracy),
+        cmocka_unit_test(a_preview_saves_a_true_residual_and_a_wrong_one_costs_no_accuracy),
         cmocka_unit_test(the_reason_for_stopping_short_is_given),
         cmocka_unit_test(kept_directions_stay_sound_over_hundreds_of_solves),
         cmocka_unit_test(the_predictor_continues_a_cubic_and_recovers_from_a_jump),
