@@ -8,13 +8,6 @@
 static const double OPPOSITE = -0.9;
 static const double OBTUSE = -0.3;
 
-static double conductance_of(const medium *coefficients, size_t face, size_t side)
-{
-    const prism_side own = grid_side(coefficients->grid, face, side);
-    const size_t cell = grid_cell(coefficients->grid, face, side);
-    return own.area / own.distance * medium_diffusion_across(coefficients, cell, own.normal);
-}
-
 /* Lists by cell the sides of the first `faces` faces. `start` is [cell + 2], and zero on entry. */
 static void list_sides(const layered_grid *grid, size_t faces, size_t *start, uint32_t *side_of)
 {
@@ -39,14 +32,15 @@ static uint32_t find_opposite(const prisms *self, size_t half)
 {
     const layered_grid *grid = self->medium->grid;
     const size_t cell = grid_cell(grid, half / 2, half % 2);
-    const prism_side own = grid_side(grid, half / 2, half % 2);
+    const double *normal = &grid->normal[3 * (half / 2)];
     uint32_t best = GRAPH_NONE;
     bool straight = false;
     double most = -INFINITY;
     for (size_t i = self->start[cell]; i < self->start[cell + 1]; i++) {
         const uint32_t face = self->side_of[i] / 2;
         const size_t side = self->side_of[i] % 2;
-        const double cosine = grid_dot(own.normal, grid_side(grid, face, side).normal);
+        const double cosine =
+            (side == half % 2 ? 1 : -1) * grid_dot(normal, &grid->normal[3 * (size_t)face]);
         const bool usable =
             face < grid->open_faces && (grid->contact[face] != 0 || grid->flow[face] != 0);
         const double inflow = !usable ? -INFINITY : side ? grid->flow[face] : -grid->flow[face];
@@ -71,10 +65,13 @@ static graph_face make_face(const prisms *self, size_t f)
                        .centre = {grid->middle[2 * f], grid->middle[2 * f + 1],
                                   grid->position[3 * first + 2] + grid->normal[3 * f + 2] / 2}};
     for (size_t side = 0; side < grid_sides(grid, f); side++) {
-        face.node[side] = (uint32_t)grid_cell(grid, f, side);
+        const size_t cell = grid_cell(grid, f, side);
+        const prism_side own = grid_side(grid, f, side);
+        face.node[side] = (uint32_t)cell;
         face.opposite[side] = find_opposite(self, 2 * f + side);
-        face.distance[side] = grid_side(grid, f, side).distance;
-        face.conductance[side] = grid->contact[f] * conductance_of(self->medium, f, side);
+        face.distance[side] = own.distance;
+        face.conductance[side] = grid->contact[f] * own.area / own.distance *
+                                 medium_diffusion_across(self->medium, cell, own.normal);
     }
     return face;
 }

@@ -11,14 +11,11 @@ typedef struct {
     size_t *length;   /* [unknown] */
     uint32_t *column; /* NULL in the first pass */
     double *entry;
+    double *own; /* [unknown] the diagonal, which is put in last */
 } assembly;
 
-static void add(const assembly *self, size_t row, size_t column, double value)
+static void insert(const assembly *self, size_t row, size_t column, double value)
 {
-    if (!self->column) {
-        self->room[row + 1] += row != column;
-        return;
-    }
     uint32_t *columns = self->column + self->room[row];
     double *entries = self->entry + self->room[row];
     size_t at = 0;
@@ -34,6 +31,17 @@ static void add(const assembly *self, size_t row, size_t column, double value)
         entries[at] = 0;
     }
     entries[at] += value;
+}
+
+static void add(const assembly *self, size_t row, size_t column, double value)
+{
+    if (!self->column) {
+        self->room[row + 1] += row != column;
+    } else if (row == column) {
+        self->own[row] += value;
+    } else {
+        insert(self, row, column, value);
+    }
 }
 
 /* Mass goes from one unknown to another at the rate `from_own` times the first's value, less
@@ -95,11 +103,18 @@ static void add_element(const assembly *self, size_t cell)
     const cell_graph *graph = self->graph;
     const size_t count = graph->start[cell + 1] - graph->start[cell];
     face_value on[GRAPH_MOST_FACES];
-    graph_element element;
-    graph->element(graph, cell, &element);
     for (size_t i = 0; i < count; i++) {
         on[i] = value_on(graph, self->matrix, graph->face_of[graph->start[cell] + i], cell);
     }
+    if (!self->column) {
+        self->room[cell + 1] += count;
+        for (size_t i = 0; i < count; i++) {
+            self->room[on[i].unknown + 1] += count;
+        }
+        return;
+    }
+    graph_element element;
+    graph->element(graph, cell, &element);
     for (size_t i = 0; i < count; i++) {
         double row = 0;
         double column = 0;
@@ -217,8 +232,12 @@ static seam_status assemble(assembly *self, seam_pool *pool, seam_pool *scratch,
     }
     self->column = SEAM_NEW(scratch, uint32_t, self->room[size]);
     self->entry = SEAM_NEW(scratch, double, self->room[size]);
+    self->own = SEAM_NEW(scratch, double, size);
     SEAM_TRY(seam_pool_check(scratch, error));
     add_terms(self);
+    for (size_t row = 0; row < size; row++) {
+        insert(self, row, row, self->own[row]);
+    }
     return close_gaps(self, pool, error);
 }
 
