@@ -23,6 +23,7 @@ static inline size_t case_grid_cells(const case_grid *self, size_t subdomain)
 typedef struct {
     flow_water water;
     const double *velocity; /* [node][3] */
+    bool *empty;            /* [node] it is dry, and no water falls through it */
     bool *wetted;           /* [node] it was dry until now; NULL if none was */
 } grid_water;
 

@@ -239,6 +239,7 @@ static seam_status add_span(flow_model *self, double start, size_t step, const f
     self->span_step[self->spans++] = step;
     water_throughput(grid, water, passing);
     for (size_t node = 0; node < grid->nodes; node++) {
+        self->dries[node] |= water->saturation[node] == 0;
         if (water->saturation[node] > 0) {
             self->flushing[node] =
                 fmax(self->flushing[node], passing[node] / grid_volume(grid, node));
@@ -285,6 +286,7 @@ seam_status flow_model_read(flow_model *self, const flow_timing *timing, seam_er
     double *start = NULL;
     SEAM_TRY(index_files(self, error));
     self->flushing = SEAM_NEW(&self->pool, double, self->grid.nodes);
+    self->dries = SEAM_NEW(&self->pool, bool, self->grid.nodes);
     SEAM_TRY(time_steps(self, timing, &start, error));
     seam_pool scratch[2] = {0};
     const seam_status status = find_spans(self, start, timing->end, scratch, error);

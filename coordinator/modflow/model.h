@@ -20,6 +20,7 @@ typedef struct {
     size_t *span_step;    /* [span] of the budget file */
     bool lasts;           /* the last flow can hold on after the last period */
     double *flushing;     /* [node] the most water that passes a cell in a time, over its volume */
+    bool *dries;          /* [node] it is dry at some time */
     uint32_t checksum;
     seam_pool pool;
 } flow_model;

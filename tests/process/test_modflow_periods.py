@@ -148,3 +148,15 @@ def test_an_immobile_zone_fills_the_whole_cell_and_exchanges_with_its_wet_part(t
     results = run({"time": {"end": 1}, "flow": flow, "materials": {"sand": {
         "porosity": 0.2, "immobile": {"porosity": 0.1, "exchange": 0.1, "initial": 1}}}}, tmp_path)
     assert final(results) == pytest.approx([2 / 3 * (1 - np.exp(-0.1 / 0.2 - 0.1 / 0.4))], rel=2e-3)
+
+
+def test_a_source_waits_while_its_cell_is_dry_and_the_run_says_so(tmp_path):
+    grid = models.dis([1], [1], levels=(2, 1, 0), convertible=True)
+    wet, dry = (models.Step({}, {"CHD": []}, saturation=[top, 1]) for top in (0.5, 0))
+    results = run({"time": {"end": 2}, "flow": models.write(tmp_path / "flow", grid, dry, wet),
+                   "materials": {"sand": {"porosity": 0.2}},
+                   "sources": [{"name": "tank", "cells": [[1, 1, 1]], "rate": 0.3}],
+                   "output": {"probes": {"well": {"cell": [1, 1, 1]}}}}, tmp_path)
+    assert final(results) == pytest.approx([3, 0])
+    assert last(results, "tank") == pytest.approx(0.3)
+    assert results.stderr.count("cell [1, 1, 1] is dry for some of the run") == 2

@@ -82,7 +82,7 @@ static seam_status select_listed(selection *self, const seam_tree *list)
     return SEAM_OK;
 }
 
-static seam_status select_marked(selection *self, const seam_tree *file)
+static seam_status select_masked(selection *self, const seam_tree *file)
 {
     size_t count = 0;
     const double *mask = seam_tree_array(seam_tree_get(file, "values"), &count);
@@ -148,7 +148,7 @@ static seam_status select_for(selection *self, const seam_tree *entry)
         return partition_fast(&self->config->grid->model, self->node, &self->count, self->error);
     }
     return cells && cells->kind == SEAM_LIST ? select_listed(self, cells)
-           : seam_tree_get(cells, "file")    ? select_marked(self, cells)
+           : seam_tree_get(cells, "file")    ? select_masked(self, cells)
                                              : select_within(self, cells ? cells : entry);
 }
 
@@ -173,6 +173,24 @@ static seam_status select_in_each(selection *self, const seam_tree *entries, boo
     return SEAM_OK;
 }
 
+static void warn_of_dry_sources(const selection *self, const seam_tree *sources)
+{
+    for (size_t i = 0; i < seam_tree_count(sources); i++) {
+        size_t count = 0;
+        const double *node = seam_tree_array(seam_tree_get(sources->children[i], "cells"), &count);
+        size_t k = 0;
+        while (k < count && !self->config->grid->model.dries[(size_t)node[k]]) {
+            k++;
+        }
+        if (k < count) {
+            case_warn(self->config, sources->children[i],
+                      "cell %s is dry for some of the run, and takes no mass then unless water "
+                      "falls through it; name a lower cell to keep that mass",
+                      grid_name(self->grid, (size_t)node[k]).text);
+        }
+    }
+}
+
 static seam_status find_probes(const selection *self)
 {
     case_file *config = self->config;
@@ -186,6 +204,12 @@ static seam_status find_probes(const selection *self)
         if (cell) {
             grid_world_centre(self->grid, node[i], config->probe[i].at);
         }
+        if (config->grid->model.dries[node[i]]) {
+            case_warn(config, probes->children[i],
+                      "cell %s is dry for some of the run, and its values then are not those of "
+                      "the groundwater; name a lower cell",
+                      grid_name(self->grid, node[i]).text);
+        }
     }
     return SEAM_OK;
 }
@@ -197,6 +221,7 @@ static seam_status select_all(selection *self)
     SEAM_TRY(select_in_each(self, seam_tree_get(root, "zones"), false));
     SEAM_TRY(select_in_each(self, seam_tree_get(root, "fixed"), false));
     SEAM_TRY(select_in_each(self, seam_tree_get(root, "sources"), false));
+    warn_of_dry_sources(self, seam_tree_get(root, "sources"));
     SEAM_TRY(select_in_each(self, seam_tree_get(root, "subdomains"), true));
     for (size_t i = 0; i < seam_tree_count(packages); i++) {
         SEAM_TRY(select_in_each(self, packages->children[i], true));

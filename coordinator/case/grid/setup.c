@@ -8,6 +8,8 @@
 /* The saturation that a dry cell is given. Water that passes through it is then mixed at once, and
  * the cell keeps an equation of its own. */
 static const double LEAST_SATURATION = 1e-6;
+/* Of the largest flow through a cell. A dry cell that passes less has only the solver's noise. */
+static const double TRICKLE = 1e-8;
 
 typedef struct {
     const case_grid *cells;
@@ -204,7 +206,8 @@ static void crop_values(const part *self, seam_tree *node)
     add_own(&field, "missing", seam_tree_array(seam_tree_get(node, "missing"), &count), 1);
 }
 
-static void crop_entries(const part *self, const seam_tree *entries)
+/* `left_out` is [node], or NULL. */
+static void crop_entries(const part *self, const seam_tree *entries, const bool *left_out)
 {
     for (size_t i = 0; i < seam_tree_count(entries); i++) {
         size_t count = 0;
@@ -213,7 +216,7 @@ static void crop_entries(const part *self, const seam_tree *entries)
         size_t kept = 0;
         for (size_t k = 0; cell && k < count; k++) {
             cell[kept] = self->cells->place[(size_t)node[k]];
-            kept += owns(self, (uint32_t)node[k]);
+            kept += owns(self, (uint32_t)node[k]) && !(left_out && left_out[(size_t)node[k]]);
         }
         seam_tree_put(self->pool, entries->children[i], "cells",
                       seam_tree_new_array(self->pool, cell, kept));
@@ -237,9 +240,9 @@ void case_grid_setup(const case_file *config, const grid_water *shared, size_t s
             crop_values(&self, setup->children[i]);
         }
     }
-    crop_entries(&self, seam_tree_get(setup, "zones"));
-    crop_entries(&self, seam_tree_get(setup, "fixed"));
-    crop_entries(&self, seam_tree_get(setup, "sources"));
+    crop_entries(&self, seam_tree_get(setup, "zones"), NULL);
+    crop_entries(&self, seam_tree_get(setup, "fixed"), NULL);
+    crop_entries(&self, seam_tree_get(setup, "sources"), shared->empty);
     add_packages(config, &shared->water, subdomain, setup, pool);
     seam_tree_put(pool, setup, "region", seam_tree_copy(pool, config->region));
     detach(child_in_any_case(setup, "partial_region"));
@@ -267,6 +270,23 @@ static seam_status find_wetted(flow_model *model, size_t before, seam_pool *pool
     return SEAM_OK;
 }
 
+static bool *find_empty(const flow_grid *grid, const flow_water *water, seam_pool *pool)
+{
+    bool *empty = SEAM_NEW(pool, bool, grid->nodes);
+    double *passing = SEAM_NEW(pool, double, grid->nodes);
+    if (empty && passing) {
+        water_throughput(grid, water, passing);
+        double most = 0;
+        for (size_t node = 0; node < grid->nodes; node++) {
+            most = fmax(most, passing[node]);
+        }
+        for (size_t node = 0; node < grid->nodes; node++) {
+            empty[node] = water->saturation[node] == 0 && passing[node] <= TRICKLE * most;
+        }
+    }
+    return empty;
+}
+
 static seam_status find_water(const case_file *config, size_t period, seam_pool *pool,
                               grid_water *self, seam_error *error)
 {
@@ -277,6 +297,7 @@ static seam_status find_water(const case_file *config, size_t period, seam_pool 
     *self = (grid_water){0};
     SEAM_TRY(flow_model_water(model, now, pool, &self->water, error));
     self->velocity = water_velocities(&model->grid, &self->water, pool);
+    self->empty = find_empty(&model->grid, &self->water, pool);
     SEAM_TRY(seam_pool_check(pool, error));
     return before != now ? find_wetted(model, before, pool, self, error) : SEAM_OK;
 }
