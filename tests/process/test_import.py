@@ -96,6 +96,16 @@ def test_each_domain_counts_by_its_share_of_the_volume(model):
     assert "a rate other than DECAY with LANGMUIR" in model.refusal()
 
 
+def test_each_immobile_domain_is_a_zone(model):
+    for name, share in ("clay", 0.25), ("silt", 0.5):
+        model.add("ist", name, GRIDDATA=f"POROSITY; CONSTANT 0.4; VOLFRAC; CONSTANT {share}; "
+                                        "ZETAIM; CONSTANT 0.002")
+    material = model.case()["materials"]["aquifer"]
+    assert material["porosity"] == {"layers": [0.0625, 0.05]}
+    assert material["immobile"] == [{"porosity": 0.1, "exchange": 0.002},
+                                    {"porosity": 0.2, "exchange": 0.002}]
+
+
 def random_list(random, periods, repeats):
     """PERIOD blocks that leave periods out, and the rows that hold in each period."""
     pool = np.argwhere(ACTIVE)[random.choice(ACTIVE.sum(), random.choice([2, 30]), replace=False)]
@@ -207,6 +217,16 @@ def test_a_coupled_simulation_gives_the_same_case(model):
     apart = model.case()
     model.couple()
     assert model.case() == apart
+
+
+def test_thickstrt_needs_the_saturation(model):
+    model.couple()
+    model.replace("valley.npf", "END OPTIONS", "THICKSTRT\nEND OPTIONS")
+    model.run_import()
+    model.path.unlink()
+    budget = model.folder / "valley.cbc"
+    budget.write_bytes(budget.read_bytes().replace(b"DATA-SAT", b"DATA-NEW"))
+    assert "add SAVE_SATURATION" in model.refusal()
 
 
 def save_only_the_last_step(model, stored):

@@ -110,6 +110,15 @@ def follows_series(model: Model) -> bool:
                for line in InputFile.named(entry, 1, None).rows("OPTIONS"))
 
 
+def check_thickness(model: Model, flow: Flow) -> None:
+    """With THICKSTRT, only the saved saturation tells how thick a confined cell is."""
+    entry = model.package("NPF6")
+    found = InputFile.named(entry, 1, None).find("OPTIONS", "THICKSTRT") if entry else []
+    if found and not any(record.term == "DATA-SAT" for record in flow.saved[0][0].records):
+        raise found[0].refuse("with THICKSTRT, Seam needs the cells' saturation; add "
+                              "SAVE_SATURATION to these options, and run the flow model again")
+
+
 def stored_share(step: SavedStep) -> float:
     """Of the water that enters and leaves the aquifer, the part that storage gives or takes."""
     sizes = [(record.term, np.abs(record.rows()["flow"]).sum()) for record in step.records
@@ -183,6 +192,8 @@ def find_flow(simulation: Simulation, grid: Grid, timing: Timing) -> Flow:
                                f"{item}; Seam needs the same cells in both")
     flow = Flow(files, read_budget(files["budget"]), not np.any(items.get("ICELLTYPE", 1)))
     check_saved_steps(flow, len(timing.periods) if model else max(flow.saved, default=0) + 1, model)
+    if model:
+        check_thickness(model, flow)
     for term in {record.term for steps in flow.saved.values() for record in steps[0].records}:
         if term.endswith("-TO-MVR"):
             raise Refused(f"{files['budget']} has the flows {term}: Seam cannot represent the "

@@ -2,7 +2,7 @@
 
 MODFLOW gives porosity and density per volume of each domain, and a case per volume of the aquifer.
 """
-from typing import Any
+from typing import Any, Sequence
 
 import numpy as np
 
@@ -23,9 +23,9 @@ def share_of(part: Array, whole: Array) -> Array:
 
 
 class Domain:
-    """The water and the solids of one domain. The mobile one has what `immobile` leaves."""
+    """The water and the solids of one domain. The mobile one has what `immobile` leave."""
 
-    def __init__(self, entry: Line, grid: Grid, immobile: "Domain | None" = None) -> None:
+    def __init__(self, entry: Line, grid: Grid, immobile: Sequence["Domain"] = ()) -> None:
         mobile = entry.keyword == "MST6"
         self.file = InputFile.named(entry, 1, ("GRIDDATA",))
         self.options = self.file.options(*OPTIONS, *() if mobile else IMMOBILE_OPTIONS)
@@ -36,8 +36,8 @@ class Domain:
         self.isotherm = [*line.words[1:], "LINEAR"][0].upper() if line else None
         if line and self.isotherm not in (ISOTHERMS if mobile else ISOTHERMS[:1]):
             raise line.refuse(f"Seam cannot represent SORPTION {self.isotherm} in this package")
-        self.fraction: Array | float = 1 - immobile.fraction if immobile else \
-            1 if mobile else data["VOLFRAC"]
+        self.fraction: Array | float = \
+            1 - sum(other.fraction for other in immobile) if mobile else data["VOLFRAC"]
         self.water = self.fraction * data["POROSITY"]
         self.solids = self.fraction * data["BULK_DENSITY"] if line else np.zeros_like(self.water)
         if mobile:
@@ -79,7 +79,7 @@ class Domain:
         return made
 
     def keys(self, density: Array) -> dict[str, Any]:
-        """`density` is that of both domains' solids."""
+        """`density` is that of all the domains' solids."""
         keys: dict[str, Any] = {"porosity": self.water}
         share = share_of(self.solids, density)
         if self.isotherm == "LINEAR":
@@ -93,6 +93,12 @@ class Domain:
                 keys[key] = values
         return keys
 
+    def zone_keys(self, density: Array, mobile_decays: bool) -> dict[str, Any]:
+        """Of an immobile domain, whose decay would by default be the mobile one's."""
+        return {**self.keys(density), "exchange": self.data["ZETAIM"],
+                **({"decay": self.decay()} if mobile_decays else {}),
+                **({"initial": self.data["CIM"]} if "CIM" in self.data else {})}
+
 
 def as_fields(arrays: dict[str, Any], document: Document, prefix: str = "") -> dict[str, Any]:
     return {key: as_fields(values, document, f"{key}-") if isinstance(values, dict) else
@@ -102,22 +108,18 @@ def as_fields(arrays: dict[str, Any], document: Document, prefix: str = "") -> d
 def read_storage(entry: Line, immobile_entries: list[Line],
                  document: Document) -> tuple[dict[str, Any], Array]:
     """The material's keys, and the mobile porosity."""
-    if len(immobile_entries) > 1:
-        raise immobile_entries[1].refuse("Seam cannot represent more than one IST package")
-    immobile = Domain(immobile_entries[0], document.grid) if immobile_entries else None
+    immobile = [Domain(each, document.grid) for each in immobile_entries]
     mobile = Domain(entry, document.grid, immobile)
-    domains = [mobile, immobile] if immobile else [mobile]
+    domains = [mobile, *immobile]
     density = np.sum([domain.solids for domain in domains], axis=0)
     keys = mobile.keys(density)
     if any(domain.isotherm for domain in domains):
         keys["bulk_density"] = density
-    if immobile:
-        keys["immobile"] = {**immobile.keys(density), "exchange": immobile.data["ZETAIM"]}
-        if "decay" in keys:  # which would otherwise be its default
-            keys["immobile"]["decay"] = immobile.decay()
-        if "CIM" in immobile.data:
-            keys["immobile"]["initial"] = immobile.data["CIM"]
+    material = as_fields(keys, document)
+    if zones := [as_fields(domain.zone_keys(density, "decay" in keys), document, "immobile-")
+                 for domain in immobile]:
+        material["immobile"] = zones if len(zones) > 1 else zones[0]
     document.notes += [f"Seam writes no file for {line.keyword} FILEOUT in {line.path.name}."
                        for domain in domains for line in domain.file.rows("OPTIONS")
                        if line.keyword in ("SORBATE", "CIM") and line.has("FILEOUT")]
-    return as_fields(keys, document), mobile.water
+    return material, mobile.water
