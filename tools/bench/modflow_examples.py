@@ -74,17 +74,20 @@ def compare(source: Path, case: Path, scheme: str, longest: float) -> list[str]:
     if "mirrored_dispersion" in (case.parent / "out" / "summary.json").read_text():
         _, right = run_seam(case, source, advection, "flow.mirrored_dispersion=null")
         apart += f" ({difference(right, limit):.2%})"
+    loose_seconds, loose = run_seam(case, source, advection, f"time.accuracy={ACCURACY}")
+    if difference(loose, values) > ACCURACY:
+        loose_seconds = seconds
     enough = next((level for level, error in zip(levels, errors) if error <= ACCURACY), None)
     return [f"{np.isfinite(values[-1]).sum():,}", f"{levels[-1].steps:,}", f"{errors[-1]:.1%}",
             apart, f"{enough.seconds:.2g}" if enough else f"over {levels[-1].seconds:.2g}",
-            f"{seconds:.2g}"]
+            f"{loose_seconds:.2g}", f"{seconds:.2g}"]
 
 
 def main(wanted: list[str]) -> None:
     if not {"MF6", "MF6_EXAMPLES"} <= os.environ.keys():
         raise SystemExit("Skipped: set MF6 and MF6_EXAMPLES.")
     print("| Example | Cells | Finest steps | Their error | Difference | "
-          "MODFLOW, s | Seam, s |\n" + "| --- " * 7 + "|")
+          "MODFLOW to 1%, s | Seam to 1%, s | Seam's default, s |\n" + "| --- " * 8 + "|")
     for scheme, examples in ("upstream", UPWIND), ("tvd", TVD), ("", dict.fromkeys(REFUSED, 0)):
         for name, longest in examples.items():
             title = name.removesuffix("/mf6gwt") + ", TVD" * (scheme == "tvd")
