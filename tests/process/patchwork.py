@@ -1,5 +1,14 @@
-"""Random sites that are hard to couple: unmatched meshes, unequal steps and high contrasts."""
+"""Random sites that are hard to couple: unmatched meshes, unequal steps and high contrasts.
+
+`python3 patchwork.py FIRST LAST` tries many seeds, and prints a line for each.
+"""
 import random
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from harness import run
 
 LATTICE = 6  # subdomains and zones end on these parts of each axis
 
@@ -72,3 +81,50 @@ def patchwork_site(seed):
         for material in materials.values():
             del material["conductivity"]
     return case
+
+
+def overshoot(results):
+    """The most by which a site's concentrations leave the bounds of its data, at either output."""
+    values = np.concatenate([results.field(time=time)[2] for time in (0.5, 1)])
+    return max(-values.min(), values.max() - 1, 0)
+
+
+def examine(seed, folder):
+    """A site's faults, and by how much of its peak each setting changes the last field."""
+    case = patchwork_site(seed)
+    usual = run(case, folder / "usual")
+    values = usual.field()[2]
+
+    def change(*settings):
+        other = run(case, folder / "other", *settings).field()[2]
+        return np.abs(other - values).max() / np.abs(values).max()
+
+    found = {
+        "sweeps": max(usual.summary["sweeps"]),
+        "budget": abs(usual.summary["mass"]["error"]),
+        "overshoot": overshoot(usual) if case["scheme"]["diffusion"] == "lumped" else 0,
+        "tolerance": change("coupling.tolerance=1e-8", "coupling.reuse=false",
+                            "coupling.max_iterations=500"),
+        "solver": change(f"linear_solver={['umfpack', 'iterative'][seed % 2]}"),
+        "windows": change("time.windows=4")}
+    # The windows change the Robin parameters, on which unequal steps depend. Halving the steps of a
+    # first-order scheme removes half of its error.
+    found["in_time"] = found["windows"] > 1e-4 and 2 * change(*(
+        f"subdomains.{name}.steps={2 * subdomain['steps']}"
+        for name, subdomain in case["subdomains"].items()))
+    return found
+
+
+def survey(seeds):
+    for seed in seeds:
+        with tempfile.TemporaryDirectory() as folder:
+            try:
+                found = examine(seed, Path(folder))
+            except AssertionError as failure:
+                print(seed, "failed:", *str(failure).splitlines()[-2:], flush=True)
+                continue
+            print(seed, *(f"{name} {value:.3g}" for name, value in found.items()), flush=True)
+
+
+if __name__ == "__main__":
+    survey(range(int(sys.argv[1]), int(sys.argv[2]) + 1))
