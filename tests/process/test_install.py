@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from harness import BUILD, ROOT
+from harness import BUILD, ROOT, Results
 
 SANITIZED = "SEAM_SANITIZED" in os.environ
 SMALL = ["--set", "subdomains.*.x.cells=5", "--set", "subdomains.*.y.cells=10"]
@@ -56,6 +56,13 @@ def runs_the_main_job_and_the_report(prefix, work):
     call(prefix / "bin/seam", "import", "modflow6", prefix / "share/seam/configs/landfill",
          cwd=work)
     call(prefix / "bin/seam", "run", "case.yaml", cwd=work)
+    call(prefix / "bin/seam", "report", "results/case", cwd=work)
+    imported = Results(work / "results/case")
+    assert imported.summary["status"] == "finished" and imported.summary["mass"]["final"] > 0
+    assert (imported.folder / "concentration.ucn").stat().st_size > 0
+    page = (imported.folder / "report.html").read_text()
+    assert "<img" in page and all(name in page for name in imported.summary["probes"])
+    shutil.rmtree(work / "results")
 
 
 def test_the_build_folder_serves_as_a_prefix(tmp_path):
