@@ -1,3 +1,4 @@
+/* seam: the coordinator. */
 #include <stdio.h>
 
 #include "commands/command.h"

@@ -1,3 +1,4 @@
+/* Takes a case through the stages of reading, once for each species. */
 #include "case/case.h"
 
 #include <errno.h>

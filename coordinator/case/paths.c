@@ -1,3 +1,4 @@
+/* Follows dotted paths, and words errors and warnings with their place in the case file. */
 #include "case/paths.h"
 
 #include <stdio.h>

@@ -1,3 +1,4 @@
+/* Finds contradictions between the keys of materials, boundaries and the flow. */
 #include <math.h>
 #include <string.h>
 

@@ -1,3 +1,4 @@
+/* Reads the settings outside `subdomains` into the case's struct. */
 #include <math.h>
 #include <string.h>
 

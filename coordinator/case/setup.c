@@ -1,3 +1,4 @@
+/* Builds the trees of the `setup` and `flow` messages. */
 #include <string.h>
 
 #include "case/stages.h"

@@ -1,3 +1,4 @@
+/* Encodes and decodes a checkpoint, by one walk over its fields. */
 #include "checkpoint/checkpoint.h"
 
 #include <libdeflate.h>

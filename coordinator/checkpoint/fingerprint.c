@@ -1,3 +1,4 @@
+/* Digests a case's values, and compares two such digests. */
 #include "checkpoint/fingerprint.h"
 
 #include <libdeflate.h>

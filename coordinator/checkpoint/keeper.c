@@ -1,3 +1,4 @@
+/* Copies each committed state, and saves the latest when asked. */
 #include "checkpoint/keeper.h"
 
 #include <stdlib.h>

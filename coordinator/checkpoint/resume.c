@@ -1,3 +1,4 @@
+/* Checks that a case may go on from a checkpoint, and restores its simulation. */
 #include "checkpoint/resume.h"
 
 #include <math.h>

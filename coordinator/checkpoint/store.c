@@ -1,3 +1,4 @@
+/* Saves a checkpoint, and loads the newest that is whole. */
 #include "checkpoint/store.h"
 
 #include <libdeflate.h>

@@ -1,6 +1,6 @@
-/* Parses a command's words by its table entry, and writes its help. getopt_long would take "-singel"
- * for letters, "--quiet" for the value of "-o" and any prefix for an option, where each is a mistake
- * that deserves its own message. */
+/* Parses a command's words by its table entry, and writes its help. getopt_long would take
+ * "-singel" for letters, "--quiet" for the value of "-o" and any prefix for an option, where each
+ * is a mistake that deserves its own message. */
 #include <stdio.h>
 #include <string.h>
 

@@ -1,3 +1,4 @@
+/* Prints the summary of a finished run. */
 #include "commands/closing.h"
 
 #include <math.h>

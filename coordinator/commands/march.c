@@ -1,3 +1,4 @@
+/* Starts or resumes a simulation, solves its windows, and saves as it goes. */
 #include "commands/march.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Draws the progress line, and estimates the time that is left. */
 #include "commands/progress.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Catches the signals that ask a run to stop. */
 #include "commands/signals.h"
 
 #include <stddef.h>

@@ -1,3 +1,4 @@
+/* Writes the offered case, and reads it or the user's with a check's own settings. */
 #include "conform/cases.h"
 
 #include <errno.h>

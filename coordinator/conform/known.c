@@ -1,3 +1,4 @@
+/* Evaluates the known solution, and drives a program with it. */
 #include "conform/known.h"
 
 /* Stiff enough for the start to be forgotten in a window, as e^-10, and soft enough for any mesh.

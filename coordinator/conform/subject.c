@@ -1,3 +1,4 @@
+/* Makes the requests of the checks, and adds up the mass in the replies. */
 #include "conform/subject.h"
 
 #include <math.h>

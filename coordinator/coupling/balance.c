@@ -1,3 +1,4 @@
+/* Adds up the mass that has crossed each interface, and finds what is to be returned. */
 #include "coupling/balance.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Shapes the interface problem for each window, and has the iteration solve it. */
 #include "coupling/coupler.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Measures a residual against the scales of the interfaces. */
 #include "coupling/criteria.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Extrapolates the traces from one window into the next. */
 #include "coupling/guess.h"
 
 #include <math.h>

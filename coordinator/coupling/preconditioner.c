@@ -1,3 +1,4 @@
+/* Applies the preconditioner, and decides when the coarse correction pays. */
 #include "coupling/preconditioner.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Turns a vector into the subdomains' data, and their traces into a residual. */
 #include "coupling/problem.h"
 
 #include <math.h>

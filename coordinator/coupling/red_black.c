@@ -1,3 +1,4 @@
+/* Colours the subdomains red and black. */
 #include "coupling/red_black.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Sends the solves of a sweep, and gathers their traces. */
 #include "coupling/sweeper.h"
 
 #include <math.h>

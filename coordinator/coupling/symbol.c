@@ -1,3 +1,4 @@
+/* Evaluates the convergence factor, and minimises it over the Robin parameters. */
 #include "coupling/symbol.h"
 
 #include <complex.h>

@@ -1,3 +1,4 @@
+/* Chooses the iteration's parameters for each coupled face. */
 #include "coupling/tuning.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Finds the overlaps of faces from their corners. */
 #include "interface/contact.h"
 
 #include <math.h>

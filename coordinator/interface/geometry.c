@@ -1,3 +1,4 @@
+/* Measures faces, and the overlap of two. */
 #include "interface/geometry.h"
 
 #include <float.h>

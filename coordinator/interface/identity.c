@@ -1,3 +1,4 @@
+/* Pairs faces by their numbers. */
 #include "interface/identity.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Builds the interfaces, and numbers their coupled faces. */
 #include "interface/layout.h"
 
 #include <math.h>

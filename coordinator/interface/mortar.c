@@ -1,3 +1,4 @@
+/* Chooses how each patch of unmatched faces is joined. */
 #include "interface/mortar.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Builds and applies the maps from one subdomain's traces to another's. */
 #include "interface/transfer.h"
 
 #include <math.h>

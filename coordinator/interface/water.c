@@ -1,3 +1,4 @@
+/* Shares each face's water among its overlaps. */
 #include "interface/water.h"
 
 #include <math.h>

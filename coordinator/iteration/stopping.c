@@ -1,3 +1,4 @@
+/* Judges each residual: converged, stalled, diverged or none of those. */
 #include "iteration/stopping.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Adds directions to the subspace, and projects residuals on it. */
 #include "iteration/subspace.h"
 
 #include <cblas.h>

@@ -1,3 +1,4 @@
+/* Builds a member's command line and environment. */
 #include "launch/command.h"
 
 #include <limits.h>

@@ -1,3 +1,4 @@
+/* Makes a run's keys, and answers ZeroMQ's requests to admit a client. */
 #include "launch/keys.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* Binds the coordinator's socket, and finds the address to give out. */
 #include "launch/listener.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* Opens a member's log, and quotes the end of it. */
 #include "launch/log.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* Starts, watches and ends a child process. */
 #include "launch/process.h"
 
 #include <errno.h>

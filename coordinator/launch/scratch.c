@@ -1,3 +1,4 @@
+/* Makes and removes a scratch folder. */
 #include "launch/scratch.h"
 
 #include <errno.h>

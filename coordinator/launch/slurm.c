@@ -1,3 +1,4 @@
+/* Reads the tasks of each node from Slurm's environment. */
 #include "launch/slurm.h"
 
 #include <stdint.h>

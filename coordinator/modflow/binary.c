@@ -1,3 +1,4 @@
+/* Reads the integers, reals and texts of a MODFLOW binary file. */
 #include "modflow/binary.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* Indexes a budget file's time steps, and reads the flows of one. */
 #include "modflow/budget_file.h"
 
 #include <math.h>

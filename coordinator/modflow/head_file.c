@@ -1,3 +1,4 @@
+/* Indexes a head file's time steps, and reads the heads of one. */
 #include "modflow/head_file.h"
 
 #include <math.h>

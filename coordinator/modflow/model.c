@@ -1,3 +1,4 @@
+/* Matches a flow model's saved steps to the case's time, and loads their water. */
 #include "modflow/model.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Assigns a grid's cells to subdomains. */
 #include "modflow/partition.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Checks and compares the water of saved steps, and fits velocities to it. */
 #include "modflow/water.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Adds up the subdomains' budgets, and writes the rows of budget.csv. */
 #include "results/budget.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Writes each output time's field files, and their list. */
 #include "results/fields.h"
 
 #include <stdint.h>

@@ -1,3 +1,4 @@
+/* Claims, clears and releases an output folder, and opens its logs. */
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>

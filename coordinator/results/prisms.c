@@ -1,3 +1,4 @@
+/* Builds the points and cells of a flow model's grid for VTK. */
 #include "results/prisms.h"
 
 #include "results/vtk_array.h"

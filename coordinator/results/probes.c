@@ -1,3 +1,4 @@
+/* Brings the probes to common times, and writes the rows of probes.csv. */
 #include "results/probes.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Writes the rows of rates.csv. */
 #include "results/rates.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Hands each window's record to the writers of the result files. */
 #include "results/results.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Counts the steps by scheme, and writes the rows of steps.csv. */
 #include "results/steps.h"
 
 #include <string.h>

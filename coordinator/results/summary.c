@@ -1,3 +1,4 @@
+/* Builds summary.json. */
 #include "results/summary.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* Buffers and appends the rows of a CSV file, and keeps its checksum. */
 #include "results/table.h"
 
 #include <libdeflate.h>

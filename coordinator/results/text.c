@@ -1,3 +1,4 @@
+/* Escapes names, and spells numbers, for CSV and XML. */
 #include "results/text.h"
 
 #include <math.h>

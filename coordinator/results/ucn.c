@@ -1,3 +1,4 @@
+/* Appends each output time's records to concentration.ucn. */
 #include "results/ucn.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Compresses and encodes an array for VTK. */
 #include "results/vtk_array.h"
 
 #include <libdeflate.h>

@@ -1,3 +1,4 @@
+/* Encodes a subdomain's mesh, and writes it with each snapshot. */
 #include "results/vtu.h"
 
 #include <stdint.h>

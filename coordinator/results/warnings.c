@@ -1,3 +1,4 @@
+/* Collects a run's warnings. */
 #include "results/warnings.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Compares what a case needs with the memory and the disk that there are. */
 #include "simulation/room.h"
 
 #include <dirent.h>

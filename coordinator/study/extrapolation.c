@@ -1,3 +1,4 @@
+/* Finds the observed order of a sequence, and its limit. */
 #include "study/extrapolation.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Marches trial runs beside a reference, and adds up their differences. */
 #include "study/lockstep.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Checks that a case can be studied, and sets up its error equation. */
 #include "study/measure.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Refines a case's mesh, and interpolates its probes. */
 #include "study/refinement.h"
 
 #include "core/tree.h"

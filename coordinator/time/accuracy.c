@@ -1,3 +1,4 @@
+/* Weighs the subdomains' estimates of their errors against the accuracy. */
 #include "time/accuracy.h"
 
 #include <float.h>

@@ -1,3 +1,4 @@
+/* Measures a probe's curve: its peak, and its error in time. */
 #include "time/curve.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Lays graded steps through a fixed window. */
 #include "time/graded.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Builds time grids, and the projections between them. */
 #include "time/grid.h"
 
 #include <math.h>

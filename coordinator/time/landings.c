@@ -1,3 +1,4 @@
+/* Finds the next time that a step must end on. */
 #include "time/landings.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Chooses equal windows, and the steps in them. */
 #include "time/schedule.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* A clock that never goes back. */
 #ifndef SEAM_CORE_CLOCK_H
 #define SEAM_CORE_CLOCK_H
 

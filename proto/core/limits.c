@@ -1,3 +1,4 @@
+/* Checks the limits on address space and descriptors. */
 #include "core/limits.h"
 
 #include <fcntl.h>

@@ -1,3 +1,4 @@
+/* Finds a point's cell, in a tensor mesh or a list of cells. */
 #include "core/locate.h"
 
 #include <float.h>

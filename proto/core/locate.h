@@ -1,3 +1,4 @@
+/* The cell of a described mesh that holds a point. */
 #ifndef SEAM_CORE_LOCATE_H
 #define SEAM_CORE_LOCATE_H
 

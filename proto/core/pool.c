@@ -1,3 +1,4 @@
+/* Allocates from a pool, and releases all of it. */
 #include "core/pool.h"
 
 #include <stdint.h>

@@ -1,3 +1,4 @@
+/* Decodes and cleans UTF-8. */
 #include "core/text.h"
 
 #include <stdbool.h>

@@ -1,3 +1,4 @@
+/* Text that may not be valid UTF-8. */
 #ifndef SEAM_CORE_TEXT_H
 #define SEAM_CORE_TEXT_H
 

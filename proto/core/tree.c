@@ -1,3 +1,4 @@
+/* Builds and reads trees. */
 #include "core/tree.h"
 
 #include <stdarg.h>

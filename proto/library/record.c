@@ -1,3 +1,4 @@
+/* Records probes, snapshots and budget rows as a solve takes its steps. */
 #include "library/record.h"
 
 #include <float.h>

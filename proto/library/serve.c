@@ -1,3 +1,4 @@
+/* seam_serve: hands each request to its species' session, and sends the reply. */
 #include <stdlib.h>
 #include <string.h>
 

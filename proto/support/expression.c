@@ -1,3 +1,4 @@
+/* Creates an expression from its text, and evaluates it. */
 #include "support/expression.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Reads the limits on memory. */
 #include "support/memory.h"
 
 #include <limits.h>

@@ -1,3 +1,4 @@
+/* Finds the nearest of the offered words, by edit distance. */
 #include "support/suggestion.h"
 
 #include <ctype.h>

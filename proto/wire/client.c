@@ -1,3 +1,4 @@
+/* Connects a program to its coordinator, and passes requests and replies. */
 #include "wire/client.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* Decodes MessagePack into a message, by its schema. */
 #include <inttypes.h>
 #include <math.h>
 #include <msgpack.h>

@@ -1,3 +1,4 @@
+/* Checks a description's faces, mesh and names. */
 #include "wire/description.h"
 
 #include "wire/shape.h"

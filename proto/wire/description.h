@@ -1,3 +1,4 @@
+/* The check of a description, which the library and the coordinator both make. */
 #ifndef SEAM_WIRE_DESCRIPTION_H
 #define SEAM_WIRE_DESCRIPTION_H
 

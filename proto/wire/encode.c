@@ -1,3 +1,4 @@
+/* Encodes a message as MessagePack, by its schema. */
 #include <math.h>
 #include <msgpack.h>
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Opens a socket and its monitor, and sends and decodes its frames. */
 #include "wire/link.h"
 
 #include <errno.h>

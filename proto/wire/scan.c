@@ -1,3 +1,4 @@
+/* Walks through MessagePack's formats without unpacking them. */
 #include "wire/scan.h"
 
 #include <stdint.h>

@@ -1,3 +1,4 @@
+/* A first pass over a message, which refuses one that would be unsafe to unpack. */
 #ifndef SEAM_WIRE_SCAN_H
 #define SEAM_WIRE_SCAN_H
 

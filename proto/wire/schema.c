@@ -1,3 +1,4 @@
+/* The tables of every message's keys. */
 #include "wire/schema.h"
 
 #include "wire/shape.h"

@@ -1,3 +1,4 @@
+/* Checks an array's length, signs and whole numbers. */
 #include "wire/shape.h"
 
 #include <math.h>

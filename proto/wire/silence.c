@@ -1,3 +1,4 @@
+/* Watches the kernel's counters of each TCP connection. */
 #include "wire/silence.h"
 
 #include <linux/tcp.h>

@@ -1,3 +1,4 @@
+/* The Courant number of a step, and the sub-steps that keep it stable. */
 #include <math.h>
 
 #include "advection/advection.h"

@@ -1,3 +1,4 @@
+/* The upwind and the limited sub-step on a box, for each instruction set. */
 #include "advection/stencil.h"
 #include "simd/vector.h"
 

@@ -1,3 +1,4 @@
+/* Prepares the mass balance of a step. */
 #include "diffusion/balance.h"
 
 #include "diffusion/conductance.h"

@@ -1,3 +1,4 @@
+/* Opens and closes a step's mass balance, for each instruction set. */
 #include <float.h>
 #include <math.h>
 

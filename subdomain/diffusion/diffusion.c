@@ -1,3 +1,4 @@
+/* Creates the chosen solver of a diffusion step, and takes steps with it. */
 #include "diffusion/diffusion.h"
 
 #include "diffusion/balance.h"

@@ -1,3 +1,4 @@
+/* Sets up and solves the flow, and hands each subdomain its part. */
 #include "flow/darcy.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Finds the parts of the domain that have no given head. */
 #include "flow/datum.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Merges the subdomains' edges, and sums the flows back onto their faces. */
 #include "flow/overlay.h"
 
 #include "core/sort.h"

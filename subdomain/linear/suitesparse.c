@@ -1,3 +1,4 @@
+/* Converts a pattern for SuiteSparse, and has it ordered. */
 #include "linear/suitesparse.h"
 
 #include "linear/direct/dissection.h"

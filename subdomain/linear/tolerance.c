@@ -1,3 +1,4 @@
+/* Derives an iterative solve's tolerance. */
 #include "linear/tolerance.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Builds a tensor mesh's cells and boundary faces. */
 #include "mesh/mesh.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Lists a tensor mesh's cells and faces. */
 #include "model/box_graph.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Samples the case's data for its extremes. */
 #include "model/extremes.h"
 
 #include <math.h>

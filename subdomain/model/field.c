@@ -1,3 +1,4 @@
+/* Reads a field, and takes its values and its means. */
 #include "model/field.h"
 
 #include <ctype.h>

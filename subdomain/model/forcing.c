@@ -1,3 +1,4 @@
+/* Reads the initial state and the data, and brings the data to each step. */
 #include "model/forcing.h"
 
 #include "model/water.h"

@@ -1,3 +1,4 @@
+/* Lists the faces of each cell of a graph, as that cell sees them. */
 #include "model/graph.h"
 
 static graph_face turned(const graph_face *face)

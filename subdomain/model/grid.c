@@ -1,3 +1,4 @@
+/* Reads a layered grid from the setup. */
 #include "model/grid.h"
 
 #include <math.h>

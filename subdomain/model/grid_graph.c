@@ -1,3 +1,4 @@
+/* Lists a layered grid's cells and faces. */
 #include "model/grid_graph.h"
 
 #include <math.h>

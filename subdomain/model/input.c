@@ -1,3 +1,4 @@
+/* Opens a setup, and builds its mesh and the names of its budget terms. */
 #include "model/input.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Fills a load from its fields, and updates what changes in time. */
 #include "model/load.h"
 
 #include <math.h>

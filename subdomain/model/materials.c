@@ -1,3 +1,4 @@
+/* Paints the zones on the cells, and reads each material's fields. */
 #include "model/materials.h"
 
 #include <math.h>

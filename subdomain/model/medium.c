@@ -1,3 +1,4 @@
+/* Computes the cells' capacities and the other coefficients. */
 #include "model/medium.h"
 
 #include <math.h>

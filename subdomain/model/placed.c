@@ -1,3 +1,4 @@
+/* Finds the cells of each entry of `sources` and `fixed`. */
 #include "model/placed.h"
 
 #include "model/wells.h"

@@ -1,3 +1,4 @@
+/* Locates points, cells and faces in the domain. */
 #include "model/region.h"
 
 #include <math.h>

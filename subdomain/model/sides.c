@@ -1,3 +1,4 @@
+/* Matches `boundary` entries to faces. */
 #include "model/sides.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Reads a material's storage, and shares a cell's mass between its water and its stores. */
 #include "model/storage.h"
 
 #include <math.h>

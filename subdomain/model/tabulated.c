@@ -1,3 +1,4 @@
+/* Integrates grids and tables over boxes and spans of time. */
 #include "model/tabulated.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Computes the water through each face. */
 #include "model/water.h"
 
 #include <math.h>

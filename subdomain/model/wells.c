@@ -1,3 +1,4 @@
+/* Shares each well among its cells. */
 #include "model/wells.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Handles --help and --version, and prints a program's error. */
 #include "program/program.h"
 
 #include <stdio.h>

@@ -1,3 +1,4 @@
+/* The product of two matrices, for each instruction set. */
 #include "simd/product.h"
 #include "simd/vector.h"
 

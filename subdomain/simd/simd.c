@@ -1,3 +1,4 @@
+/* Finds the widest instruction set that the processor has. */
 #include "simd/simd.h"
 
 #ifdef __x86_64__

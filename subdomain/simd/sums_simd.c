@@ -1,3 +1,4 @@
+/* Dot products and combinations of vectors, for each instruction set. */
 #include <math.h>
 #include <stdbool.h>
 

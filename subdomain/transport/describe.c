@@ -1,3 +1,4 @@
+/* Fills in the subdomain's description. */
 #include "transport/describe.h"
 
 #include <float.h>

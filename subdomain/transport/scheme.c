@@ -1,3 +1,4 @@
+/* Reads the case's scheme, and fits it to the medium. */
 #include "transport/scheme.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Builds a subdomain's model from its setup, and notes its coupled faces. */
 #include "transport/subdomain.h"
 
 static seam_status open_box(subdomain *self, const seam_tree *entry, seam_error *error)

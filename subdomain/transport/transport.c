@@ -1,3 +1,4 @@
+/* Answers libseam's callbacks with one of the two schemes. */
 #include "transport/transport.h"
 
 #include <stdlib.h>

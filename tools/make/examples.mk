@@ -40,7 +40,7 @@ $(BUILD)/bin/seam-example-modflow6: subdomain/examples/modflow6.py
 examples: all $(addprefix $(BUILD)/bin/seam-example-,c fortran python fenicsx modflow6)
 
 # Programs that only the tests run.
-$(BUILD)/obj/tests/process/codes/faulty.o $(BUILD)/lint/tests/process/codes/faulty.ok: \
+$(BUILD)/obj/tests/process/codes/faulty.o $(BUILD)/lint/tests/process/codes/faulty.%: \
 	PART_FLAGS += -Isubdomain
 $(BUILD)/tests/codes/faulty: $(call objects,tests/process/codes/faulty.c) $(WITH_SUBDOMAIN)
 	$(call link,$(SUBDOMAIN_LIBS))

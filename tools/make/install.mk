@@ -20,7 +20,7 @@ $(BUILD)/lib/pkgconfig/seam.pc: tools/install/seam.pc.in proto/seam.h
 	@mkdir -p $(@D)
 	@sed -e 's|@VERSION@|$(VERSION)|' -e 's|@LIBS@|$(strip $(LIBRARY_LIBS))|' $< >$@
 
-$(BUILD)/obj/tools/install/schema.o $(BUILD)/lint/tools/install/schema.ok: PART_FLAGS += -Icoordinator
+$(BUILD)/obj/tools/install/schema.o $(BUILD)/lint/tools/install/schema.%: PART_FLAGS += -Icoordinator
 $(BUILD)/obj/print-schema: $(call objects,tools/install/schema.c) $(WITH_COORDINATOR)
 	$(call link,$(COORDINATOR_LIBS))
 $(BUILD)/share/seam/case.schema.json: $(BUILD)/obj/print-schema

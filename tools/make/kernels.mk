@@ -17,6 +17,6 @@ endef
 $(foreach level,$(SIMD_LEVELS),$(eval $(call simd_level,$(level))))
 
 $(BUILD)/obj/tools/bench/%.o: PART_FLAGS += -Isubdomain -Itests
-$(BUILD)/lint/tools/bench/%.ok: PART_FLAGS += -Isubdomain -Itests
+$(BUILD)/lint/tools/bench/%: PART_FLAGS += -Isubdomain -Itests
 $(BUILD)/bin/seam-bench-%: $(BUILD)/obj/tools/bench/%.o $(WITH_SUBDOMAIN)
 	$(call link,$(SUBDOMAIN_LIBS))

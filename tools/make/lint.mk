@@ -13,15 +13,35 @@ $(BUILD)/lint/%.ok: %.c .clang-tidy
 	@clang-tidy --quiet $< -- $(PART_FLAGS) >$@.log 2>&1 || { cat $@.log; false; }
 	@touch $@
 
-.PHONY: lint lint-all lint-format lint-tidy lint-python lint-shell format
+# For editors. clangd finds it in build/ by itself.
+$(BUILD)/lint/%.json: %.c $(wildcard tools/make/*.mk)
+	@mkdir -p $(@D)
+	@echo '{"directory": "$(CURDIR)", "file": "$<", "command": "$(CC) $(PART_FLAGS) -c $<"}' >$@
+
+.PHONY: compile-commands
+compile-commands: $(patsubst %.c,$(BUILD)/lint/%.json,$(C_FILES))
+	@{ echo '['; cat $^ | sed '$$!s/$$/,/'; echo ']'; } >$(BUILD)/compile_commands.json
+	@echo $(BUILD)/compile_commands.json
+
+.PHONY: lint lint-all lint-format lint-structure lint-tidy lint-python lint-shell format
 lint:
 	@tools/packages build report test lint
 	@$(MAKE) -j$(JOBS) lint-all
 
-lint-all: lint-format lint-python lint-shell lint-tidy
+lint-all: lint-format lint-structure lint-python lint-shell lint-tidy
 
 lint-format:
 	@clang-format --dry-run --Werror $(C_FILES) $(HEADERS)
+
+# No files call each other in a circle, each says its job, and private headers stay private.
+lint-structure: $(COORDINATOR) $(SUBDOMAIN) $(SUPPORT) $(LIBRARY)
+	@tools/cycles $(COORDINATOR) $(SUPPORT) $(LIBRARY)
+	@tools/cycles $(SUBDOMAIN)
+	@awk 'FNR == 1 && !/^(\/\*|"""|! )/ { print FILENAME ": open it with a line that says its job"; \
+		failed = 1 } END { exit failed }' $(filter-out tests/fixtures/%,$(C_FILES) $(HEADERS) \
+		$(call files,$(SOURCE_FOLDERS),*.py) $(call files,$(SOURCE_FOLDERS),*.f90))
+	@! grep -rn --exclude-dir=library '#include "library/' $(SOURCE_FOLDERS) --include='*.[ch]'
+	@! grep -rn --exclude-dir=simulation '#include "simulation/state.h' coordinator
 
 lint-tidy: $(patsubst %.c,$(BUILD)/lint/%.ok,$(C_FILES))
 

@@ -34,3 +34,16 @@ test-sanitized:
 	@$(MAKE) -j$(JOBS) $(BUILD)/lib/libseam.so.1
 	@SEAM_SANITIZED=1 SEAM_LIBRARY=$(abspath $(BUILD))/lib/libseam.so.1 \
 		$(MAKE) test BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)'
+
+# Lines of C that `make test` runs. A process that a test kills counts for nothing.
+.PHONY: coverage
+coverage: COUNTED = $(BUILD)/coverage
+coverage:
+	@tools/packages build coverage
+	@mkdir -p $(COUNTED)/html
+	@find $(COUNTED) -name '*.gcda' -delete
+	@SEAM_LIBRARY=$(abspath $(COUNTED))/lib/libseam.so.1 \
+		$(MAKE) test BUILD=$(COUNTED) CFLAGS='-O1 --coverage'
+	@gcovr -j $(JOBS) --filter '(coordinator|proto|subdomain)/' --print-summary \
+		--txt $(COUNTED)/lines.txt --html-details $(COUNTED)/html/index.html $(COUNTED)/obj
+	@echo $(COUNTED)/html/index.html

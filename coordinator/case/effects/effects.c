@@ -1,3 +1,4 @@
+/* Warns of tables, wells, materials and outputs that have no effect. */
 #include "case/effects/effects.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Parses calendar dates, and turns them into the case's time. */
 #include "case/files/date.h"
 
 #include <ctype.h>

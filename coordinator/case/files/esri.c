@@ -1,3 +1,4 @@
+/* Reads an ESRI ASCII grid. */
 #include <math.h>
 
 #include "case/bounds.h"

@@ -1,3 +1,4 @@
+/* Finds the attributes and the rows of a MODFLOW 6 time-series file. */
 #include "case/files/modflow_series.h"
 
 #include "case/files/number.h"

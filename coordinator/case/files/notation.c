@@ -1,3 +1,4 @@
+/* Settles a table's separator and decimal mark from what its cells show. */
 #include "case/files/notation.h"
 
 #include <ctype.h>

@@ -1,3 +1,4 @@
+/* Parses one number, with either decimal mark. */
 #include "case/files/number.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Walks through the rows, cells and words of a text. */
 #include "case/files/rows.h"
 
 #include <ctype.h>

@@ -1,3 +1,4 @@
+/* Reads a file, and decodes its text to UTF-8. */
 #include "case/files/text.h"
 
 #include <errno.h>

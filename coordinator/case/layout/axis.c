@@ -1,3 +1,4 @@
+/* Computes the cell edges of an axis. */
 #include "case/layout/axis.h"
 
 #include <float.h>

@@ -1,3 +1,4 @@
+/* Reads a subdomain's `command` and `launch`. */
 #include <string.h>
 
 #include "case/stages.h"

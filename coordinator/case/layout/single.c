@@ -1,3 +1,4 @@
+/* Joins the subdomains into one, for --single. */
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Reads `steps` and `dt`, and checks them against the windows. */
 #include <math.h>
 
 #include "case/bounds.h"

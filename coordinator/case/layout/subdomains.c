@@ -1,3 +1,4 @@
+/* Reads the subdomains' entries, and the region that they cover. */
 #include <float.h>
 #include <math.h>
 #include <string.h>

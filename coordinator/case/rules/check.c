@@ -1,3 +1,4 @@
+/* Checks a case's tree against the table of keys. */
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>

@@ -1,3 +1,4 @@
+/* The table of every key of a case file: its rule, and its line of help. */
 #include "case/bounds.h"
 #include "case/rules/rules.h"
 #include "support/expression.h"

@@ -1,3 +1,4 @@
+/* Checks a number, a word or an expression against its rule. */
 #include "case/rules/scalars.h"
 
 #include <ctype.h>

@@ -1,3 +1,4 @@
+/* Bounds an expression over a box, node by node. */
 #include "case/timeline/enclosure.h"
 
 #include <string.h>

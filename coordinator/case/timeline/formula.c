@@ -1,3 +1,4 @@
+/* Reads an expression, and finds where it applies. */
 #include "case/timeline/formula.h"
 
 #include <stdlib.h>

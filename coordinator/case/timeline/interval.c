@@ -1,3 +1,4 @@
+/* Bounds the value and the slopes of each operation over intervals. */
 #include "case/timeline/interval.h"
 
 static const interval EVERYTHING = {-INFINITY, INFINITY};

@@ -1,3 +1,4 @@
+/* Measures what equal steps miss of an expression. */
 #include "case/timeline/sampling.h"
 
 #include "case/timeline/features.h"

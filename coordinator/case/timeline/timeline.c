@@ -1,3 +1,4 @@
+/* Gathers a case's data that depends on time, and tells its next break and longest step. */
 #include "case/timeline.h"
 
 #include <string.h>

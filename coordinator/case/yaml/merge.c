@@ -1,3 +1,4 @@
+/* Resolves merge keys, and finds repeated keys. */
 #include "case/yaml/merge.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Applies one --set to a case's tree. */
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>

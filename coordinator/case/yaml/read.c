@@ -1,3 +1,4 @@
+/* Builds a tree from libyaml's events. */
 #include <math.h>
 #include <search.h>
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Words libyaml's complaints, with a likely remedy. */
 #include "case/yaml/syntax.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Writes a tree as YAML that reads back the same. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Builds the coarse functions on each segment. */
 #include "coupling/coarse/basis.h"
 
 #include <math.h>

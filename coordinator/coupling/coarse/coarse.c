@@ -1,3 +1,4 @@
+/* Builds the coarse correction, and applies it to a residual. */
 #include "coupling/coarse/coarse.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Assembles and solves the coarse problem. */
 #include "coupling/coarse/matrix.h"
 
 #include <limits.h>

@@ -1,3 +1,4 @@
+/* Measures the subdomains' responses to the coarse functions. */
 #include "coupling/coarse/response.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Finds the cells and weights that give the value behind a cell. */
 #include "advection/graph/blend.h"
 
 #include <math.h>

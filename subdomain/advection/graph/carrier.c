@@ -1,3 +1,4 @@
+/* Computes the concentration that water carries through each face. */
 #include "advection/graph/carrier.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+/* The loops over runs of faces, for each instruction set. */
 #include "advection/graph/runs.h"
 #include "simd/vector.h"
 

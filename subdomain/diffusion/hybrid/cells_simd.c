@@ -1,3 +1,4 @@
+/* The passes from cells to faces and back, for each instruction set. */
 #include "diffusion/hybrid/cells.h"
 #include "simd/vector.h"
 

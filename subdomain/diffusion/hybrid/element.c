@@ -1,3 +1,4 @@
+/* Computes the coefficients of one RT0 element. */
 #include "diffusion/hybrid/element.h"
 
 #include <math.h>

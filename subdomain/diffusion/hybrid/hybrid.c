@@ -1,3 +1,4 @@
+/* Takes a diffusion step by solving for the values on the faces. */
 #include "diffusion/hybrid/hybrid.h"
 
 #include "diffusion/hybrid/cells.h"

@@ -1,3 +1,4 @@
+/* Numbers the unknown faces, and finds which of them are joined. */
 #include "diffusion/hybrid/pattern.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Assembles the hybrid system's matrix. */
 #include "diffusion/hybrid/system.h"
 
 #include <math.h>

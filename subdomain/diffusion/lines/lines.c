@@ -1,3 +1,4 @@
+/* Sets up the solver by lines, and runs its iteration. */
 #include "diffusion/lines/lines.h"
 
 #include <float.h>

@@ -1,3 +1,4 @@
+/* The passes of the solver by lines, for each instruction set. */
 #include "diffusion/lines/passes.h"
 
 #include <float.h>

@@ -1,3 +1,4 @@
+/* The solves along a band's lines, for each instruction set. */
 #include "diffusion/separable/band.h"
 #include "simd/vector.h"
 

@@ -1,3 +1,4 @@
+/* Solves the separable step on a box, plane by plane. */
 #include "diffusion/separable/box.h"
 
 #include <string.h>

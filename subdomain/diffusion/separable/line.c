@@ -1,3 +1,4 @@
+/* Builds the operator of a line of cells, and finds its eigenvectors. */
 #include "diffusion/separable/line.h"
 
 #include <lapacke.h>

@@ -1,3 +1,4 @@
+/* Solves the separable step on a rectangle. */
 #include "diffusion/separable/plane.h"
 
 #include <math.h>

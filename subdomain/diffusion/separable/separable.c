@@ -1,3 +1,4 @@
+/* Decides whether a step is separable, and corrects for the faces that are not. */
 #include "diffusion/separable/separable.h"
 
 #include <lapacke.h>

@@ -1,3 +1,4 @@
+/* Has CHOLMOD factor the hybrid system. */
 #include "diffusion/sparse/cholmod.h"
 
 #include "linear/failure.h"

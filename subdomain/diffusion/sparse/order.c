@@ -1,3 +1,4 @@
+/* Indexes a mesh's faces, and orders them for elimination. */
 #include "diffusion/sparse/order.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Packs a Cholesky factor for fast solves. */
 #include "diffusion/sparse/packed.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* The solve with a packed factor, for each instruction set. */
 #include <string.h>
 
 #include "diffusion/sparse/packed.h"

@@ -1,3 +1,4 @@
+/* Corrects the steady answer with a factored matrix. */
 #include <string.h>
 
 #include "diffusion/hybrid/element.h"

@@ -1,3 +1,4 @@
+/* Imposes the steady problem's conditions, and takes its residual. */
 #include "diffusion/steady/state.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Orders the unknowns by nested dissection. */
 #include "linear/direct/dissection.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Merges a network's nodes in pairs. */
 #include "linear/iterative/aggregate.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Computes and applies the incomplete factors. */
 #include "linear/iterative/incomplete.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* The iterations of the Krylov methods. */
 #include "linear/iterative/krylov.h"
 
 #include <float.h>

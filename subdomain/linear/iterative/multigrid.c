@@ -1,3 +1,4 @@
+/* Builds the levels of multigrid, and cycles through them. */
 #include "linear/iterative/multigrid.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Allocates a network and its weights. */
 #include "linear/iterative/network.h"
 
 seam_status network_add_weights(network *net, size_t branches, bool symmetric, seam_pool *pool,

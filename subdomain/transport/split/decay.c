@@ -1,3 +1,4 @@
+/* Computes and applies the factors of decay. */
 #include "transport/split/decay.h"
 
 #include <math.h>

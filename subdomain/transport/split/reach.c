@@ -1,3 +1,4 @@
+/* Estimates how far a window's data reaches into the mesh. */
 #include "transport/split/reach.h"
 
 #include <math.h>

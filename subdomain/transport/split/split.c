@@ -1,3 +1,4 @@
+/* Solves a window by the split scheme, on the whole mesh or on a strip. */
 #include "transport/split/split.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Takes the steps of the split scheme. */
 #include "transport/split/stepper.h"
 
 #include <string.h>

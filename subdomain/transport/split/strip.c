@@ -1,3 +1,4 @@
+/* Cuts the strip out of the mesh, and solves on it. */
 #include "transport/split/strip.h"
 
 #include <string.h>

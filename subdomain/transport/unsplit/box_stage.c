@@ -1,3 +1,4 @@
+/* Solves a stage with a tensor mesh's diffusion solver. */
 #include "transport/unsplit/box_stage.h"
 
 #include <stdio.h>

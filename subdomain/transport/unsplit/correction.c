@@ -1,3 +1,4 @@
+/* Iterates a stage on the limiter's correction. */
 #include "transport/unsplit/correction.h"
 
 #include "transport/unsplit/secants.h"

@@ -1,3 +1,4 @@
+/* Keeps and finds the factors that were used last. */
 #include "transport/unsplit/factors.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Solves a stage with a graph's sparse matrix. */
 #include "transport/unsplit/graph_stage.h"
 
 #include <stdio.h>

@@ -1,3 +1,4 @@
+/* Takes the steps of the unsplit scheme, stage by stage. */
 #include "transport/unsplit/integrator.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Carries the stores through a step, and exchanges mass with the other species. */
 #include "transport/unsplit/inventory.h"
 
 #include <string.h>

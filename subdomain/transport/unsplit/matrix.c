@@ -1,3 +1,4 @@
+/* Assembles a graph's matrix. */
 #include "transport/unsplit/matrix.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Keeps the secants, and fits a defect by them. */
 #include "transport/unsplit/secants.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Solves a stage with stores by Newton's method. */
 #include "transport/unsplit/store_stage.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Chooses the scheme and the factors for each window, and solves it. */
 #include "transport/unsplit/unsplit.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Keeps a run's findings, and words their warnings. */
 #include "transport/watch/findings.h"
 
 #include <stdio.h>

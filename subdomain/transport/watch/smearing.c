@@ -1,3 +1,4 @@
+/* Estimates the smearing of a plume. */
 #include "transport/watch/smearing.h"
 
 /* Cells whose faces are looked at. The sampling error is small beside that of the estimate. */

@@ -1,3 +1,4 @@
+/* Estimates the error in a plume's tail. */
 #include "transport/watch/tail.h"
 
 #include <math.h>

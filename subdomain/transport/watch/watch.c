@@ -1,3 +1,4 @@
+/* Examines the concentrations of a full solve. */
 #include "transport/watch/watch.h"
 
 #include <string.h>

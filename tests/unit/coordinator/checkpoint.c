@@ -1,3 +1,4 @@
+/* The encoding of checkpoints, whole and damaged. */
 #include <libdeflate.h>
 #include <string.h>
 

@@ -1,3 +1,4 @@
+/* Matching faces, and transfers between them. */
 #include <stdlib.h>
 #include <string.h>
 

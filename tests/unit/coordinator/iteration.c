@@ -1,3 +1,4 @@
+/* The iterations, on small operators. */
 #include "iteration/iteration.h"
 
 #include <stdlib.h>

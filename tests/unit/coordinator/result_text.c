@@ -1,3 +1,4 @@
+/* How the result files spell names and numbers. */
 #include <float.h>
 #include <string.h>
 

@@ -1,3 +1,4 @@
+/* Time grids, their projections, and the choice of windows. */
 #include <stdlib.h>
 
 #include "time/grid.h"

@@ -1,3 +1,4 @@
+/* Encoding and decoding messages. */
 #include <string.h>
 
 #include "core/text.h"

@@ -1,3 +1,4 @@
+/* Finding the cell that holds a point. */
 #include "core/locate.h"
 #include "unit/check.h"
 

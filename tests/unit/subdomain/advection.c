@@ -1,3 +1,4 @@
+/* The advection kernels. */
 #include <string.h>
 
 #include "advection/advection.h"

@@ -1,3 +1,4 @@
+/* Tensor meshes. */
 #include <string.h>
 
 #include "unit/subdomain/samples.h"
