@@ -7,6 +7,7 @@
 #include "case/stages.h"
 #include "support/suggestion.h"
 
+/* By which shares may add up to more than 1: far above round-off, and below any that is meant. */
 static const double SHARE_NOISE = 1e-9;
 
 typedef struct {

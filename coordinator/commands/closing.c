@@ -8,6 +8,7 @@
 #include "commands/progress.h"
 #include "results/summary.h"
 
+/* Names on a line of the summary, so that it stays a few lines long. */
 enum { MOST_LISTED = 9 };
 
 static void print_chosen_steps(const simulation_info *info, const results_extent *extent)

@@ -8,6 +8,7 @@
 
 /* Of the solution's slope along x. Upwinding on the offered mesh takes about a third of it. */
 static const double FLUX_ERROR = 0.07;
+/* Over the run: six times the offered case's, so that the error of splitting leaves room. */
 enum { FINE_STEPS = 480 };
 /* In the difference between two probes: the slope times a cell and a half. */
 static const double PROBE_ERROR = 0.2;

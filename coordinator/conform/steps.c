@@ -8,6 +8,7 @@ enum { LEVELS = 4, FEWEST_STEPS = 8 }; /* each level has twice the steps of the 
 /* In the times that a boundary cell takes to even out: long enough for a jump in the data to be
  * smooth at the window's end, and too short for a steady state. */
 static const double WINDOW_LENGTH = 16;
+/* In an observed order: halfway to the next whole one. */
 static const double ORDER_ERROR = 0.5;
 static const pattern OUTSIDE = {.level = 1, .slope = 1};
 

@@ -10,6 +10,7 @@
 
 /* The longest sleep. A signal just before it, or an exit, is seen this much later at worst. */
 static const double tick = 0.1;
+/* Seconds. It is short so that a loss is named at once, and grows from there. */
 static const double first_ping_interval = 0.002;
 
 void roster_notify(team *self, roster_entry *member, seam_message_type type)

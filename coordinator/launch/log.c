@@ -11,6 +11,7 @@
 
 #include "core/text.h"
 
+/* Enough for a short traceback, and little enough for an error's text. */
 enum { QUOTED_BYTES = 1500, QUOTED_LINES = 10 };
 
 seam_status log_open(member_log *self, const char *folder, const char *name, seam_error *error)

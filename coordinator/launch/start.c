@@ -72,7 +72,9 @@ static seam_status start(team *self, roster_entry *member, seam_pool *pool, seam
     SEAM_TRY(seam_pool_check(pool, error));
     const int failure = process_start(&member->process, &recipe);
     if (failure) {
-        seam_error_set(error, NULL, "could not be started: %s: %s; check its command and PATH",
+        seam_error_set(error, NULL,
+                       "could not be started: %s: %s; check its command and PATH, and write ./NAME "
+                       "for a program in the case's folder",
                        recipe.words[0], strerror(failure));
         return roster_blame(member, error);
     }

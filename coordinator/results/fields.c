@@ -10,6 +10,7 @@
 #include "results/text.h"
 #include "results/ucn.h"
 
+/* Of a field file's name, which with its number must fit in 255 bytes. */
 enum { LONGEST_STEM = 100 };
 enum { MOST_SYNCED_SINGLY = 200 }; /* files, each of which takes some milliseconds */
 

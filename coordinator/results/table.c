@@ -8,6 +8,7 @@
 #include "core/tree.h"
 #include "results/text.h"
 
+/* Bytes of rows that are gathered for one write. */
 enum { BATCH = 1 << 16 };
 
 const char *table_name(table_kind kind)

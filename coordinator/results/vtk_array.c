@@ -8,6 +8,7 @@
 #include "core/tree.h"
 #include "results/text.h"
 
+/* Bytes that are compressed at a time, which bounds the memory for it. */
 enum { BLOCK = 1 << 20 };
 
 static size_t base64_size(size_t size)

@@ -7,6 +7,7 @@
 #include "study/measure.h"
 #include "study/study.h"
 
+/* Of the error, at which the sweeps are counted. */
 static const double REDUCTION = 1e-6;
 
 typedef struct {

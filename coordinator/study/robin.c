@@ -6,6 +6,7 @@
 #include "study/measure.h"
 #include "study/study.h"
 
+/* The grid has REACH points to each side of the optimised pair, a factor of 8 in all. */
 enum { SWEEPS = 15, REACH = 6, POINTS = 2 * REACH + 1 };
 
 static double factor(size_t point)

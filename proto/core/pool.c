@@ -5,9 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* A cache line, and the widest vector. */
 enum { ALIGNMENT = 64, OVERHEAD = sizeof(void *) + ALIGNMENT };
 
-/* Each block starts with a link to the one before. */
+/* Each block starts with a pointer to the one before. */
 static void *adopt(seam_pool *pool, void **block)
 {
     if (!block) {

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
+/* Longer than any key, command or option. */
 enum { LONGEST_WORD = 32 };
 
 static size_t least(size_t a, size_t b)

@@ -8,6 +8,7 @@
 #include "case/files/formats.h"
 #include "core/tree.h"
 
+/* Bytes, as version 1 of the format allows. A plain array's header has about a hundred. */
 enum { LONGEST_HEADER = 65536 };
 
 typedef struct {
