@@ -6,9 +6,9 @@
 /* The coupling's own error must not be taken for error in time. */
 static const double TOLERANCE_OVER_ACCURACY = 1e-2;
 /* Looking ahead only has to tell each probe's order of magnitude. */
-static const double SCOUT_ACCURACY = 0.1;
-static const double SCOUT_TOLERANCE = 1e-3;
-static const size_t SCOUT_ITERATIONS = 30;
+static const double PILOT_ACCURACY = 0.1;
+static const double PILOT_TOLERANCE = 1e-3;
+static const size_t PILOT_ITERATIONS = 30;
 static const double DIED_OUT = 20;              /* mean lives */
 static const double SHORTEST_FIRST_STEP = 1e-9; /* of the run */
 
@@ -152,11 +152,11 @@ static void reject(simulation *self)
     }
 }
 
-static bool wants_scout(simulation *self)
+static bool wants_pilot(simulation *self)
 {
     bool wanted = false;
     EACH_SPECIES (each, self) {
-        wanted |= gauge_wants_scout(each->gauge, self->info.time);
+        wanted |= gauge_wants_pilot(each->gauge, self->info.time);
     }
     return wanted;
 }
@@ -171,17 +171,17 @@ static bool is_overstepped(const simulation *self)
 }
 
 /* `*deeper` becomes whether some species needs a deep one as well. */
-static seam_status send_scout(simulation *self, scout_kind kind, bool *deeper, seam_error *error)
+static seam_status send_pilot(simulation *self, pilot_kind kind, bool *deeper, seam_error *error)
 {
     EACH_SPECIES (each, self) {
-        each->resolution = gauge_scout_resolution(each->gauge, kind.deep);
+        each->resolution = gauge_pilot_resolution(each->gauge, kind.deep);
     }
-    const window_task task = {.tolerance = SCOUT_TOLERANCE, .most_iterations = SCOUT_ITERATIONS};
+    const window_task task = {.tolerance = PILOT_TOLERANCE, .most_iterations = PILOT_ITERATIONS};
     window_outcome outcome;
     SEAM_TRY(simulation_converge(self, task, &outcome, error));
     const bool converged = outcome.iteration.reason == ITERATION_CONVERGED;
     if (!converged) {
-        controller_scout_failed(self->controller, &self->plan);
+        controller_pilot_failed(self->controller, &self->plan);
     }
     bool overstepped = false; /* some earlier species is */
     *deeper = false;
@@ -189,28 +189,29 @@ static seam_status send_scout(simulation *self, scout_kind kind, bool *deeper, s
         seam_estimated_message *estimate = NULL;
         SEAM_TRY(ask_for_estimates(each, &estimate, error));
         kind.inflated = overstepped && each->config->species.has_parents;
-        *deeper |= !gauge_hear_scout(each->gauge, &self->plan, kind, estimate);
+        *deeper |= !gauge_hear_pilot(each->gauge, &self->plan, kind, estimate);
         overstepped |= is_overstepped(each);
     }
     reject(self);
     return SEAM_OK;
 }
 
-static seam_status scout(simulation *self, bool to_the_end, seam_error *error)
+static seam_status pilot(simulation *self, bool to_the_end, seam_error *error)
 {
     seam_pool_release(&self->plan_pool);
-    /* Past the period's end it keeps the present flow, and cannot rule out that a probe is reached.
-     */
-    const bool same_flow = self->config->period_start[self->info.period + 1] == self->config->end;
-    if (!controller_plan_scout(self->controller, to_the_end, &self->plan_pool, &self->plan)) {
+    if (!controller_plan_pilot(self->controller, to_the_end, &self->plan_pool, &self->plan)) {
         return seam_pool_check(&self->plan_pool, error);
     }
-    self->accuracy = SCOUT_ACCURACY;
+    self->accuracy = PILOT_ACCURACY;
     SEAM_TRY(simulation_couple(self, error));
+    const double next_period = self->config->period_start[self->info.period + 1];
+    const bool flow_changes = next_period < self->plan.end;
     bool more = true;
     for (int deep = 0; more && deep < 2; deep++) {
-        SEAM_TRY(send_scout(self, (scout_kind){.to_the_end = to_the_end && same_flow, .deep = deep},
-                            &more, error));
+        SEAM_TRY(send_pilot(
+            self,
+            (pilot_kind){.to_the_end = to_the_end, .flow_changes = flow_changes, .deep = deep},
+            &more, error));
     }
     return SEAM_OK;
 }
@@ -219,9 +220,9 @@ static seam_status attempt(simulation *self, seam_measure measure, window_outcom
                            seam_error *error)
 {
     const case_file *config = self->config;
-    if (!self->info.windows && wants_scout(self)) {
-        SEAM_TRY(scout(self, true, error));
-        SEAM_TRY(scout(self, false, error));
+    if (!self->info.windows && wants_pilot(self)) {
+        SEAM_TRY(pilot(self, true, error));
+        SEAM_TRY(pilot(self, false, error));
     }
     SEAM_TRY(plan_next(self, error));
     SEAM_TRY(simulation_couple(self, error));

@@ -6,7 +6,7 @@
 #include "case/grid.h"
 #include "interface/layout.h"
 #include "launch/team.h"
-#include "time/accuracy.h"
+#include "time/gauge.h"
 #include "time/grid.h"
 
 typedef struct simulation simulation;

@@ -6,9 +6,10 @@
 #include <math.h>
 
 /* Rounding a step down to a power of two leaves a margin of its own, so these are bold. */
-static const double AIM = 0.9;       /* of the allowed error */
-static const double ACCEPTABLE = 2;  /* likewise */
-static const double MOST_GROWTH = 8; /* of a step, from one window to the next */
+static const double AIM = 0.9;           /* of the allowed error */
+static const double ACCEPTABLE = 2;      /* likewise */
+static const double MOST_GROWTH = 8;     /* of a step, from one window to the next */
+static const double RESTART_GROWTH = 64; /* of the first step after a break, from one to the next */
 static const double MOST_TREND = 2;
 /* The most windows for which a step that has failed again and again is not tried. */
 static const double MOST_PATIENCE = 32;
@@ -27,7 +28,7 @@ static const double SMALL_WORK = 2e4;
 static const double USUAL_ACCURACY = 1e-3;
 static const double FIRST_ORDER_STEPS = 8; /* that count as one, since it takes so many more */
 static const double MOST_STEPS = 1024;     /* of one subdomain, unless its program needs more */
-static const double SCOUT_STEPS = 32;
+static const double PILOT_STEPS = 32;
 
 /* A step must keep a few digits when it is added to the time, or to the place between landings. */
 static const double SHORTEST_OF_TIME = 1e-11;
@@ -52,7 +53,7 @@ typedef struct {
     double position; /* in that span, from 0 to 1 */
     double last_break, next_break;
     double longest;    /* window; short of DBL_MAX since the coupling failed */
-    double far_failed; /* 1 once a scout to the end has not converged */
+    double far_failed; /* 1 once a pilot to the end has not converged */
     step_history subdomain[];
 } history;
 
@@ -261,11 +262,11 @@ seam_status controller_plan(controller *self, seam_pool *pool, window_plan *plan
     return SEAM_OK;
 }
 
-bool controller_plan_scout(const controller *self, bool to_the_end, seam_pool *pool,
+bool controller_plan_pilot(const controller *self, bool to_the_end, seam_pool *pool,
                            window_plan *plan)
 {
     *plan = empty_plan(self, pool);
-    const double near = plan->start + SCOUT_STEPS * fmax(plan->start, self->length);
+    const double near = plan->start + PILOT_STEPS * fmax(plan->start, self->length);
     plan->end = to_the_end ? self->setup.end : near;
     plan->length = plan->end - plan->start;
     const bool apart = 8 * near < self->setup.end;
@@ -273,12 +274,12 @@ bool controller_plan_scout(const controller *self, bool to_the_end, seam_pool *p
     for (size_t s = 0; possible && s < self->setup.subdomains; s++) {
         const double steps = count_for(plan->length, self->setup.subdomain[s].longest);
         possible = steps <= MOST_STEPS;
-        plan->steps[s] = possible ? (size_t)fmax(steps, SCOUT_STEPS) : 0;
+        plan->steps[s] = possible ? (size_t)fmax(steps, PILOT_STEPS) : 0;
     }
     return possible;
 }
 
-void controller_scout_failed(controller *self, const window_plan *plan)
+void controller_pilot_failed(controller *self, const window_plan *plan)
 {
     self->past->far_failed = plan->end == self->setup.end ? 1 : self->past->far_failed;
 }
@@ -295,9 +296,10 @@ static bool is_at_limit(const controller *self, const window_plan *plan, size_t 
                              : step_taken(self, plan, s) <= 2 * shortest_step(self);
 }
 
-static double ideal_step(const controller *self, size_t s, double taken, double excess)
+static double ideal_step(const controller *self, size_t s, double taken, double excess,
+                         double growth)
 {
-    return taken * fmin(pow(AIM / excess, 1 / self->setup.subdomain[s].order), MOST_GROWTH);
+    return taken * fmin(pow(AIM / excess, 1 / self->setup.subdomain[s].order), growth);
 }
 
 /* Just after a jump the error does not fall with the step until that resolves the cells beside the
@@ -308,7 +310,8 @@ static void shrink(controller *self, const window_plan *plan, size_t s, double e
     const double taken = step_taken(self, plan, s);
     const double deeper = self->setup.fixed ? 1 : pow(4, own->misses);
     own->misses++;
-    own->step = fmin(fmax(ideal_step(self, s, taken, excess), taken / 64), taken / 2) / deeper;
+    own->step =
+        fmin(fmax(ideal_step(self, s, taken, excess, MOST_GROWTH), taken / 64), taken / 2) / deeper;
     own->ideal = 0;
     if (own->misses == 1 && plan->start > self->past->last_break) {
         const bool again = taken > BELOW_CEILING * own->ceiling;
@@ -322,7 +325,7 @@ static void grow(controller *self, const window_plan *plan, size_t s, double exc
 {
     step_history *own = &self->past->subdomain[s];
     const double taken = step_taken(self, plan, s);
-    const double ideal = ideal_step(self, s, taken, excess);
+    const double ideal = ideal_step(self, s, taken, excess, MOST_GROWTH);
     const double trend = own->ideal > 0 ? ideal / own->ideal : 1;
     const bool bounded = ideal == MOST_GROWTH * taken;
     /* A window too short for the step that was wanted says nothing against that step. */
@@ -331,7 +334,8 @@ static void grow(controller *self, const window_plan *plan, size_t s, double exc
                 : fmin(ideal * fmin(fmax(trend, 1 / MOST_TREND), MOST_TREND), MOST_GROWTH * taken);
     own->ideal = bounded ? 0 : ideal;
     if (plan->start == self->past->last_break) {
-        own->restart = bounded ? own->step : ideal;
+        own->restart =
+            bounded ? fmax(ideal_step(self, s, taken, excess, RESTART_GROWTH), own->step) : ideal;
     }
     own->misses = 0;
     own->waiting = fmax(own->waiting - 1, 0);

@@ -49,11 +49,11 @@ seam_status controller_plan(controller *self, seam_pool *pool, window_plan *plan
                             seam_error *error);
 /* One window of a few steps, to look ahead: to the end, or else only so far that its steps are as
  * long as the run has been. Returns false if there can be none, or the second is near the first. */
-bool controller_plan_scout(const controller *self, bool to_the_end, seam_pool *pool,
+bool controller_plan_pilot(const controller *self, bool to_the_end, seam_pool *pool,
                            window_plan *plan);
 
 /* One to the end whose coupling did not converge is not sent again while a nearer one can be. */
-void controller_scout_failed(controller *self, const window_plan *plan);
+void controller_pilot_failed(controller *self, const window_plan *plan);
 
 /* Takes each subdomain's error over what it may have, [subdomain], in the window that was planned.
  * Returns true, and moves on, if that will do or nothing better can be had. */

@@ -78,6 +78,7 @@ static double compare_cells(seam_session *self, seam_estimated_message *reply)
     for (size_t cell = 0; cell < subdomain->cells; cell++) {
         largest = subdomain->capacity[cell] > 0 && size[cell] > largest ? size[cell] : largest;
     }
+    reply->min = largest;
     self->estimate.noise = ROUND_OFF * (double)self->own.steps * fmax(largest, largest_datum(self));
     for (size_t cell = 0; cell < subdomain->cells; cell++) {
         const double capacity = subdomain->capacity[cell];
@@ -86,6 +87,7 @@ static double compare_cells(seam_session *self, seam_estimated_message *reply)
         if (capacity > 0) {
             classify(self->estimate.cells, largest, size[cell], error);
             reply->max = value > reply->max ? value : reply->max;
+            reply->min = self->end[cell] < reply->min ? self->end[cell] : reply->min;
             reply->mass += capacity * value;
             reply->mass_error += capacity * error;
         }

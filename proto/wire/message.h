@@ -70,6 +70,7 @@ typedef struct {
     seam_array probes;       /* [steps + 1][probe that it holds] */
     seam_array probe_errors; /* [steps / 2 + 1][the same] what every other value is too high by */
     double max;              /* of |c| at the end */
+    double min;              /* of c at the end; or 0 */
     double mass;             /* the integral of capacity times |c| at the end */
     double mass_error;       /* and the same of |error| */
 } seam_estimated_message;

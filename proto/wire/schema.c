@@ -173,6 +173,7 @@ static const seam_field estimated[] = {
     {FIELD("probes", ARRAY, estimated.probes)},
     {FIELD("probe_errors", ARRAY, estimated.probe_errors)},
     {FIELD("max", NUMBER, estimated.max), .required = true},
+    {FIELD("min", NUMBER, estimated.min)},
     {FIELD("mass", NUMBER, estimated.mass), .required = true},
     {FIELD("mass_error", NUMBER, estimated.mass_error), .required = true},
     {0},

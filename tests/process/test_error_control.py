@@ -106,6 +106,21 @@ def test_round_off_at_a_faint_probe_is_not_taken_for_error(tmp_path):
     assert miss(results, exact([(40, lambda t: 0)], initial=CENTRES < 1)) < 1e-3
 
 
+def test_a_plume_over_a_background_is_right_against_its_own_height(tmp_path):
+    case = column(40, [8, 25], velocity=0.1, initial="x > 1 && x < 2 ? 280 : 285",
+                  boundary=[{"side": "xmin", "inflow": 285}])
+    probes = run(case, tmp_path).table("probes")
+    dip = exact([(40, lambda t: 0)], velocity=0.1, initial=5 * (abs(CENTRES - 1.5) < 0.5))
+    wanted = dip(probes["time"])
+    for cell in (8, 25):
+        assert np.abs(285 - probes[str(cell)] - wanted[cell]).max() < 5e-3 * wanted[cell].max()
+
+
+def test_a_tight_layer_does_not_take_its_neighbours_round_off_for_error(tmp_path):
+    results = run(layered_sites.draw(30), tmp_path, "time.accuracy=1e-5", "time.end=1.6")
+    assert max(steps_of(results).values()) < 1e5
+
+
 def test_a_probe_below_what_is_resolved_is_named(tmp_path):
     results = run(column(40, [3, 39], boundary=HELD), tmp_path)
     (warning,) = results.summary["warnings"]

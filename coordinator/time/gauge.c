@@ -1,5 +1,5 @@
 /* Weighs the subdomains' estimates of their errors against the accuracy. */
-#include "time/accuracy.h"
+#include "time/gauge.h"
 
 #include <float.h>
 #include <math.h>
@@ -21,24 +21,28 @@ static const double RISING_ALLOWANCE = 4;
 static const double EARLY_SHARE = 1e-4;
 static const double EARLY_LEVEL = 1e-3;
 
+/* Over a background, errors count against the range of the values, as far as this share of the
+ * highest. Below it, the coupling's default tolerance would show. */
+static const double LEAST_RANGE = 1e-2;
+
 /* The largest relative error of any faint cell is in the toe of a front, and several times what a
  * probe ever sees. So a cell far below its subdomain's highest may have this many times as much. */
 static const double TOE_ALLOWANCE = 5;
 
-/* A scout costs about as much as a window. One is sent when a faint probe makes the error
- * WORTH_SCOUTING times as large and the step shorter than STRAINED_STEP of the time; at most once
- * while the time grows by SCOUT_INTERVAL. */
-static const double WORTH_SCOUTING = 4;
+/* A pilot costs about as much as a window. One is sent when a faint probe makes the error
+ * WORTH_A_PILOT times as large and the step shorter than STRAINED_STEP of the time; at most once
+ * while the time grows by PILOT_INTERVAL. */
+static const double WORTH_A_PILOT = 4;
 static const double STRAINED_STEP = 1.0 / 24;
-static const double SCOUT_INTERVAL = 4;
-/* A scout's coupling converges slowly, if at all, where values are faint. So the first looks only
- * for probes above this share of the peak. Its values count above SCOUT_NOISE of its resolution. */
+static const double PILOT_INTERVAL = 4;
+/* A pilot's coupling converges slowly, if at all, where values are faint. So the first looks only
+ * for probes above this share of the peak. Its values count above PILOT_NOISE of its resolution. */
 static const double BRIGHT_PROBE = 1e-5;
-static const double SCOUT_NOISE = 1e-2;
+static const double PILOT_NOISE = 1e-2;
 /* Of a rising curve's value: the resolution that keeps the coupling's error below its allowance. */
 static const double RISING_RESOLUTION = 100;
 /* Of FAINTEST_PROBE: a probe is quiet below this. Long steps lift a faint tail, so it is quiet for
- * at least as long as a scout finds it so. */
+ * at least as long as a pilot finds it so. */
 static const double QUIET = 1e-2;
 /* What reaches a probe fades along the way, about evenly in its logarithm. So early on only the
  * brighter cells matter, and all do from this share of the time for which it is quiet. A faint
@@ -51,8 +55,8 @@ typedef struct {
     double most_mass;
     double level; /* that the errors at the end of the last window were measured against */
     double least_mass;
-    double wants_scout; /* 1 or 0 */
-    double next_scout;  /* the earliest time for one */
+    double wants_pilot; /* 1 or 0 */
+    double next_pilot;  /* the earliest time for one */
 } domain_record;
 
 typedef struct {
@@ -64,7 +68,7 @@ typedef struct {
     double peak;
     double least;       /* that it is known to reach, from windows that were not accepted too */
     double error;       /* absolute */
-    double quiet_until; /* by the last scout; DBL_MAX if to the end */
+    double quiet_until; /* by the last pilot; DBL_MAX if to the end */
 } probe_record;
 
 struct error_gauge {
@@ -171,6 +175,20 @@ static double find_scales(error_gauge *self, double time)
     return counted;
 }
 
+/* The share of the highest value that is not background. Only what was there from the start can be
+ * background: a domain that fills up has had the whole range. */
+static double relative_range(const error_gauge *self, double mass)
+{
+    double max = 0;
+    double min = INFINITY;
+    for (size_t s = 0; s < self->setup.subdomains; s++) {
+        max = fmax(max, self->estimate[s].max);
+        min = fmin(min, self->estimate[s].min);
+    }
+    const double old = fmin(relative(fabs(self->setup.initial_mass), mass), 1);
+    return fmax(1 - old * relative(fmax(min, 0), max), LEAST_RANGE);
+}
+
 /* Returns whether the probe that sets the floor may still rise. */
 static bool find_floors(error_gauge *self, const window_plan *plan)
 {
@@ -257,14 +275,15 @@ static double probe_excess(const error_gauge *self, const window_plan *plan, siz
     return worst / self->setup.accuracy;
 }
 
-/* Any solve that converged can show that a probe will rise, if to more than its `noise`. */
+/* Any solve that converged can show that a probe will rise, if to more than its `noise`. It is
+ * believed as far as `most`. */
 static void take_estimates(error_gauge *self, const window_plan *plan,
-                           const seam_estimated_message *estimate, double noise)
+                           const seam_estimated_message *estimate, double noise, double most)
 {
     self->estimate = estimate;
     for (size_t p = 0; p < self->setup.probes; p++) {
         self->curve[p] = curve_of(self, plan, p);
-        const double least = curve_least_peak(&self->curve[p]);
+        const double least = fmin(curve_least_peak(&self->curve[p]), most);
         self->probe[p].least = fmax(self->probe[p].least, least > noise ? least : 0);
     }
 }
@@ -289,57 +308,60 @@ static void expect_growth(const error_gauge *self)
 const double *gauge_weigh(error_gauge *self, const window_plan *plan,
                           const seam_estimated_message *estimate)
 {
-    take_estimates(self, plan, estimate, 0);
+    take_estimates(self, plan, estimate, 0, INFINITY);
     if (self->setup.is_daughter) {
         expect_growth(self);
     }
     const double mass = find_scales(self, plan->end);
     const double level = self->next.level;
     const bool unbounded = find_floors(self, plan);
+    const double range = relative_range(self, mass);
     bool strained = false; /* the floor is what sets some steps */
     for (size_t s = 0; s < self->setup.subdomains; s++) {
         const seam_estimated_message *own = &estimate[s];
         const double overall =
-            fmax(worst_class(own->cells, level, level), relative(own->mass_error, mass));
+            fmax(worst_class(own->cells, level, level), relative(own->mass_error, mass)) / range;
         self->lasting[s] = fmax(overall, worst_faint_class(own->cells, self->floor));
         self->share[s] = share_of(self, plan, s);
         const double passing =
             fmax(worst_class(own->interface, self->floor, INFINITY),
                  worst_class(own->interface, self->rising, INFINITY) / RISING_ALLOWANCE);
-        self->excess[s] = fmax(self->lasting[s] / self->share[s], passing) / self->setup.accuracy;
+        self->excess[s] =
+            fmax(self->lasting[s] / self->share[s], passing / range) / self->setup.accuracy;
         const double ideal = plan->length / (double)plan->steps[s] /
                              pow(self->excess[s], 1 / self->setup.subdomain[s].order);
-        strained |=
-            self->lasting[s] > WORTH_SCOUTING * overall && ideal < STRAINED_STEP * plan->end;
+        strained |= self->lasting[s] > WORTH_A_PILOT * overall && ideal < STRAINED_STEP * plan->end;
     }
     for (size_t p = 0; p < self->setup.probes; p++) {
         double *excess = &self->excess[self->setup.probe[p].subdomain];
-        *excess = fmax(*excess, probe_excess(self, plan, p));
+        *excess = fmax(*excess, probe_excess(self, plan, p) / range);
     }
-    self->domain->wants_scout = self->next.wants_scout = strained && unbounded;
+    self->domain->wants_pilot = self->next.wants_pilot = strained && unbounded;
     return self->excess;
 }
 
-bool gauge_wants_scout(error_gauge *self, double time)
+bool gauge_wants_pilot(error_gauge *self, double time)
 {
-    const bool wanted = self->domain->next_scout <= time && self->domain->wants_scout > 0;
+    const bool wanted = self->domain->next_pilot <= time && self->domain->wants_pilot > 0;
     if (wanted) {
-        self->domain->next_scout = fmax(SCOUT_INTERVAL * time, DBL_MIN);
+        self->domain->next_pilot = fmax(PILOT_INTERVAL * time, DBL_MIN);
     }
     return wanted;
 }
 
-double gauge_scout_resolution(const error_gauge *self, bool deep)
+double gauge_pilot_resolution(const error_gauge *self, bool deep)
 {
-    return (deep ? FAINTEST_PROBE : BRIGHT_PROBE) / SCOUT_NOISE * self->next.peak;
+    return (deep ? FAINTEST_PROBE : BRIGHT_PROBE) / PILOT_NOISE * self->next.peak;
 }
 
-bool gauge_hear_scout(error_gauge *self, const window_plan *plan, scout_kind kind,
+bool gauge_hear_pilot(error_gauge *self, const window_plan *plan, pilot_kind kind,
                       const seam_estimated_message *estimate)
 {
-    const double noise = SCOUT_NOISE * gauge_scout_resolution(self, kind.deep);
-    take_estimates(self, plan, estimate, kind.inflated ? INFINITY : noise);
+    const double noise = PILOT_NOISE * gauge_pilot_resolution(self, kind.deep);
+    const double most = kind.flow_changes ? self->next.peak : INFINITY;
+    take_estimates(self, plan, estimate, kind.inflated ? INFINITY : noise, most);
     find_scales(self, plan->end);
+    self->next.peak = fmin(self->next.peak, most);
     bool all_seen = true;
     for (size_t p = 0; p < self->setup.probes; p++) {
         const probe_curve *curve = &self->curve[p];
@@ -347,9 +369,9 @@ bool gauge_hear_scout(error_gauge *self, const window_plan *plan, scout_kind kin
         const double until = plan->start + plan->length * (double)quiet / (double)curve->steps;
         double *known = &self->probe[p].quiet_until;
         if (kind.deep) {
-            *known = !kind.to_the_end       ? fmax(*known, until)
-                     : quiet < curve->steps ? until
-                                            : DBL_MAX;
+            *known = !kind.to_the_end || kind.flow_changes ? fmax(*known, until)
+                     : quiet < curve->steps                ? until
+                                                           : DBL_MAX;
         }
         all_seen &= self->probe[p].least > noise;
     }

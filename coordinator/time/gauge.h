@@ -1,7 +1,7 @@
 /* What the subdomains' errors are measured against, and how they add up over a run.
  * docs/accuracy.md gives the reasons. */
-#ifndef SEAM_TIME_ACCURACY_H
-#define SEAM_TIME_ACCURACY_H
+#ifndef SEAM_TIME_GAUGE_H
+#define SEAM_TIME_GAUGE_H
 
 #include "time/controller.h"
 #include "wire/message.h"
@@ -40,20 +40,23 @@ const double *gauge_weigh(error_gauge *self, const window_plan *plan,
 /* Adds the window that was last weighed to the run's error. */
 void gauge_accept(error_gauge *self);
 
-/* Until a probe has seen its peak, the cells have to be right down to FAINTEST_PROBE. A scout,
+/* Until a probe has seen its peak, the cells have to be right down to FAINTEST_PROBE. A pilot,
  * which is a rough solve far ahead that is thrown away, can tell that it will rise further. This
  * says whether to send one from `time`; if so, it takes it as sent. */
-bool gauge_wants_scout(error_gauge *self, double time);
+bool gauge_wants_pilot(error_gauge *self, double time);
 
 typedef struct {
-    bool to_the_end; /* and in the flow that will hold until then */
-    bool deep;       /* it resolves the faintest probes too */
-    bool inflated;   /* its values may be far too high, so it only tells what stays quiet */
-} scout_kind;
+    bool to_the_end;
+    /* Before it ends, while it keeps the present flow. So it cannot rule out that a probe is
+     * reached, and a flow that drains its cells may concentrate them without bound. */
+    bool flow_changes;
+    bool deep;     /* it resolves the faintest probes too */
+    bool inflated; /* its values may be far too high, so it only tells what stays quiet */
+} pilot_kind;
 
-double gauge_scout_resolution(const error_gauge *self, bool deep);
-/* Returns whether every probe is now known to reach what this scout resolves. */
-bool gauge_hear_scout(error_gauge *self, const window_plan *plan, scout_kind kind,
+double gauge_pilot_resolution(const error_gauge *self, bool deep);
+/* Returns whether every probe is now known to reach what this pilot resolves. */
+bool gauge_hear_pilot(error_gauge *self, const window_plan *plan, pilot_kind kind,
                       const seam_estimated_message *estimate);
 
 /* The least concentration that has to be relatively right in a window up to `time`; 0 if not yet
