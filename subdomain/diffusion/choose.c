@@ -3,7 +3,6 @@
 #include <stdio.h>
 
 #include "diffusion/estimate.h"
-#include "diffusion/separable/nominal.h"
 #include "diffusion/separable/separable.h"
 #include "linear/linear.h"
 
@@ -71,16 +70,6 @@ static double stiffness(const diffusion_problem *problem)
     return rate * problem->dt * mesh->volume[0] / problem->capacity[0];
 }
 
-static double steps_of(const diffusion_problem *problem)
-{
-    return problem->steps > 0 ? problem->steps : NOMINAL_STEPS;
-}
-
-static double cost_of(const diffusion_problem *problem, hybrid_estimate estimate)
-{
-    return estimate.step + estimate.setup / steps_of(problem);
-}
-
 static void plan_hybrid(hybrid_estimate estimate, const char *why, const char *more,
                         diffusion_plan *plan)
 {
@@ -101,17 +90,18 @@ static double plan_best_hybrid(const diffusion_problem *problem, const char *why
     const hybrid_estimate cholmod = estimate_hybrid(problem, DIFFUSION_CHOLMOD);
     const hybrid_estimate direct = estimate_hybrid(problem, DIFFUSION_DIRECT);
     const hybrid_estimate iterative = estimate_hybrid(problem, DIFFUSION_ITERATIVE);
-    hybrid_estimate best = cost_of(problem, direct) < cost_of(problem, cholmod) ? direct : cholmod;
+    hybrid_estimate best =
+        estimate_total(problem, direct) < estimate_total(problem, cholmod) ? direct : cholmod;
     const char *more = "";
     if (best.memory > LARGE_FACTOR && best.memory > linear_memory_at_hand()) {
         more = ", and a factor would need too much memory";
-    } else if ((best.memory > LARGE_FACTOR ? 2 : 1) * cost_of(problem, best) >
-               cost_of(problem, iterative)) {
+    } else if ((best.memory > LARGE_FACTOR ? 2 : 1) * estimate_total(problem, best) >
+               estimate_total(problem, iterative)) {
         more = ", and a factor would not repay its cost";
     }
     best = more[0] ? iterative : best;
     plan_hybrid(best, why, more, plan);
-    return cost_of(problem, best);
+    return estimate_total(problem, best);
 }
 
 static void plan_separable(const separable_estimate *estimate, diffusion_plan *plan)
@@ -161,7 +151,7 @@ seam_status diffusion_choose(const diffusion_problem *problem, diffusion_plan *p
     if (estimate.odd_faces > MOST_ODD_FACES) {
         return forced ? refuse(odd, error) : SEAM_OK;
     }
-    const double setup_share = (double)estimate.odd_faces / 2 / steps_of(problem);
+    const double setup_share = (double)estimate.odd_faces / 2 / estimate_steps(problem);
     if (forced || estimate.cost * (1 + setup_share) < hybrid_cost) {
         plan_separable(&estimate, plan);
     }

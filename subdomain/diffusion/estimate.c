@@ -3,25 +3,36 @@
 
 #include <math.h>
 
-#include "diffusion/lines/lines.h"
+#include "diffusion/lines/matrix.h"
+#include "diffusion/separable/nominal.h"
 #include "diffusion/sparse/order.h"
 #include "linear/nominal.h"
 
-static hybrid_estimate estimate_iterative(const diffusion_problem *problem)
+static hybrid_estimate estimate_multigrid(const diffusion_problem *problem)
 {
     const double cells = (double)problem->mesh->cells;
-    const line_survey lines = lines_survey(problem);
-    if (lines.applies) {
-        const double iterations = 25 + 4 * sqrt(lines.stiffness);
-        return (hybrid_estimate){DIFFUSION_LINES, 370 * cells, 500 * cells,
-                                 cells * (150 + 4 * iterations)};
-    }
     const double dimension = (double)problem->mesh->dimension;
     const double faces = dimension * cells;
     const double branches = (2 * dimension - 1) * faces;
     return (hybrid_estimate){
         DIFFUSION_ITERATIVE, (NOMINAL_BRANCH_BYTES + 30) * branches + 170 * faces,
         NOMINAL_BRANCH_SETUP * branches + 300 * faces, NOMINAL_BRANCH_SOLVE * branches};
+}
+
+static double line_values(const tensor_mesh *mesh, const line_survey *survey)
+{
+    return (double)(nodes_arrange(mesh, survey->axis).count * mesh->dimension);
+}
+
+static hybrid_estimate estimate_iterative(const diffusion_problem *problem)
+{
+    const line_survey survey = lines_survey(problem);
+    const double values = line_values(problem->mesh, &survey);
+    const double across = (double)problem->mesh->dimension - 1;
+    const double steps = 12 * across + 4 * sqrt(survey.stiffness);
+    return survey.applies ? (hybrid_estimate){DIFFUSION_LINES, 140 * values, 170 * values,
+                                              (25 + steps) * values}
+                          : estimate_multigrid(problem);
 }
 
 hybrid_estimate estimate_hybrid(const diffusion_problem *problem, diffusion_method method)
@@ -49,4 +60,33 @@ hybrid_estimate estimate_hybrid(const diffusion_problem *problem, diffusion_meth
                              analysis + 300 * faces + 6 * size.entries +
                                  2 * NOMINAL_FRONT_FLOP * size.flops,
                              nominal_reading(2.3 * size.entries) + 10 * faces};
+}
+
+double estimate_total(const diffusion_problem *problem, hybrid_estimate estimate)
+{
+    return estimate.step + estimate.setup / estimate_steps(problem);
+}
+
+double estimate_steps(const diffusion_problem *problem)
+{
+    return problem->steps > 0 ? problem->steps : NOMINAL_STEPS;
+}
+
+/* The cells make the factor of a matrix with water about this much dearer than the hybrid one's. */
+static const double WITH_CELLS = 1.5;
+
+bool estimate_advective(const diffusion_problem *problem, double courant, double share,
+                        double *memory)
+{
+    const line_survey survey = lines_survey(problem);
+    const double values = line_values(problem->mesh, &survey);
+    const double steps = share * lines_expected_steps(&survey, courant);
+    const hybrid_estimate lines = {DIFFUSION_LINES, 330 * values, 300 * values,
+                                   (25 + 2 * steps) * values};
+    double rival = estimate_total(problem, estimate_multigrid(problem));
+    if (problem->method != DIFFUSION_ITERATIVE) {
+        rival = fmin(rival, estimate_total(problem, estimate_hybrid(problem, DIFFUSION_DIRECT)));
+    }
+    *memory = lines.memory;
+    return survey.applies && estimate_total(problem, lines) < WITH_CELLS * rival;
 }

@@ -52,9 +52,9 @@ static void give_reason(linear_solver *solver, const char *why)
              why);
 }
 
-static double cost_of(const linear_solver *solver, const linear_problem *problem)
+static double cost_of(const linear_plan *plan, double solves)
 {
-    return solver->plan.factor_cost + fmax(1, problem->solves) * solver->plan.solve_cost;
+    return plan->factor_cost + fmax(1, solves) * plan->solve_cost;
 }
 
 /* A direct solver whose analysis fails has run out of memory. */
@@ -67,7 +67,8 @@ static seam_status create_best(const linear_problem *problem, linear_solver **so
     if (create_by(problem, LINEAR_DIRECT, &direct, &(seam_error){0}) != SEAM_OK ||
         direct->plan.memory > fmax(memory, (*solver)->plan.memory)) {
         give_reason(*solver, "a direct solver would need too much memory");
-    } else if (cost_of(*solver, problem) < cost_of(direct, problem)) {
+    } else if (cost_of(&(*solver)->plan, problem->solves) <
+               cost_of(&direct->plan, problem->solves)) {
         give_reason(*solver, "it costs less than a direct solver");
     } else {
         give_reason(direct, "it costs less than the iterative solver");
@@ -155,10 +156,16 @@ void linear_factor_destroy(linear_factor **factor)
 
 seam_status linear_solve(linear_factor *factor, const double *right, double *x, seam_error *error)
 {
+    return linear_improve(factor, right, x, 0, error);
+}
+
+seam_status linear_improve(linear_factor *factor, const double *right, double *x, double fall,
+                           seam_error *error)
+{
     const linear_solver *solver = factor->solver;
     const uint64_t mode = simd_flush_subnormals();
     const seam_status status =
-        solver->operations->solve(solver->analysis, factor->self, right, x, error);
+        solver->operations->solve(solver->analysis, factor->self, right, x, fall, error);
     simd_restore(mode);
     return status;
 }

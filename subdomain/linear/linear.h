@@ -83,5 +83,8 @@ void linear_factor_destroy(linear_factor **factor);
 /* Solves A x = right; both are [unknown], and apart. On entry `x` is a finite guess, which only the
  * iterative method reads. Allocates nothing, and the result depends on the arguments alone. */
 seam_status linear_solve(linear_factor *factor, const double *right, double *x, seam_error *error);
+/* The same, but an iteration may end once its residual has fallen by the factor `fall`. */
+seam_status linear_improve(linear_factor *factor, const double *right, double *x, double fall,
+                           seam_error *error);
 
 #endif

@@ -12,7 +12,7 @@ typedef struct {
     /* `*factor` is NULL, or what an earlier call left there with the same pool. */
     seam_status (*factorise)(void *analysis, const linear_values *values, seam_pool *pool,
                              void **factor, seam_error *error);
-    seam_status (*solve)(void *analysis, void *factor, const double *right, double *x,
+    seam_status (*solve)(void *analysis, void *factor, const double *right, double *x, double fall,
                          seam_error *error);
     /* For what is not in the pools. Either may be NULL. */
     void (*release_factor)(void *factor);

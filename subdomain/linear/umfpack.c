@@ -73,9 +73,10 @@ static seam_status factorise(void *analysis, const linear_values *values, seam_p
     return status == UMFPACK_OK ? SEAM_OK : failure(status, self->matrix.nrow, error);
 }
 
-static seam_status solve(void *analysis, void *factor, const double *right, double *x,
+static seam_status solve(void *analysis, void *factor, const double *right, double *x, double fall,
                          seam_error *error)
 {
+    (void)fall;
     const umfpack_analysis *self = analysis;
     /* Without refinement UMFPACK does not read the matrix. */
     const sparse_index status =

@@ -37,6 +37,17 @@ static inline size_t simd_round_up(size_t count)
     return (count + SIMD_LANES - 1) / SIMD_LANES * SIMD_LANES;
 }
 
+/* Unlike fmin and fmax, these compile to one instruction. */
+static inline double lesser(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+static inline double greater(double a, double b)
+{
+    return a > b ? a : b;
+}
+
 /* A plume's tail underflows, and many processors are a hundred times slower on subnormal numbers.
  * This makes the thread treat them as 0, and returns the mode to give back to simd_restore. */
 uint64_t simd_flush_subnormals(void);

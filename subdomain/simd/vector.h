@@ -32,6 +32,40 @@
 typedef double vector __attribute__((vector_size(VECTOR_BYTES)));
 typedef int64_t vector_bits __attribute__((vector_size(VECTOR_BYTES)));
 typedef double unaligned_vector __attribute__((vector_size(VECTOR_BYTES), aligned(8)));
+/* No wider than SIMD_LANES. */
+typedef float single_vector __attribute__((vector_size(VECTOR_BYTES > 16 ? 32 : 16), aligned(4)));
+typedef int32_t single_bits __attribute__((vector_size(sizeof(single_vector))));
+#define SINGLE_WIDTH (sizeof(single_vector) / sizeof(float))
+
+SIMD_INLINE single_vector single_load(const float *from)
+{
+    return *(const single_vector *)from;
+}
+
+SIMD_INLINE void single_store(float *to, single_vector value)
+{
+    *(single_vector *)to = value;
+}
+
+SIMD_INLINE single_vector single_max(single_vector a, single_vector b)
+{
+    const single_bits first = a > b;
+    return (single_vector)((first & (single_bits)a) | (~first & (single_bits)b));
+}
+
+SIMD_INLINE single_vector single_min(single_vector a, single_vector b)
+{
+    return -single_max(-a, -b);
+}
+
+SIMD_INLINE double single_sum(single_vector value)
+{
+    float sum = 0;
+    for (size_t lane = 0; lane < SINGLE_WIDTH; lane++) {
+        sum += value[lane];
+    }
+    return sum;
+}
 
 SIMD_INLINE vector vector_load(const double *from)
 {

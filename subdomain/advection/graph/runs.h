@@ -46,16 +46,6 @@ typedef struct {
     double *reach;
 } face_runs;
 
-static inline double lesser(double a, double b)
-{
-    return a < b ? a : b;
-}
-
-static inline double greater(double a, double b)
-{
-    return a > b ? a : b;
-}
-
 /* Koren lets a face take all of the rise across it. A cell's outflow then no longer depends on the
  * cell, so steady states are not unique and are approached by endless oscillation, which steps
  * would have to follow. Stopping short of that lowers the peak of a barely resolved plume by 0.5%.

@@ -146,7 +146,7 @@ seam_status system_build(const diffusion_problem *problem, diffusion_method meth
         add_boundary_terms(problem, system, index);
     }
     if (method == DIFFUSION_LINES) {
-        return lines_create(problem, system->pattern->unknown, pool, &system->lines, error);
+        return lines_create(problem, pool, &system->lines, error);
     }
     seam_pool scratch = {0};
     const seam_status status = factorise(problem, pool, &scratch, system, error);

@@ -1,60 +1,29 @@
-/* The passes over the mesh that make up the line solver's iteration.
- *
- * Arrays are [place], or for the faces normal to x and y [2][place]. They hold 0 where there is no
- * active cell or no unknown. */
+/* The passes over the mesh that make up conjugate gradients by lines. */
 #ifndef SEAM_DIFFUSION_LINES_PASSES_H
 #define SEAM_DIFFUSION_LINES_PASSES_H
 
-#include "diffusion/sparse/order.h"
-#include "linear/linear.h"
+#include "diffusion/lines/matrix.h"
 
-/* The rows of one block of coefficients. The first nine are as in rt0_element. */
-enum {
-    MEAN_XX,
-    MEAN_XY,
-    MEAN_YY,
-    MEAN_XZ,
-    MEAN_YZ,
-    SLOPE_X,
-    SLOPE_Y,
-    SLOPE_Z,
-    INVERSE,
-    LINE_PIVOT, /* of the lines' L D L': the inverse of D */
-    LINE_RATIO, /* and minus L, to the face above */
-    SCALE_X,    /* the inverse of the matrix's diagonal */
-    SCALE_Y,
-    COEFFICIENTS
-};
-
+/* Arrays have a value for each face across the lines, and a margin after them, unless they say
+ * otherwise. */
 typedef struct {
-    size_t position;
-    double conductance;
-} robin_term;
+    line_matrix matrix;
+    double *right;
+    double *right_along; /* one value a node */
+    double *x;
+    double *along; /* one value a node: the rest of the solution */
+    double *lack;  /* the true residual */
+    double *scale;
+    double *importance;
 
-/* What reduce.h works on. `upper` is scratch: for x and for y, a margin and then a layer. */
-typedef struct {
-    double *coefficient; /* [COEFFICIENTS][place] */
-    double *faces;       /* [2][place] the solution */
-    double *image;       /* [2][place] */
-    double *vertical;    /* the values on the faces normal to z */
-    double *upper;       /* [2][2][layer] */
-} exact_operator;
-
-/* The same in single precision, where `faces` is the search direction. */
-typedef struct {
-    float *coefficient, *faces, *image, *vertical, *upper;
-} quick_operator;
-
-typedef struct {
-    face_indexing indexing;
-    size_t layers;
-    size_t robins;
-    robin_term *robin; /* on faces normal to x and y */
-    exact_operator exact;
-    quick_operator quick;
-    double *importance; /* [2][place] */
-    float *residual;    /* [2][place] */
-    float *change;      /* [2][place] of the solution since the last true residual */
+    /* The iteration's. */
+    float *coefficient;
+    float *single_scale;
+    float *residual;
+    float *direction;
+    float *image;
+    float *change; /* of the solution since the last true residual */
+    float *line;   /* scratch for one line's own faces */
 } line_arrays;
 
 typedef struct {
@@ -63,9 +32,9 @@ typedef struct {
     double peak;    /* of the solution, as far as it counts */
 } line_progress;
 
-/* Adds `unit` times the change to the solution. Leaves its residual in exact.image, and the values
- * that go with it in exact.vertical. `right` is [position]. */
-typedef line_progress residual_kernel(const line_arrays *arrays, const double *right, double unit);
+/* Adds to the solution `unit` times the change, and times `length` of the direction. Then finds
+ * `along` and `lack`. */
+typedef line_progress residual_kernel(const line_arrays *arrays, double unit, double length);
 SIMD_DECLARE(residual_kernel, lines_find_residual);
 
 /* The largest ratio of a correction to what the tolerance allows there. */
@@ -76,9 +45,17 @@ SIMD_DECLARE(excess_kernel, lines_excess);
 typedef void replace_kernel(const line_arrays *arrays, double unit);
 SIMD_DECLARE(replace_kernel, lines_replace);
 
-/* One step of conjugate gradients, from a residual with this energy and a direction that keeps a
- * share of the last one. Returns the new energy. */
-typedef double iteration_kernel(const line_arrays *arrays, double energy, double kept);
+/* Inner products. Those without the direction are weighted by the scale. */
+typedef struct {
+    double residual_residual;
+    double direction_image;
+    double residual_image;
+    double image_image;
+} line_products;
+
+/* Goes `length` along the last direction, makes a new one that keeps a share of it, and finds its
+ * image. All that is one pass, since the time goes on reading memory. */
+typedef line_products iteration_kernel(const line_arrays *arrays, float length, float kept);
 SIMD_DECLARE(iteration_kernel, lines_iterate);
 
 #endif

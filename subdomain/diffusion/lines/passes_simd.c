@@ -2,21 +2,19 @@
 #include "diffusion/lines/passes.h"
 
 #include <float.h>
+#include <string.h>
 
 #include "simd/vector.h"
 
 #define REAL double
-#define PART exact
-#define NAME(x) x##_exactly
-#include "diffusion/lines/reduce.h"
+#define VECTOR unaligned_vector
+#define NAME(x) x##_in_double
+#include "diffusion/lines/apply.h"
 
 #define REAL float
-#define PART quick
-#define NAME(x) x##_quickly
-#include "diffusion/lines/reduce.h"
-
-/* Terms that are summed in single precision. */
-#define BLOCK ((size_t)4096)
+#define VECTOR single_vector
+#define NAME(x) x##_in_single
+#include "diffusion/lines/apply.h"
 
 SIMD_INLINE double largest_lane(vector value)
 {
@@ -27,53 +25,74 @@ SIMD_INLINE double largest_lane(vector value)
     return most;
 }
 
-__attribute__((nonnull)) line_progress SIMD(lines_find_residual)(const line_arrays *arrays,
-                                                                 const double *right, double unit)
+/* Leaves A x - right in `lack`. */
+SIMD_INLINE void apply_exactly(const line_arrays *a, size_t across)
 {
-    const size_t size = 2 * arrays->indexing.places;
-    const double *scale = arrays->exact.coefficient + SCALE_X * arrays->indexing.places;
-    const float *change = arrays->change;
-    double *x = arrays->exact.faces;
-    double *image = arrays->exact.image;
-    if (unit > 0) {
-#pragma omp simd
-        for (size_t p = 0; p < size; p++) {
-            x[p] += unit * change[p];
-        }
+    const line_nodes nodes = a->matrix.nodes;
+    fill_margin_in_double(&nodes, across, a->x);
+    for (size_t node = 0; node < nodes.count; node += nodes.depth * SIMD_LANES) {
+        memcpy(a->along + node, a->right_along + node, nodes.depth * SIMD_LANES * sizeof(double));
+        const line_in_double line = {a->matrix.coefficient + node * coefficients_with(across),
+                                     a->x + node * across, a->lack + node * across,
+                                     a->along + node};
+        apply_in_double(&nodes, line, (line_form){across, .loaded = true});
     }
-    reduce_exactly(arrays, right + size);
+    fold_margin_in_double(&nodes, across, a->lack);
+    for (size_t i = 0; i < a->matrix.robins; i++) {
+        const robin_term *term = &a->matrix.robin[i];
+        const size_t at = nodes_index(term->node, across, term->axis);
+        a->lack[at] += term->conductance * a->x[at];
+    }
+}
+
+line_progress SIMD(lines_find_residual)(const line_arrays *arrays, double unit, double length)
+{
+    const line_arrays a = *arrays;
+    const size_t size = a.matrix.nodes.across * a.matrix.nodes.count;
+#pragma omp simd
+    for (size_t p = 0; p < size; p++) {
+        a.x[p] += unit * (a.change[p] + length * a.direction[p]);
+        a.lack[p] = -a.right[p];
+    }
+    if (a.matrix.nodes.across == 1) {
+        apply_exactly(arrays, 1);
+    } else {
+        apply_exactly(arrays, 2);
+    }
     vector energy = {0};
     vector largest = {0};
     vector peak = {0};
     for (size_t p = 0; p < size; p += WIDTH) {
-        const vector own = vector_load(scale + p);
-        const vector value = vector_abs(vector_load(x + p));
-        const vector lack = vector_load(right + p) - vector_load(image + p);
+        const vector own = vector_load(a.scale + p);
+        const vector value = vector_abs(vector_load(a.x + p));
+        const vector lack = -vector_load(a.lack + p);
         /* The round-off of large values would hide the errors of faint ones, so it is left alone.
          */
         const vector residual = vector_if_positive(
             vector_abs(own * lack) - 16 * DBL_EPSILON * value, lack, (vector){0});
-        vector_store(image + p, residual);
+        vector_store(a.lack + p, residual);
         energy += residual * own * residual;
         largest = vector_max(largest, vector_abs(own * residual));
-        peak = vector_max(peak, vector_load(arrays->importance + p) * value);
+        peak = vector_max(peak, vector_load(a.importance + p) * value);
     }
     return (line_progress){vector_sum(energy), largest_lane(largest), largest_lane(peak)};
 }
 
+/* A value that is passing through 0 is measured against the node's other faces. */
 double SIMD(lines_excess)(const line_arrays *arrays, linear_tolerance allowed, double peak)
 {
-    const size_t n = arrays->indexing.places;
-    const double *scale = arrays->exact.coefficient + SCALE_X * n;
-    const double *x = arrays->exact.faces;
-    const double *residual = arrays->exact.image;
+    const line_arrays a = *arrays;
+    const size_t across = a.matrix.nodes.across;
     vector worst = {0};
-    for (size_t p = 0; p < n; p += WIDTH) {
-        const vector size =
-            vector_max(vector_abs(vector_load(x + p)), vector_abs(vector_load(x + n + p)));
-        const vector correction =
-            vector_max(vector_abs(vector_load(scale + p) * vector_load(residual + p)),
-                       vector_abs(vector_load(scale + n + p) * vector_load(residual + n + p)));
+    for (size_t node = 0; node < a.matrix.nodes.count; node += WIDTH) {
+        vector size = vector_min(vector_abs(vector_load(a.along + node)), (vector){0} + peak);
+        vector correction = {0};
+        for (size_t axis = 0; axis < across; axis++) {
+            const size_t p = nodes_index(node, across, axis);
+            size = vector_max(size, vector_abs(vector_load(a.x + p)));
+            correction = vector_max(correction,
+                                    vector_abs(vector_load(a.scale + p) * vector_load(a.lack + p)));
+        }
         const vector bound = vector_min(allowed.local * (size + allowed.faintest * peak),
                                         allowed.peak * vector_max(size, (vector){0} + peak));
         worst = vector_max(worst, correction / bound);
@@ -86,35 +105,97 @@ void SIMD(lines_replace)(const line_arrays *arrays, double unit)
     const line_arrays a = *arrays;
     const double factor = 1 / unit;
 #pragma omp simd
-    for (size_t p = 0; p < 2 * a.indexing.places; p++) {
-        a.residual[p] = (float)(factor * a.exact.image[p]);
-        a.change[p] = 0;
+    for (size_t p = 0; p < a.matrix.nodes.across * a.matrix.nodes.count; p++) {
+        a.residual[p] = (float)(factor * a.lack[p]);
+        a.change[p] = a.image[p] = 0;
     }
 }
 
-double SIMD(lines_iterate)(const line_arrays *arrays, double energy, double kept)
+/* The values from `first` up to `end`. */
+SIMD_INLINE void advance(const line_arrays *a, size_t first, size_t end, float length, float kept)
+{
+#pragma omp simd
+    for (size_t p = first; p < end; p++) {
+        const float residual = a->residual[p] - length * a->image[p];
+        a->change[p] += length * a->direction[p];
+        a->direction[p] = a->single_scale[p] * residual + kept * a->direction[p];
+        a->residual[p] = residual;
+        a->image[p] = 0;
+    }
+}
+
+/* Single precision is enough for the sums of this many values. */
+#define BLOCK ((size_t)2048)
+
+SIMD_INLINE void add_products(const line_arrays *a, size_t first, size_t end, line_products *sums)
+{
+    for (; first < end; first += BLOCK) {
+        single_vector sum[4] = {{0}};
+        for (size_t p = first; p < end && p < first + BLOCK; p += SINGLE_WIDTH) {
+            const single_vector residual = single_load(a->residual + p);
+            const single_vector image = single_load(a->image + p);
+            const single_vector correction = single_load(a->single_scale + p) * residual;
+            sum[0] += correction * residual;
+            sum[1] += single_load(a->direction + p) * image;
+            sum[2] += correction * image;
+            sum[3] += single_load(a->single_scale + p) * image * image;
+        }
+        sums->residual_residual += single_sum(sum[0]);
+        sums->direction_image += single_sum(sum[1]);
+        sums->residual_image += single_sum(sum[2]);
+        sums->image_image += single_sum(sum[3]);
+    }
+}
+
+SIMD_INLINE void add_robin(const line_arrays *a, size_t across, line_products *sums)
+{
+    for (size_t i = 0; i < a->matrix.robins; i++) {
+        const robin_term *term = &a->matrix.robin[i];
+        const size_t p = nodes_index(term->node, across, term->axis);
+        const double more = term->conductance * a->direction[p];
+        sums->direction_image += a->direction[p] * more;
+        sums->residual_image += a->single_scale[p] * more * a->residual[p];
+        sums->image_image += a->single_scale[p] * more * (more + 2 * a->image[p]);
+        a->image[p] += (float)more;
+    }
+}
+
+/* A line's direction is made when a neighbour first needs it. The first lines get part of their
+ * images from the lane before, so their products come last. */
+SIMD_INLINE line_products iterate(const line_arrays *arrays, float length, float kept,
+                                  size_t across)
 {
     const line_arrays a = *arrays;
-    const size_t size = 2 * a.indexing.places;
-    const float *scale = a.quick.coefficient + SCALE_X * a.indexing.places;
-    const float share = (float)kept;
-    float *direction = a.quick.faces;
-#pragma omp simd
-    for (size_t p = 0; p < size; p++) {
-        direction[p] = scale[p] * a.residual[p] + share * direction[p];
-    }
-    const float length = (float)(energy / reduce_quickly(arrays, NULL));
-    double total = 0;
-    for (size_t first = 0; first < size; first += BLOCK) {
-        const size_t end = first + BLOCK < size ? first + BLOCK : size;
-        float sum = 0;
-#pragma omp simd reduction(+ : sum)
-        for (size_t p = first; p < end; p++) {
-            a.change[p] += length * direction[p];
-            a.residual[p] -= length * a.quick.image[p];
-            sum += a.residual[p] * scale[p] * a.residual[p];
+    const line_nodes nodes = a.matrix.nodes;
+    const size_t pitch = nodes.depth * across * SIMD_LANES;
+    const size_t size = nodes.count * across;
+    const size_t margin = nodes_margin(&nodes, across);
+    const size_t early = margin < size ? margin : size;
+    line_products sums = {0};
+    advance(&a, 0, early, length, kept);
+    fill_margin_in_single(&nodes, across, a.direction);
+    size_t summed = early;
+    for (size_t p = 0; p < size; p += pitch) {
+        if (p + margin < size) {
+            advance(&a, p + margin, p + margin + pitch, length, kept);
         }
-        total += sum;
+        const line_in_single line = {a.coefficient + p / across * coefficients_with(across),
+                                     a.direction + p, a.image + p, a.line};
+        apply_in_single(&nodes, line, (line_form){.across = across});
+        if (p >= summed + BLOCK / 2) {
+            add_products(&a, summed, p + pitch, &sums);
+            summed = p + pitch;
+        }
     }
-    return total;
+    fold_margin_in_single(&nodes, across, a.image);
+    add_products(&a, summed, size, &sums);
+    add_products(&a, 0, early, &sums);
+    add_robin(&a, across, &sums);
+    return sums;
+}
+
+line_products SIMD(lines_iterate)(const line_arrays *arrays, float length, float kept)
+{
+    return arrays->matrix.nodes.across == 1 ? iterate(arrays, length, kept, 1)
+                                            : iterate(arrays, length, kept, 2);
 }

@@ -50,9 +50,10 @@ static seam_status factorise(void *analysis, const linear_values *values, seam_p
                : linear_singular("the direct solver", error);
 }
 
-static seam_status solve(void *analysis, void *factor, const double *right, double *x,
+static seam_status solve(void *analysis, void *factor, const double *right, double *x, double fall,
                          seam_error *error)
 {
+    (void)fall;
     (void)error;
     const direct_solver *self = analysis;
     self->substitute(&self->frontal, factor, right, x);

@@ -32,6 +32,7 @@ typedef struct {
     network matrix;
     double *importance; /* [unknown] */
     multigrid *grid;
+    double enough; /* in a solve, a largest correction that may end it */
     seam_pool pool;
 } preconditioned;
 
@@ -160,7 +161,11 @@ static bool converged(void *context, const double *x, const double *correction)
     const network net = factor->matrix;
     double *size = factor->solver->size;
     const linear_tolerance allowed = factor->solver->tolerance;
-    if (krylov_largest(correction, net.nodes) > allowed.peak * krylov_largest(x, net.nodes)) {
+    const double largest = krylov_largest(correction, net.nodes);
+    if (largest < factor->enough) {
+        return true;
+    }
+    if (largest > allowed.peak * krylov_largest(x, net.nodes)) {
         return false;
     }
     double peak = 0;
@@ -184,7 +189,7 @@ static bool converged(void *context, const double *x, const double *correction)
 
 /* Each round starts from a fresh residual, so the test that ends the solve holds no round-off of
  * the recurrences. It also ends when that residual is round-off, and has stopped falling. */
-static bool iterate(preconditioned *factor, double *x)
+static bool iterate(preconditioned *factor, double *x, double fall)
 {
     const iterative_solver *self = factor->solver;
     const size_t size = self->pattern.size;
@@ -203,6 +208,7 @@ static bool iterate(preconditioned *factor, double *x)
         precondition(factor, self->residual, self->correction);
         const double previous = error;
         error = krylov_largest(self->correction, size);
+        factor->enough = isinf(previous) ? fall * error : factor->enough;
         if (converged(factor, x, self->correction) ||
             (error > previous / 2 && krylov_is_round_off(error, x, size))) {
             return true;
@@ -212,7 +218,7 @@ static bool iterate(preconditioned *factor, double *x)
     return false;
 }
 
-static seam_status solve(void *analysis, void *factor, const double *right, double *x,
+static seam_status solve(void *analysis, void *factor, const double *right, double *x, double fall,
                          seam_error *error)
 {
     const iterative_solver *self = analysis;
@@ -226,7 +232,7 @@ static seam_status solve(void *analysis, void *factor, const double *right, doub
         self->right[i] = right[i] * (1 / unit);
         x[i] *= 1 / unit;
     }
-    const bool done = iterate(factor, x);
+    const bool done = iterate(factor, x, fall);
     for (size_t i = 0; i < size; i++) {
         x[i] *= unit;
     }

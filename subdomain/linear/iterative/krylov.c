@@ -85,22 +85,17 @@ static void apply_both(const krylov_problem *problem, const double *x, double *b
     problem->precondition(problem->context, between, y);
 }
 
-/* A first residual may be zero nearly everywhere, which makes a poor shadow. */
-static void fill_with_noise(double *x, size_t size)
+/* Two rounds of Knuth's multiplicative hash. */
+double krylov_noise(size_t index)
 {
-    uint32_t state = 1;
-    for (size_t i = 0; i < size; i++) {
-        state = state * 1664525 + 1013904223;
-        x[i] = state * 0x1p-32;
-    }
+    const uint32_t mixed = (uint32_t)(index + 1) * 2654435761U;
+    return (mixed ^ mixed >> 15) * 2654435761U * 0x1p-32;
 }
 
-static double minimising_length(const double *image, const double *residual, size_t size)
+double bicgstab_length(double along, double image_square, double residual_square)
 {
-    const double along = dot(image, residual, size);
-    const double square = dot(image, image, size);
-    const double least = LEAST_COSINE * sqrt(square) * sqrt(dot(residual, residual, size));
-    return copysign(fmax(fabs(along), least), along) / square;
+    const double least = LEAST_COSINE * sqrt(image_square) * sqrt(residual_square);
+    return copysign(fmax(fabs(along), least), along) / image_square;
 }
 
 size_t bicgstab(const krylov_problem *problem, double *x, double *residual, double *correction,
@@ -111,7 +106,9 @@ size_t bicgstab(const krylov_problem *problem, double *x, double *residual, doub
     double *image = problem->work + size;
     double *second_image = problem->work + 2 * size;
     double *shadow = problem->work + 3 * size;
-    fill_with_noise(shadow, size);
+    for (size_t i = 0; i < size; i++) {
+        shadow[i] = krylov_noise(i);
+    }
     double rho = dot(shadow, correction, size);
     for (size_t step = 1; step < most; step += 2) {
         apply_both(problem, direction, residual, image);
@@ -124,7 +121,9 @@ size_t bicgstab(const krylov_problem *problem, double *x, double *residual, doub
             return step;
         }
         apply_both(problem, correction, residual, second_image);
-        const double omega = minimising_length(second_image, correction, size);
+        const double omega = bicgstab_length(dot(second_image, correction, size),
+                                             dot(second_image, second_image, size),
+                                             dot(correction, correction, size));
         if (!isfinite(omega)) {
             return step + 1;
         }

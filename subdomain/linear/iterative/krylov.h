@@ -35,5 +35,10 @@ typedef size_t krylov_method(const krylov_problem *problem, double *x, double *r
 krylov_method conjugate_gradients;
 /* Van der Vorst, SIAM J. Sci. Stat. Comput. 13, 1992, preconditioned on the left. */
 krylov_method bicgstab;
+/* Its shadow, from 0 to 1. A first residual may be zero nearly everywhere, which makes a poor one.
+ */
+double krylov_noise(size_t index);
+/* That of its minimising step, from the products of a residual and its image. */
+double bicgstab_length(double along, double image_square, double residual_square);
 
 #endif

@@ -1,18 +1,13 @@
 /* Solves a stage with a graph's sparse matrix. */
 #include "transport/unsplit/graph_stage.h"
 
-#include <stdio.h>
 #include <string.h>
 
 #include "transport/unsplit/system.h"
 
-/* For the choice of solver: a factor for the steps of a window, one for those of its error
- * estimate, and one for a second condition. */
-enum { FACTORS_ALIVE = 3 };
-
 static seam_status prepare(graph_stage *self, seam_error *error)
 {
-    if (self->solver) {
+    if (self->x) {
         return SEAM_OK;
     }
     const graph_stage_problem *problem = &self->problem;
@@ -26,8 +21,8 @@ static seam_status prepare(graph_stage *self, seam_error *error)
     self->column_sum = SEAM_NEW(self->pool, double, size);
     self->importance = SEAM_NEW(self->pool, double, size);
     self->right = SEAM_NEW(self->pool, double, size);
-    self->x = SEAM_NEW(self->pool, double, size);
     self->flux_size = SEAM_NEW(self->pool, double, faces);
+    self->x = SEAM_NEW(self->pool, double, size);
     SEAM_TRY(seam_pool_check(self->pool, error));
     for (uint32_t f = 0; f < faces; f++) {
         if (problem->open[f]) {
@@ -37,33 +32,22 @@ static seam_status prepare(graph_stage *self, seam_error *error)
     for (size_t cell = 0; cell < problem->graph->cells; cell++) {
         self->importance[cell] = 1;
     }
-    return linear_create(&(linear_problem){.pattern = matrix->pattern,
-                                           .position = matrix->position,
-                                           .method = problem->method,
-                                           .solves = problem->solves,
-                                           .factors = FACTORS_ALIVE,
-                                           .tolerance = problem->tolerance},
-                         &self->solver, error);
+    return SEAM_OK;
 }
 
 static seam_status plan(void *context, const stage_problem *stage, stage_plan *planned,
                         seam_error *error)
 {
     graph_stage *self = context;
-    (void)stage;
     SEAM_TRY(prepare(self, error));
-    const linear_plan *own = linear_plan_of(self->solver);
-    *planned = (stage_plan){.memory = own->memory - FACTORS_ALIVE * own->factor_memory,
-                            .factor_memory = own->factor_memory};
-    snprintf(planned->reason, sizeof planned->reason, "%s", own->reason);
-    return SEAM_OK;
+    return solvers_plan(self, stage, planned, error);
 }
 
 static void discard(void **held)
 {
     graph_factor *factor = *held;
     if (factor) {
-        linear_factor_destroy(&factor->linear);
+        solvers_discard(factor);
         seam_pool pool = factor->pool;
         seam_pool_release(&pool);
         *held = NULL;
@@ -83,10 +67,7 @@ static seam_status refit(graph_stage *self, const stage_problem *stage, graph_fa
     memcpy(factor->condition, stage->condition, faces * sizeof *factor->condition);
     memcpy(factor->alpha, stage->alpha, faces * sizeof *factor->alpha);
     SEAM_TRY(prepare(self, error));
-    conditions_fill(self, stage);
-    return linear_factorise(self->solver,
-                            &(linear_values){self->entry, self->column_sum, self->importance},
-                            &factor->linear, error);
+    return solvers_fit(self, factor, error);
 }
 
 static seam_status factorise(void *context, const stage_problem *stage, void **held,
@@ -130,15 +111,19 @@ static void guess(const graph_stage *self, const graph_factor *factor, const sta
 
 static seam_status solve(void *context, void *held, const stage_fields *stage, seam_error *error)
 {
-    const graph_stage *self = context;
-    const graph_factor *factor = held;
+    graph_stage *self = context;
+    graph_factor *factor = held;
     const cell_graph *graph = self->problem.graph;
     const diffusion_fields *fields = &stage->fields;
     conditions_load(self, factor, stage);
     guess(self, factor, stage);
-    SEAM_TRY(linear_solve(factor->linear, self->right, self->x, error));
+    SEAM_TRY(solvers_solve(self, factor, stage->fall, error));
     conditions_recover(self, factor, stage);
-    SEAM_TRY(system_balance(self, factor, stage, error));
+    if (stage->fall > 0 && solvers_iterate(self, factor)) {
+        *stage->rough = true;
+    } else {
+        SEAM_TRY(system_balance(self, factor, stage, error));
+    }
     memcpy(fields->c, self->x, graph->cells * sizeof *fields->c);
     for (size_t f = 0; f < graph->boundary_faces; f++) {
         fields->value[f] = matrix_face_value(graph, &self->matrix, self->x, f);

@@ -13,6 +13,7 @@ typedef struct {
     linear_method method;
     double solves; /* as in linear_problem, as is the next */
     double tolerance;
+    const diffusion_problem *box; /* the elements of a box whose faces are unknowns, or NULL */
 } graph_stage_problem;
 
 /* Assembles nothing until it is first used. */

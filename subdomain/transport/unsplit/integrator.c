@@ -218,8 +218,16 @@ static const double *given_source(const integrator *self)
     return self->problem.stores ? inventory_source(self->problem.stores, source) : source;
 }
 
+/* Rough solves leave noise in the remainder, of about this share of its last defect. The error
+ * estimate must not see that, and a coupling's iteration must reach its tolerance all the same. */
+static double rough_fall(const integrator *self)
+{
+    return self->problem.coupled > 0 ? 1e-4 : 0.02;
+}
+
+/* Unless `rough` is NULL the solve may be rough, and then sets that. */
 static seam_status solve(const integrator *self, const double *source, bool afresh, size_t stage,
-                         seam_error *error)
+                         bool *rough, seam_error *error)
 {
     const time_step *step = self->step;
     const carrier *water = self->problem.water;
@@ -233,7 +241,9 @@ static seam_status solve(const integrator *self, const double *source, bool afre
                    .mean_flux = stage + 1 == STAGES ? step->window->flux_field : NULL},
         .afresh = afresh && step->index == 0 && stage == 0,
         .fixed = self->forcing ? self->forcing->fixed.data.values : NULL,
-        .supplied = self->supplied};
+        .supplied = self->supplied,
+        .fall = rough ? rough_fall(self) : 0,
+        .rough = rough};
     SEAM_TRY(step->method.operations->solve(step->method.self, step->factor, &fields, error));
     for (const carrier_outlet *out = water->outlet; out < water->outlet + water->outlets; out++) {
         self->c[self->graph->cells + out->face] = self->value[out->face] - self->c[out->cell];
@@ -263,7 +273,7 @@ static seam_status implicit_stage(integrator *self, size_t stage, seam_error *er
     const carrier *water = self->problem.water;
     take_data(self, STAGE_TIME[stage]);
     if (self->step->mode == WATER_STILL) {
-        SEAM_TRY(solve(self, given_source(self), true, stage, error));
+        SEAM_TRY(solve(self, given_source(self), true, stage, NULL, error));
         close_stage(self, stage);
         return SEAM_OK;
     }
@@ -273,14 +283,16 @@ static seam_status implicit_stage(integrator *self, size_t stage, seam_error *er
                                                                GAMMA * self->step->length, accuracy)
                                             : NULL;
     bool afresh = true;
+    bool rough = false;
     do {
         gather_sources(self, self->rate[0]);
         if (remainder) {
             carrier_spread(water, remainder, self->rate[0]);
         }
-        SEAM_TRY(solve(self, self->rate[0], afresh, stage, error));
+        SEAM_TRY(solve(self, self->rate[0], afresh, stage, remainder ? &rough : NULL, error));
         afresh = false;
     } while (remainder && correction_improve(self->correction, self->c));
+    SEAM_TRY(rough ? solve(self, self->rate[0], false, stage, NULL, error) : SEAM_OK);
     carrier_leaving(water, self->c, remainder, self->leaving);
     close_stage(self, stage);
     return SEAM_OK;
@@ -316,7 +328,7 @@ static seam_status explicit_stage(const integrator *self, size_t stage, double *
                                   seam_error *error)
 {
     take_data(self, STAGE_TIME[stage]);
-    SEAM_TRY(solve(self, given_source(self), true, stage, error));
+    SEAM_TRY(solve(self, given_source(self), true, stage, NULL, error));
     advect(self, rate);
     close_stage(self, stage);
     return SEAM_OK;

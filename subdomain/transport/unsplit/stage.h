@@ -29,6 +29,10 @@ typedef struct {
     bool afresh;
     const double *fixed; /* [the graph's fixed cell] its concentration, or NULL for 0 */
     double *supplied;    /* [fixed cell] out: the mass per time that holds it there */
+    /* Above 0 for a solve that another will follow: an iteration need only lower its residual by
+     * this factor. One that takes the offer sets `*rough`, and balances no mass. */
+    double fall;
+    bool *rough;
 } stage_fields;
 
 /* A method's factors are its own type. */

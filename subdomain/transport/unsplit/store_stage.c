@@ -296,6 +296,7 @@ static seam_status solve(void *context, void *held, const stage_fields *stage, s
     linear.fields.source = self->source;
     linear.fixed = self->fixed;
     linear.supplied = self->supplied;
+    linear.fall = nonlinear ? 0 : stage->fall;
     for (size_t cell = 0; cell < whole->cells; cell++) {
         self->mass[cell] = whole->capacity[cell] * c[cell] + self->stores->staged[cell];
     }

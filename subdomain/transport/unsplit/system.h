@@ -1,8 +1,10 @@
-/* What the files of a stage on a graph share: graph_stage.c keeps the solver and its factors,
- * conditions.c applies the given values and fluxes, and balance.c checks the mass. */
+/* What the files of a stage on a graph share: graph_stage.c takes its steps, solvers.c chooses and
+ * makes its factors, conditions.c applies the given values and fluxes, and balance.c checks the
+ * mass. */
 #ifndef SEAM_TRANSPORT_UNSPLIT_SYSTEM_H
 #define SEAM_TRANSPORT_UNSPLIT_SYSTEM_H
 
+#include "diffusion/lines/advective.h"
 #include "simd/sums.h"
 #include "transport/unsplit/graph_stage.h"
 
@@ -25,7 +27,9 @@ typedef struct {
 } graph_stage;
 
 typedef struct {
-    linear_factor *linear;
+    linear_factor *linear;   /* or else the next */
+    advective_solver *lines; /* in `line_pool` */
+    seam_pool line_pool;
     double step;
     seam_condition *condition; /* [boundary face] */
     double *alpha;             /* [boundary face] */
@@ -37,6 +41,16 @@ static inline double conductance_at(const graph_stage *self, size_t unknown)
 {
     return self->matrix.entry[self->matrix.diagonal[unknown]];
 }
+
+/* The plan of the solver that suits a stage. */
+seam_status solvers_plan(graph_stage *self, const stage_problem *stage, stage_plan *plan,
+                         seam_error *error);
+/* Gives a factor, which has its step and its conditions, a solver for them. */
+seam_status solvers_fit(graph_stage *self, graph_factor *factor, seam_error *error);
+/* From `right`, and a guess in `x`, as linear_improve. */
+seam_status solvers_solve(graph_stage *self, graph_factor *factor, double fall, seam_error *error);
+bool solvers_iterate(const graph_stage *self, const graph_factor *factor);
+void solvers_discard(graph_factor *factor);
 
 /* Fills `entry` and `column_sum`. An unknown whose value is given stands apart, and solves to 0. */
 void conditions_fill(const graph_stage *self, const stage_problem *stage);

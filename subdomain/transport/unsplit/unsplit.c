@@ -190,9 +190,14 @@ static seam_status fix_boundary(unsplit *self, seam_error *error)
     self->factors.faces = faces;
     carrier_bound(&self->water, whole->is_coupled);
     const double solves = SOLVES_A_SWEEP * (whole->coupled > 0 ? USUAL_SWEEPS : 1);
-    graph_stage_problem matrix = {&self->graph, NULL,
-                                  open,         linear_method_of(&whole->scheme),
-                                  solves,       whole->scheme.tolerance};
+    graph_stage_problem matrix = {&self->graph,
+                                  NULL,
+                                  open,
+                                  linear_method_of(&whole->scheme),
+                                  solves,
+                                  whole->scheme.tolerance,
+                                  whole->mesh && !self->graph.two_point ? self->graph.source
+                                                                        : NULL};
     SEAM_TRY(create_stage(self, &matrix, &self->without_water, error));
     matrix.water = &self->water;
     SEAM_TRY(create_stage(self, &matrix, &self->with_water, error));
