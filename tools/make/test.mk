@@ -43,7 +43,7 @@ coverage:
 	@mkdir -p $(COUNTED)/html
 	@find $(COUNTED) -name '*.gcda' -delete
 	@SEAM_LIBRARY=$(abspath $(COUNTED))/lib/libseam.so.1 \
-		$(MAKE) test BUILD=$(COUNTED) CFLAGS='-O1 --coverage'
+		$(MAKE) test BUILD=$(COUNTED) CFLAGS='-O1 --coverage' LDFLAGS=--coverage
 	@gcovr -j $(JOBS) --filter '(coordinator|proto|subdomain)/' --print-summary \
 		--txt $(COUNTED)/lines.txt --html-details $(COUNTED)/html/index.html $(COUNTED)/obj
 	@echo $(COUNTED)/html/index.html
