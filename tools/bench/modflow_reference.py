@@ -185,6 +185,9 @@ def run_level(source: Path, scheme: str, steps: int) -> Level:
         flow = flow_simulation(source)
         if flow == source or period_data(flow)[:, 1].max() > 1:
             replace_package(folder, "gwt6", "FMI6", separate_flow(flow))
+        if background(source):  # which a flow's imbalance would otherwise turn into noise
+            edit(member(folder, "gwt6", "FMI6"), r"\A(?:#.*\n)?(?:BEGIN options\nEND options\n)?",
+                 "BEGIN options\nFLOW_IMBALANCE_CORRECTION\nEND options\n")
         every = steps // COMPARED_TIMES if periods <= COMPARED_TIMES else steps
         replace_package(folder, "gwt6", "OC6",
                         "BEGIN options\nCONCENTRATION FILEOUT answer.ucn\nEND options\n"
