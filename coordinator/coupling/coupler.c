@@ -227,9 +227,9 @@ static void limit_directions(const coupler *self, iteration_options *options)
 static seam_status choose_order(coupler *self, seam_error *error)
 {
     SEAM_TRY(red_black_create(self->layout, &self->shape_pool, &self->turns, error));
-    double slowest[2] = {0}; /* of each colour */
+    double slowest[COLOURS] = {0};
     for (size_t s = 0; s < self->layout->subdomains; s++) {
-        double *own = &slowest[self->turns.black[s]];
+        double *own = &slowest[self->turns.has[BLACK][s]];
         *own = fmax(*own, sweeper_work(&self->sweeper, s));
     }
     const bool lopsided = fmin(slowest[0], slowest[1]) <= LOPSIDED * fmax(slowest[0], slowest[1]);

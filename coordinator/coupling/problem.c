@@ -98,88 +98,104 @@ static void clear(double *array, size_t count)
     memset(array, 0, count * sizeof *array);
 }
 
-static void set_data(problem *self, const transfer *to_data, const double *x)
+static void clear_data(problem *self)
 {
-    sweeper *sweeps = self->sweeper;
-    clear(sweeps->data, sweeps->faces.size);
-    clear(sweeps->inflow, sweeps->entering.size);
-    transfer_add(to_data, x, sweeps->data);
-    transfer_add(self->to_inflow, x + self->unknowns.size, sweeps->inflow);
+    clear(self->sweeper->data, self->sweeper->faces.size);
+    clear(self->sweeper->inflow, self->sweeper->entering.size);
 }
 
-static sweep_order boosted(const problem *self, sweep_order order, const double *x)
+/* Here and below, `who` is [subdomain], or NULL for all. */
+static void add_data(problem *self, const transfer *to_data, const bool *who, const double *x)
 {
+    transfer_add(to_data, who, x, self->sweeper->data);
+    transfer_add(self->to_inflow, who, x + self->unknowns.size, self->sweeper->inflow);
+}
+
+static seam_status take_turn(problem *self, const transfer *to_data, const bool *who,
+                             const double *x, sweep_order order, seam_error *error)
+{
+    add_data(self, to_data, who, x);
     const double boost = order.homogeneous ? self->level / vector_norm(self->size, x) : 1;
     order.boost = isnormal(boost) ? boost : 1;
-    return order;
+    return sweeper_turn(self->sweeper, order, who, error);
 }
 
 static seam_status sweep(problem *self, const transfer *to_data, const double *x, sweep_order order,
                          seam_error *error)
 {
-    set_data(self, to_data, x);
-    return sweeper_run(self->sweeper, boosted(self, order, x), error);
+    clear_data(self);
+    SEAM_TRY(sweeper_begin(self->sweeper, order, error));
+    return take_turn(self, to_data, NULL, x, order, error);
 }
 
-/* By how much answers to the sweeper's data, from `x`, fail to meet the transmission conditions. */
-static void mismatch(const problem *self, const double *x, const double *const *trace,
-                     const double *const *outflow, double *r)
+/* Adds what their answers to the sweeper's data bring to the transmission conditions. */
+static void add_answers(const problem *self, const bool *who, const double *const *trace,
+                        const double *const *outflow, double *r)
 {
-    clear(r, self->unknowns.size);
-    for (size_t i = self->unknowns.size; i < self->size; i++) {
-        r[i] = -x[i];
-    }
     if (self->from_data) {
-        transfer_add(self->from_data, self->sweeper->data, r);
+        transfer_add(self->from_data, who, self->sweeper->data, r);
     }
-    transfer_add_blocks(self->from_trace, trace, r);
-    transfer_add_blocks(self->from_outflow, outflow, r + self->unknowns.size);
+    transfer_add_blocks(self->from_trace, who, trace, r);
+    transfer_add_blocks(self->from_outflow, who, outflow, r + self->unknowns.size);
+}
+
+static void subtract_inflow(const problem *self, const double *x, double *r)
+{
+    const size_t start = self->part[ADVECTIVE].start;
+    vector_add(self->size - start, r + start, -1, x + start);
 }
 
 void problem_mismatch(problem *self, const double *x, const double *const *trace,
                       const double *const *outflow, double *r)
 {
-    set_data(self, self->to_data, x);
-    mismatch(self, x, trace, outflow, r);
+    clear_data(self);
+    add_data(self, self->to_data, NULL, x);
+    clear(r, self->size);
+    add_answers(self, NULL, trace, outflow, r);
+    subtract_inflow(self, x, r);
 }
 
-/* Gives the entries that follow from red answers the values in `from`, or 0 if that is NULL. */
-static void set_following(const problem *self, const double *from, double *x)
+/* Copies one subdomain's columns that follow from red answers, a run of them at a time. */
+static void copy_following(const problem *self, const vector_part *part, size_t s,
+                           const double *from, double *to)
 {
     const layout *faces = self->sweeper->layout;
-    for (const vector_part *part = self->part; part < self->part + PARTS; part++) {
-        const size_t *column = part->space->column;
-        for (size_t s = 0; s < faces->subdomains; s++) {
-            for (size_t t = 0; self->turns->black[s] && t < part->space->grid[s].count; t++) {
-                const size_t row = part_row(part, s, t);
-                for (size_t f = faces->first[s]; f < faces->first[s + 1]; f++) {
-                    if (self->turns->follows[f] && column[f] != SIZE_MAX) {
-                        x[row + column[f]] = from ? from[row + column[f]] : 0;
-                    }
-                }
-            }
+    size_t column = 0;
+    size_t run = 0;
+    for (size_t f = faces->first[s]; f <= faces->first[s + 1]; f++) {
+        const bool beyond = f == faces->first[s + 1];
+        if (!beyond && part->space->column[f] == SIZE_MAX) {
+            continue;
         }
+        const bool follows = !beyond && self->turns->follows[f];
+        for (size_t t = 0; !follows && run > 0 && t < part->space->grid[s].count; t++) {
+            const size_t at = part_row(part, s, t) + column - run;
+            memcpy(to + at, from + at, run * sizeof *to);
+        }
+        run = follows ? run + 1 : 0;
+        column++;
     }
 }
 
-/* Sweeps from `x`, and finds its mismatch. On a matching face that is what the other side offers,
- * less the face's own unknown, whatever its own side answers. */
+/* Sweeps from `x`, and finds by how much the answers miss the transmission conditions. On a
+ * matching face that is what the other side offers, less the face's own unknown. So after the red
+ * turn, `r` holds the unknowns that the black side should take. */
 static seam_status try_out(problem *self, double *x, sweep_order order, double *r,
                            seam_error *error)
 {
     sweeper *sweeps = self->sweeper;
-    if (self->turns) {
-        set_following(self, NULL, x);
-        set_data(self, self->to_data, x);
-        SEAM_TRY(sweeper_start(sweeps, boosted(self, order, x), self->turns->black, error));
-        mismatch(self, x, sweeps->trace, sweeps->outflow, r);
-        set_following(self, r, x);
-        set_data(self, self->to_data, x);
-        SEAM_TRY(sweeper_finish(sweeps, boosted(self, order, x), self->turns->black, error));
-    } else {
-        SEAM_TRY(sweep(self, self->to_data, x, order, error));
+    clear_data(self);
+    clear(r, self->size);
+    SEAM_TRY(sweeper_begin(sweeps, order, error));
+    for (size_t turn = 0; turn < (self->turns ? COLOURS : 1); turn++) {
+        const bool *who = self->turns ? self->turns->has[turn] : NULL;
+        for (size_t k = 0; turn == BLACK && k < PARTS * sweeps->layout->subdomains; k++) {
+            copy_following(self, &self->part[k % PARTS], k / PARTS, r, x);
+        }
+        SEAM_TRY(take_turn(self, self->to_data, who, x, order, error));
+        add_answers(self, who, sweeps->trace, sweeps->outflow, r);
     }
-    mismatch(self, x, sweeps->trace, sweeps->outflow, r);
+    subtract_inflow(self, x, r);
     return SEAM_OK;
 }
 
@@ -227,8 +243,8 @@ seam_status problem_neumann(void *context, const double *r, double *z, seam_erro
     SEAM_TRY(sweep(self, self->to_neumann, r, order, error));
     clear(z, split);
     memcpy(z + split, r + split, (self->size - split) * sizeof *z);
-    transfer_add_blocks(self->from_neumann, self->sweeper->trace, z);
-    transfer_add_blocks(self->from_outflow, self->sweeper->outflow, z + split);
+    transfer_add_blocks(self->from_neumann, NULL, self->sweeper->trace, z);
+    transfer_add_blocks(self->from_outflow, NULL, self->sweeper->outflow, z + split);
     return SEAM_OK;
 }
 

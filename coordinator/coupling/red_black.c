@@ -43,19 +43,24 @@ static void orient(const layout *faces, bool *black)
 seam_status red_black_create(const layout *faces, seam_pool *pool, red_black *self,
                              seam_error *error)
 {
-    *self = (red_black){.black = SEAM_NEW(pool, bool, faces->subdomains),
-                        .follows = SEAM_NEW(pool, bool, faces->faces)};
+    *self = (red_black){
+        .has = {SEAM_NEW(pool, bool, faces->subdomains), SEAM_NEW(pool, bool, faces->subdomains)},
+        .follows = SEAM_NEW(pool, bool, faces->faces)};
     bool *reached = SEAM_NEW(pool, bool, faces->subdomains);
     size_t *queue = SEAM_NEW(pool, size_t, faces->subdomains);
     SEAM_TRY(seam_pool_check(pool, error));
-    colour(faces, self->black, reached, queue);
-    orient(faces, self->black);
+    bool *black = self->has[BLACK];
+    colour(faces, black, reached, queue);
+    orient(faces, black);
+    for (size_t s = 0; s < faces->subdomains; s++) {
+        self->has[RED][s] = !black[s];
+    }
     double area[2] = {0}; /* all, and what follows */
     double water[2] = {0};
     for (const overlap *at = faces->overlap; at < faces->overlap + faces->overlaps; at++) {
         const coupled_face *first = &faces->face[at->face[0]];
-        const bool later = self->black[faces->face[at->face[1]].subdomain];
-        if (faces->patch[first->patch].faces == 2 && self->black[first->subdomain] != later) {
+        const bool later = black[faces->face[at->face[1]].subdomain];
+        if (faces->patch[first->patch].faces == 2 && black[first->subdomain] != later) {
             self->follows[at->face[later]] = true;
             area[1] += at->area;
             water[1] += fabs(at->water);

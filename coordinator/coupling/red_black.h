@@ -9,10 +9,11 @@
 
 #include "interface/layout.h"
 
+enum { RED, BLACK, COLOURS };
+
 typedef struct {
-    bool *black; /* [subdomain] */
-    /* [coupled face] its data follows from a red answer alone: it is black, and matches a red one
-     */
+    bool *has[COLOURS]; /* [subdomain] that colour */
+    /* [coupled face] it is black and matches a red one, from whose answer its data follows */
     bool *follows;
     bool pays; /* enough faces follow */
 } red_black;

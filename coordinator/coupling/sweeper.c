@@ -225,12 +225,11 @@ static seam_status ask(sweeper *self, size_t s, sweep_order order, size_t *asked
     return send_solve(self, s, order, given, error);
 }
 
-static seam_status take_turn(sweeper *self, sweep_order order, const bool *late, bool second,
-                             seam_error *error)
+seam_status sweeper_turn(sweeper *self, sweep_order order, const bool *who, seam_error *error)
 {
     size_t asked = 0;
     for (size_t k = 0; k < self->layout->subdomains; k++) {
-        if (!late || late[self->order[k]] == second) {
+        if (!who || who[self->order[k]]) {
             SEAM_TRY(ask(self, self->order[k], order, &asked, error));
         }
     }
@@ -251,7 +250,7 @@ static seam_status take_turn(sweeper *self, sweep_order order, const bool *late,
     return SEAM_OK;
 }
 
-seam_status sweeper_start(sweeper *self, sweep_order order, const bool *late, seam_error *error)
+seam_status sweeper_begin(sweeper *self, sweep_order order, seam_error *error)
 {
     seam_pool_release(&self->replies);
     if (order.homogeneous) {
@@ -259,18 +258,14 @@ seam_status sweeper_start(sweeper *self, sweep_order order, const bool *late, se
     }
     self->peak = self->norms[0] = self->norms[1] = 0;
     for (size_t s = 0; s < self->layout->subdomains; s++) {
-        self->trace[s] = self->outflow[s] = NULL;
+        self->trace[s] = self->outflow[s] = self->bounds[s] = NULL;
     }
     self->sweeps++;
-    return take_turn(self, order, late, false, error);
-}
-
-seam_status sweeper_finish(sweeper *self, sweep_order order, const bool *late, seam_error *error)
-{
-    return take_turn(self, order, late, true, error);
+    return SEAM_OK;
 }
 
 seam_status sweeper_run(sweeper *self, sweep_order order, seam_error *error)
 {
-    return sweeper_start(self, order, NULL, error);
+    SEAM_TRY(sweeper_begin(self, order, error));
+    return sweeper_turn(self, order, NULL, error);
 }

@@ -74,9 +74,8 @@ double sweeper_preview_cost(const sweeper *self);
 void sweeper_open(sweeper *self, size_t window, seam_array outputs);
 /* All solve at once. */
 seam_status sweeper_run(sweeper *self, sweep_order order, seam_error *error);
-/* Or they take two turns, between which the data may change. `late` is [subdomain]. Until its turn,
- * a subdomain's answer is zero. */
-seam_status sweeper_start(sweeper *self, sweep_order order, const bool *late, seam_error *error);
-seam_status sweeper_finish(sweeper *self, sweep_order order, const bool *late, seam_error *error);
+/* Or they take turns, between which the data may change. `who` is [subdomain], or NULL for all. */
+seam_status sweeper_begin(sweeper *self, sweep_order order, seam_error *error);
+seam_status sweeper_turn(sweeper *self, sweep_order order, const bool *who, seam_error *error);
 
 #endif

@@ -188,19 +188,22 @@ static void add_route(const transfer *self, const route *way, const double *from
     }
 }
 
-void transfer_add_blocks(const transfer *self, const double *const *from, double *to)
+void transfer_add_blocks(const transfer *self, const bool *senders, const double *const *from,
+                         double *to)
 {
     for (const route *way = self->route; way < self->route + self->routes; way++) {
-        if (from[way->from]) {
+        if (from[way->from] && (!senders || senders[way->from])) {
             add_route(self, way, from[way->from], to);
         }
     }
 }
 
-void transfer_add(const transfer *self, const double *from, double *to)
+void transfer_add(const transfer *self, const bool *senders, const double *from, double *to)
 {
     for (const route *way = self->route; way < self->route + self->routes; way++) {
-        add_route(self, way, from + self->from->offset[way->from], to);
+        if (!senders || senders[way->from]) {
+            add_route(self, way, from + self->from->offset[way->from], to);
+        }
     }
 }
 

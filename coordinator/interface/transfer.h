@@ -48,10 +48,11 @@ seam_status transfer_create(const trace_space *to, const trace_space *from,
                             seam_pool *pool, transfer **created, seam_error *error);
 
 /* Adds the image of `from`, given as one pointer for each subdomain's block, to `to`. A NULL block
- * is zero. */
-void transfer_add_blocks(const transfer *self, const double *const *from, double *to);
+ * is zero. Only the blocks of `senders`, [subdomain], count, or all if that is NULL. */
+void transfer_add_blocks(const transfer *self, const bool *senders, const double *const *from,
+                         double *to);
 /* The same from a flat array. */
-void transfer_add(const transfer *self, const double *from, double *to);
+void transfer_add(const transfer *self, const bool *senders, const double *from, double *to);
 
 /* The map in space alone, from one subdomain's columns to another's. */
 typedef struct route route;
