@@ -16,7 +16,8 @@ static hybrid_estimate estimate_multigrid(const diffusion_problem *problem)
     const double branches = (2 * dimension - 1) * faces;
     return (hybrid_estimate){
         DIFFUSION_ITERATIVE, (NOMINAL_BRANCH_BYTES + 30) * branches + 170 * faces,
-        NOMINAL_BRANCH_SETUP * branches + 300 * faces, NOMINAL_BRANCH_SOLVE * branches};
+        NOMINAL_BRANCH_SETUP * branches + 300 * faces,
+        NOMINAL_MULTIGRID_STEPS * NOMINAL_BRANCH_STEP * (branches + 2 * faces)};
 }
 
 static double line_values(const tensor_mesh *mesh, const line_survey *survey)

@@ -22,7 +22,8 @@ typedef struct {
     const uint32_t *column; /* [entry] */
 } linear_pattern;
 
-/* The pattern's arrays must outlive a solver. */
+/* The pattern's arrays must outlive a solver, and with the automatic method the positions too. That
+ * method chooses anew for each factor. */
 typedef struct {
     linear_pattern pattern;
     /* [unknown][3] where each unknown lies, or NULL. It only guides the order of elimination, which
@@ -31,6 +32,7 @@ typedef struct {
 
     linear_method method;
     double solves;    /* roughly how many a factor will serve */
+    double share;     /* of the work to full precision, that an iterative solve does; 0 for all */
     size_t factors;   /* roughly how many will be alive at once */
     double memory;    /* bytes that the solver and its factors may take; 0 for what is at hand */
     double tolerance; /* of an iterative solve, against the largest value; 0 for 1e-9 */
@@ -43,7 +45,7 @@ typedef struct {
     double memory;        /* bytes, of the solver and the problem's number of factors */
     double factor_memory; /* bytes, of each factor */
     double factor_cost;
-    double solve_cost;
+    double solve_cost; /* for the iterative method, of one step */
 } linear_plan;
 
 /* No array need outlive a factor. */
@@ -66,9 +68,6 @@ typedef struct linear_factor linear_factor;
  * that, and at most half of the process's own limit. */
 double linear_memory_at_hand(void);
 
-/* The method that linear_create would use, without factoring anything. */
-seam_status linear_choose(const linear_problem *problem, linear_plan *plan, seam_error *error);
-
 seam_status linear_create(const linear_problem *problem, linear_solver **solver, seam_error *error);
 /* Destroy its factors first. */
 void linear_destroy(linear_solver **solver);
@@ -79,6 +78,7 @@ const linear_plan *linear_plan_of(const linear_solver *solver);
 seam_status linear_factorise(linear_solver *solver, const linear_values *values,
                              linear_factor **factor, seam_error *error);
 void linear_factor_destroy(linear_factor **factor);
+linear_method linear_method_of_factor(const linear_factor *factor);
 
 /* Solves A x = right; both are [unknown], and apart. On entry `x` is a finite guess, which only the
  * iterative method reads. Allocates nothing, and the result depends on the arguments alone. */

@@ -23,4 +23,9 @@ extern const linear_operations LINEAR_BY_FRONTS;
 extern const linear_operations LINEAR_BY_ITERATION;
 extern const linear_operations LINEAR_BY_UMFPACK;
 
+/* The direct method's costs from the pattern's width, with no analysis. They tend to be low. */
+seam_status direct_guess(const linear_pattern *pattern, linear_plan *plan, seam_error *error);
+/* Those of a solve with a factor of the iterative method, each of the plan's `solve_cost`. */
+double iterative_expected_steps(const void *factor);
+
 #endif

@@ -37,6 +37,44 @@ static seam_status analyse(const linear_problem *problem, seam_pool *pool, void 
     return seam_pool_check(pool, error);
 }
 
+/* The mean size of the levels of a breadth-first search from `root`. `queue` is [unknown]. */
+static double width_from(const linear_pattern *pattern, uint32_t root, bool *seen, uint32_t *queue)
+{
+    size_t count = 0;
+    size_t levels = 0;
+    seen[queue[count++] = root] = true;
+    for (size_t done = 0; done < count; levels++) {
+        for (const size_t end = count; done < end; done++) {
+            const size_t row = queue[done];
+            for (size_t at = pattern->start[row]; at < pattern->start[row + 1]; at++) {
+                if (!seen[pattern->column[at]]) {
+                    seen[queue[count++] = pattern->column[at]] = true;
+                }
+            }
+        }
+    }
+    return (double)count / (double)levels;
+}
+
+/* Nested dissection's largest front is about as wide as such a level, and the factor's size and
+ * work go as its square and its cube. The multiples are the least for boxes in 2D and 3D. */
+seam_status direct_guess(const linear_pattern *pattern, linear_plan *plan, seam_error *error)
+{
+    seam_pool scratch = {0};
+    bool *seen = SEAM_NEW(&scratch, bool, pattern->size);
+    uint32_t *queue = SEAM_NEW(&scratch, uint32_t, pattern->size);
+    const seam_status status = seam_pool_check(&scratch, error);
+    double width = 0;
+    for (uint32_t root = 0; status == SEAM_OK && root < pattern->size; root++) {
+        width = seen[root] ? width : greater(width, width_from(pattern, root, seen, queue));
+    }
+    seam_pool_release(&scratch);
+    const double entries = 22 * width * width + 3 * (double)pattern->start[pattern->size];
+    *plan = (linear_plan){.factor_cost = NOMINAL_FRONT_FLOP * 40 * width * width * width,
+                          .solve_cost = nominal_reading(entries)};
+    return status;
+}
+
 static seam_status factorise(void *analysis, const linear_values *values, seam_pool *pool,
                              void **factor, seam_error *error)
 {

@@ -8,6 +8,7 @@
 #include "linear/iterative/multigrid.h"
 #include "linear/method.h"
 #include "linear/nominal.h"
+#include "simd/simd.h"
 
 /* A guess is dropped if its image exceeds the right side by this much. */
 static const double WILDEST_GUESS = 1e16;
@@ -23,8 +24,8 @@ typedef struct {
     double *right; /* scaled, so that no product underflows */
     double *residual;
     double *correction;
-    double *size; /* of the values around each unknown */
-    double *work; /* [BICGSTAB_VECTORS][unknown] */
+    double *bound; /* on the error of each */
+    double *work;  /* [BICGSTAB_VECTORS][unknown] */
 } iterative_solver;
 
 typedef struct {
@@ -32,7 +33,9 @@ typedef struct {
     network matrix;
     double *importance; /* [unknown] */
     multigrid *grid;
-    double enough; /* in a solve, a largest correction that may end it */
+    /* In a solve. */
+    double enough; /* a largest correction that may end it */
+    bool bounded;  /* the solver's bounds are those of this round */
     seam_pool pool;
 } preconditioned;
 
@@ -53,7 +56,7 @@ static seam_status analyse(const linear_problem *problem, seam_pool *pool, void 
                                .right = SEAM_NEW(pool, double, size),
                                .residual = SEAM_NEW(pool, double, size),
                                .correction = SEAM_NEW(pool, double, size),
-                               .size = SEAM_NEW(pool, double, size),
+                               .bound = SEAM_NEW(pool, double, size),
                                .work = SEAM_NEW(pool, double, size *BICGSTAB_VECTORS)};
     SEAM_TRY(seam_pool_check(pool, error));
     uint32_t branch = 0;
@@ -65,8 +68,8 @@ static seam_status analyse(const linear_problem *problem, seam_pool *pool, void 
     }
     plan->memory = (double)pool->bytes;
     plan->factor_memory = NOMINAL_BRANCH_BYTES * (double)(branches + size);
-    plan->factor_cost = NOMINAL_BRANCH_SETUP * (double)branches;
-    plan->solve_cost = NOMINAL_BRANCH_SOLVE * (double)branches;
+    plan->factor_cost = NOMINAL_BRANCH_SETUP * (double)(branches + size);
+    plan->solve_cost = NOMINAL_BRANCH_STEP * (double)(branches + size);
     return SEAM_OK;
 }
 
@@ -139,6 +142,14 @@ static seam_status factorise(void *analysis, const linear_values *values, seam_p
     return multigrid_create(matrix, &made->pool, &made->grid, error);
 }
 
+/* Fitted to imported MODFLOW models. */
+double iterative_expected_steps(const void *factor)
+{
+    const double removed = multigrid_removed(((const preconditioned *)factor)->grid);
+    return removed > 0 ? NOMINAL_FEWEST_STEPS + 2.6 * (1 / sqrt(removed) - 1)
+                       : NOMINAL_MULTIGRID_STEPS;
+}
+
 static void apply(void *context, const double *x, double *y)
 {
     network_apply(&((const preconditioned *)context)->matrix, x, y);
@@ -155,19 +166,11 @@ static void raise_to(double *size, double least)
 }
 
 /* A value that is passing through 0 is measured against its neighbours. */
-static bool converged(void *context, const double *x, const double *correction)
+static void find_bounds(const preconditioned *factor, const double *x)
 {
-    const preconditioned *factor = context;
     const network net = factor->matrix;
-    double *size = factor->solver->size;
+    double *size = factor->solver->bound;
     const linear_tolerance allowed = factor->solver->tolerance;
-    const double largest = krylov_largest(correction, net.nodes);
-    if (largest < factor->enough) {
-        return true;
-    }
-    if (largest > allowed.peak * krylov_largest(x, net.nodes)) {
-        return false;
-    }
     double peak = 0;
     for (size_t node = 0; node < net.nodes; node++) {
         size[node] = fabs(x[node]);
@@ -178,9 +181,31 @@ static bool converged(void *context, const double *x, const double *correction)
         }
     }
     for (size_t node = 0; node < net.nodes; node++) {
-        const double error = fabs(correction[node]);
-        if (!(error <= allowed.local * (size[node] + allowed.faintest * peak)) ||
-            (error > allowed.peak * peak && error > allowed.peak * size[node])) {
+        size[node] = lesser(allowed.local * (size[node] + allowed.faintest * peak),
+                            allowed.peak * greater(peak, size[node]));
+    }
+}
+
+/* The bounds are found once in a round, when the largest values are right. */
+static bool converged(void *context, const double *x, const double *correction)
+{
+    preconditioned *factor = context;
+    const size_t size = factor->matrix.nodes;
+    if (!factor->bounded || factor->enough > 0) {
+        const double largest = krylov_largest(correction, size);
+        if (largest < factor->enough) {
+            return true;
+        }
+        if (largest > factor->solver->tolerance.peak * krylov_largest(x, size)) {
+            return false;
+        }
+    }
+    if (!factor->bounded) {
+        find_bounds(factor, x);
+        factor->bounded = true;
+    }
+    for (size_t i = 0; i < size; i++) {
+        if (!(fabs(correction[i]) <= factor->solver->bound[i])) {
             return false;
         }
     }
@@ -209,11 +234,15 @@ static bool iterate(preconditioned *factor, double *x, double fall)
         const double previous = error;
         error = krylov_largest(self->correction, size);
         factor->enough = isinf(previous) ? fall * error : factor->enough;
+        factor->bounded = false;
         if (converged(factor, x, self->correction) ||
             (error > previous / 2 && krylov_is_round_off(error, x, size))) {
             return true;
         }
         steps += method(&problem, x, self->residual, self->correction, RESTART);
+        if (fall > 0 && krylov_largest(self->correction, size) < factor->enough) {
+            return true;
+        }
     }
     return false;
 }

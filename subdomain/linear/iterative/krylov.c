@@ -1,6 +1,7 @@
 /* The iterations of the Krylov methods. */
 #include "linear/iterative/krylov.h"
 
+#include <cblas.h>
 #include <float.h>
 #include <math.h>
 #include <stdint.h>
@@ -12,22 +13,12 @@ static const double LEAST_COSINE = 0.7;
 
 static double dot(const double *a, const double *b, size_t size)
 {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum) simdlen(8)
-    for (size_t i = 0; i < size; i++) {
-        sum += a[i] * b[i];
-    }
-    return sum;
+    return cblas_ddot((int)size, a, 1, b, 1);
 }
 
 double krylov_largest(const double *x, size_t size)
 {
-    double most = 0;
-#pragma omp simd reduction(max : most)
-    for (size_t i = 0; i < size; i++) {
-        most = fabs(x[i]) > most ? fabs(x[i]) : most;
-    }
-    return most;
+    return size > 0 ? fabs(x[cblas_idamax((int)size, x, 1)]) : 0;
 }
 
 bool krylov_is_round_off(double correction, const double *x, size_t size)

@@ -20,6 +20,7 @@ static const double OVERCORRECTION = 1.5;
 struct multigrid {
     network net;
     double *inverse;
+    double removed;     /* see least_removed */
     multigrid *coarser; /* NULL on the last level, which needs none of the rest */
     bool twice;         /* a cycle visits the coarser level twice */
     uint32_t *parent;
@@ -59,11 +60,17 @@ static seam_status upwind(network *net, seam_pool *pool, seam_error *error)
     if (branch == branches) {
         return SEAM_OK;
     }
-    SEAM_TRY(network_add_weights(net, branches, network_is_symmetric(&old), pool, error));
+    SEAM_TRY(network_allocate(old.nodes, branches, network_is_symmetric(&old), pool, net, error));
     net->ground = old.ground;
-    for (branch = 0; branch < branches; branch++) {
-        net->later[branch] = old.later[branch] + upwinding(&old, branch);
-        net->earlier[branch] = old.earlier[branch] + upwinding(&old, branch);
+    uint32_t kept = 0;
+    for (size_t node = 0; node < old.nodes; node++) {
+        for (branch = old.start[node]; branch < old.start[node + 1]; branch++) {
+            net->other[kept] = old.other[branch];
+            net->later[kept] = old.later[branch] + upwinding(&old, branch);
+            net->earlier[kept] = old.earlier[branch] + upwinding(&old, branch);
+            kept += net->later[kept] + net->earlier[kept] > 0;
+        }
+        net->start[node + 1] = kept;
     }
     return SEAM_OK;
 }
@@ -79,7 +86,8 @@ static seam_status make_level(const network *net, bool finest, seam_pool *pool, 
                          .residual = SEAM_NEW(pool, double, net->nodes)};
     SEAM_TRY(seam_pool_check(pool, error));
     incomplete_factor(net, 0, level->inverse, level->residual);
-    if (least_removed(level) >= (finest ? ENOUGH_ON_FINEST : ENOUGH_ON_COARSER)) {
+    level->removed = least_removed(level);
+    if (level->removed >= (finest ? ENOUGH_ON_FINEST : ENOUGH_ON_COARSER)) {
         if (finest) {
             incomplete_factor(net, RELAXATION, level->inverse, level->residual);
         }
@@ -104,6 +112,11 @@ seam_status multigrid_create(const network *fine, seam_pool *pool, multigrid **g
     network upwinded = *fine;
     SEAM_TRY(upwind(&upwinded, pool, error));
     return make_level(&upwinded, true, pool, grid, error);
+}
+
+double multigrid_removed(const multigrid *grid)
+{
+    return grid->coarser ? 0 : grid->removed;
 }
 
 /* Leaves right - A x in the level's `residual`. */

@@ -11,6 +11,10 @@ typedef struct multigrid multigrid;
 seam_status multigrid_create(const network *fine, seam_pool *pool, multigrid **grid,
                              seam_error *error);
 
+/* The least share of a constant error that its incomplete factors remove, or 0 if it has coarser
+ * levels. */
+double multigrid_removed(const multigrid *grid);
+
 /* One cycle for A x = `right`. Both are [node], and apart. */
 void multigrid_cycle(const multigrid *grid, const double *right, double *x);
 

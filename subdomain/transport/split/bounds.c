@@ -1,3 +1,4 @@
+/* Widens a window's bounds by the data of each step. */
 #include "transport/split/bounds.h"
 
 #include <math.h>

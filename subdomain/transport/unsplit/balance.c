@@ -79,9 +79,8 @@ static double explained(const graph_stage *self, const graph_factor *factor,
         turnover += storage + conductance_at(self, i);
         peak = fmax(peak, fabs(self->x[i]));
     }
-    const double off = solvers_iterate(self, factor)
-                           ? linear_tolerance_for(self->problem.tolerance).peak * peak
-                           : 0;
+    const double off =
+        solvers_iterate(factor) ? linear_tolerance_for(self->problem.tolerance).peak * peak : 0;
     return ROUND_OFF * terms + turnover * off +
            DBL_MIN / DBL_EPSILON * (turnover + (double)graph->cells * (1 + 1 / factor->step));
 }

@@ -119,7 +119,7 @@ static seam_status solve(void *context, void *held, const stage_fields *stage, s
     guess(self, factor, stage);
     SEAM_TRY(solvers_solve(self, factor, stage->fall, error));
     conditions_recover(self, factor, stage);
-    if (stage->fall > 0 && solvers_iterate(self, factor)) {
+    if (stage->fall > 0 && solvers_iterate(factor)) {
         *stage->rough = true;
     } else {
         SEAM_TRY(system_balance(self, factor, stage, error));

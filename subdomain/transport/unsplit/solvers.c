@@ -9,12 +9,24 @@
  * estimate, and one for a second condition. */
 enum { FACTORS_ALIVE = 3 };
 
+/* With the limiter a stage takes about five solves, which share the work of one and a half. */
+static double solves_of(const graph_stage *self)
+{
+    return self->problem.solves * (self->problem.water && self->problem.water->limited ? 5 : 1);
+}
+
+static double share_of(const graph_stage *self)
+{
+    return self->problem.water && self->problem.water->limited ? 0.3 : 1;
+}
+
 static seam_status analyse(graph_stage *self, seam_error *error)
 {
     const linear_problem problem = {.pattern = self->matrix.pattern,
                                     .position = self->matrix.position,
                                     .method = self->problem.method,
-                                    .solves = self->problem.solves,
+                                    .solves = solves_of(self),
+                                    .share = share_of(self),
                                     .factors = FACTORS_ALIVE,
                                     .tolerance = self->problem.tolerance};
     return self->solver ? SEAM_OK : linear_create(&problem, &self->solver, error);
@@ -45,16 +57,14 @@ static advective_problem box_problem(const graph_stage *self, const stage_proble
 
 static bool suits_lines(const graph_stage *self, const stage_problem *stage, double *memory)
 {
-    /* With the limiter a stage takes about five solves, which share the work of one and a half. */
-    const bool limited = self->problem.water && self->problem.water->limited;
     const linear_method method = self->problem.method;
     if (!self->problem.box || (method != LINEAR_AUTO && method != LINEAR_ITERATIVE)) {
         return false;
     }
     advective_problem lines = box_problem(self, stage);
     lines.diffusion.method = method == LINEAR_AUTO ? DIFFUSION_AUTO : DIFFUSION_ITERATIVE;
-    lines.diffusion.steps = self->problem.solves * (limited ? 5 : 1);
-    return estimate_advective(&lines.diffusion, lines.courant, limited ? 0.3 : 1, memory);
+    lines.diffusion.steps = solves_of(self);
+    return estimate_advective(&lines.diffusion, lines.courant, share_of(self), memory);
 }
 
 seam_status solvers_plan(graph_stage *self, const stage_problem *stage, stage_plan *plan,
@@ -136,7 +146,7 @@ seam_status solvers_solve(graph_stage *self, graph_factor *factor, double fall, 
     return linear_improve(factor->linear, self->right, self->x, fall, error);
 }
 
-bool solvers_iterate(const graph_stage *self, const graph_factor *factor)
+bool solvers_iterate(const graph_factor *factor)
 {
-    return factor->lines || linear_plan_of(self->solver)->method == LINEAR_ITERATIVE;
+    return factor->lines || linear_method_of_factor(factor->linear) == LINEAR_ITERATIVE;
 }

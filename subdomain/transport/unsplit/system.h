@@ -49,7 +49,7 @@ seam_status solvers_plan(graph_stage *self, const stage_problem *stage, stage_pl
 seam_status solvers_fit(graph_stage *self, graph_factor *factor, seam_error *error);
 /* From `right`, and a guess in `x`, as linear_improve. */
 seam_status solvers_solve(graph_stage *self, graph_factor *factor, double fall, seam_error *error);
-bool solvers_iterate(const graph_stage *self, const graph_factor *factor);
+bool solvers_iterate(const graph_factor *factor);
 void solvers_discard(graph_factor *factor);
 
 /* Fills `entry` and `column_sum`. An unknown whose value is given stands apart, and solves to 0. */

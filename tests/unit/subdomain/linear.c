@@ -204,25 +204,38 @@ static void a_singular_matrix_fails(void **state)
     seam_pool_release(&m.pool);
 }
 
-static void auto_weighs_cost_and_memory(void **state)
+static linear_method chosen(sample_matrix *m, const linear_problem *problem)
+{
+    seam_error error;
+    const linear_values values = values_of(m);
+    linear_solver *solver = NULL;
+    linear_factor *factor = NULL;
+    assert_ok(linear_create(problem, &solver, &error));
+    assert_ok(linear_factorise(solver, &values, &factor, &error));
+    const linear_method method = linear_method_of_factor(factor);
+    linear_factor_destroy(&factor);
+    linear_destroy(&solver);
+    return method;
+}
+
+static void auto_weighs_stiffness_cost_and_memory(void **state)
 {
     (void)state;
-    seam_error error;
-    linear_plan plan;
-    sample_matrix m = make_matrix((sample_problem){{32, 32, 32}, 1, 1, 1, 1, false, false, false});
-    linear_problem problem = problem_of(&m, LINEAR_AUTO);
-    assert_ok(linear_choose(&problem, &plan, &error));
-    assert_int_equal(plan.method, LINEAR_DIRECT);
-    assert_true(plan.memory > plan.factor_memory && plan.factor_cost > plan.solve_cost);
-    problem.memory = plan.memory / 2;
-    assert_ok(linear_choose(&problem, &plan, &error));
-    assert_string_equal(plan.reason, "iterative: a direct solver would need too much memory");
-    assert_true(plan.memory < problem.memory);
+    sample_matrix stiff =
+        make_matrix((sample_problem){{20, 20, 20}, 1e4, 1, 1, 1, false, false, false});
+    sample_matrix mild =
+        make_matrix((sample_problem){{20, 20, 20}, 1e-3, 0, 1, 1, false, false, false});
+    linear_problem problem = problem_of(&stiff, LINEAR_AUTO);
+    problem.solves = 20;
+    assert_int_equal(chosen(&stiff, &problem), LINEAR_DIRECT);
+    assert_int_equal(chosen(&mild, &problem), LINEAR_ITERATIVE);
+    problem.memory = 1;
+    assert_int_equal(chosen(&stiff, &problem), LINEAR_ITERATIVE);
     problem.memory = 0;
     problem.solves = 1;
-    assert_ok(linear_choose(&problem, &plan, &error));
-    assert_string_equal(plan.reason, "iterative: it costs less than a direct solver");
-    seam_pool_release(&m.pool);
+    assert_int_equal(chosen(&stiff, &problem), LINEAR_ITERATIVE);
+    seam_pool_release(&stiff.pool);
+    seam_pool_release(&mild.pool);
 }
 
 int main(void)
@@ -234,7 +247,7 @@ int main(void)
         cmocka_unit_test(the_iterative_solver_keeps_faint_values_at_any_scale),
         cmocka_unit_test(factors_live_side_by_side_and_take_new_values),
         cmocka_unit_test(a_singular_matrix_fails),
-        cmocka_unit_test(auto_weighs_cost_and_memory),
+        cmocka_unit_test(auto_weighs_stiffness_cost_and_memory),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
