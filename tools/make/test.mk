@@ -11,6 +11,12 @@ $(BUILD)/tests/unit/coordinator/%: $(BUILD)/obj/tests/unit/coordinator/%.o $(WIT
 $(BUILD)/tests/unit/subdomain/%: $(BUILD)/obj/tests/unit/subdomain/%.o $(WITH_SUBDOMAIN)
 	$(call link,-lcmocka $(SUBDOMAIN_LIBS))
 
+# It starts subdomains as `seam` does, and so looks for the guard beside itself.
+$(BUILD)/tests/unit/coordinator/library: | $(BUILD)/tests/unit/coordinator/seam-guard
+$(BUILD)/tests/unit/coordinator/seam-guard: $(BUILD)/bin/seam-guard
+	@mkdir -p $(@D)
+	@ln -sfr $< $@
+
 .PHONY: test test-full test-sanitized test-programs test-unit
 test-programs: all $(UNIT_TESTS)
 
