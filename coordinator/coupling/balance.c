@@ -4,8 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "coupling/bounds.h"
-
 /* An imbalance below this share of the mass that crossed is lost in the budget's round-off. It is
  * returned only if it changes the cells by less than this share of their claims. */
 static const double NEGLIGIBLE = 1e-12;
@@ -28,7 +26,7 @@ seam_status balance_create(const sweeper *sweeps, double window, const double *c
                       .lost = SEAM_NEW(pool, double, faces),
                       .correction = SEAM_NEW(pool, double, faces),
                       .sum = SEAM_NEW(pool, double, faces)};
-    return seam_pool_check(pool, error);
+    return trades_create(sweeps, claim, self->correction, pool, &self->trades, error);
 }
 
 /* Integrates one subdomain's block over time, and adds it to `lost` as mass. Like the stored mass,
@@ -106,7 +104,7 @@ static void correct(balance *self)
     }
     self->repairs = bounds_find(self->sweeper, self->bounds);
     if (self->repairs) {
-        bounds_trade(self->sweeper, self->bounds, self->claim, self->correction);
+        trades_make(&self->trades, self->bounds);
     }
     for (size_t f = 0; f < faces->faces; f++) {
         self->lost[f] -= self->correction[f];

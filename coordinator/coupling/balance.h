@@ -5,7 +5,7 @@
 #ifndef SEAM_COUPLING_BALANCE_H
 #define SEAM_COUPLING_BALANCE_H
 
-#include "coupling/sweeper.h"
+#include "coupling/bounds.h"
 
 typedef struct {
     const sweeper *sweeper;
@@ -18,7 +18,8 @@ typedef struct {
     double *sum;                       /* [coupled face] scratch */
     double bounds[2];                  /* for the subdomains' repair, */
     bool repairs;                      /* if they are to make one */
-    double returned;                   /* the sum of the sizes of what is given back */
+    trades trades;
+    double returned; /* the sum of the sizes of what is given back */
 } balance;
 
 seam_status balance_create(const sweeper *sweeps, double window, const double *claim,

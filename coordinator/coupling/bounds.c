@@ -1,3 +1,4 @@
+/* Merges the subdomains' bounds, and moves mass to those that cannot meet them alone. */
 #include "coupling/bounds.h"
 
 #include "wire/bounds.h"
@@ -29,79 +30,79 @@ bool bounds_find(const sweeper *sweeps, double range[2])
     return !is_conforming(sweeps);
 }
 
-static double mean_of(const sweeper *sweeps, size_t s, const double *correction)
+seam_status trades_create(const sweeper *sweeps, const double *claim, double *correction,
+                          seam_pool *pool, trades *self, seam_error *error)
 {
-    double mass = sweeps->bounds[s][SEAM_END_MASS];
-    for (size_t f = sweeps->layout->first[s]; f < sweeps->layout->first[s + 1]; f++) {
-        mass += correction[f];
+    const size_t count = sweeps->layout->subdomains;
+    *self = (trades){.sweeper = sweeps,
+                     .claim = claim,
+                     .correction = correction,
+                     .mass = SEAM_NEW(pool, double, count),
+                     .queue = SEAM_NEW(pool, size_t, count),
+                     .waits = SEAM_NEW(pool, bool, count),
+                     .share = SEAM_NEW(pool, double, sweeps->layout->overlaps)};
+    return seam_pool_check(pool, error);
+}
+
+/* Queues the subdomains outward from the one with the most mass. */
+static void line_up(trades *self)
+{
+    const layout *faces = self->sweeper->layout;
+    size_t richest = 0;
+    for (size_t s = 0; s < faces->subdomains; s++) {
+        self->mass[s] = self->sweeper->bounds[s][SEAM_END_MASS];
+        for (size_t f = faces->first[s]; f < faces->first[s + 1]; f++) {
+            self->mass[s] += self->correction[f];
+        }
+        richest = self->mass[s] > self->mass[richest] ? s : richest;
     }
-    return mass / sweeps->bounds[s][SEAM_CAPACITY];
+    layout_walk(faces, richest, self->queue, self->waits);
 }
 
-typedef struct {
-    const sweeper *sweeps;
-    const double *range, *claim;
-    double *correction;
-    size_t subdomain;
-    double excess; /* its mass beyond the bounds; below 0 if it lacks some */
-} trade;
-
-static bool joins(const interface_info *shared, size_t subdomain)
+/* What the face across an overlap takes of an excess, against the others. A neighbour that has had
+ * its turn cannot pass anything on, so it must have room for all. */
+static double appetite(const trades *self, const double range[2], size_t across, double excess)
 {
-    return shared->side[0] == subdomain || shared->side[1] == subdomain;
+    const size_t other = self->sweeper->layout->face[across].subdomain;
+    const double capacity = self->sweeper->bounds[other][SEAM_CAPACITY];
+    const double room = capacity * seam_bounds_room(range, self->mass[other] / capacity, excess);
+    return self->waits[other] || room > fabs(excess) ? self->claim[across] : 0;
 }
 
-/* The mass that the neighbour across an interface has room for. */
-static double room_across(const trade *self, const interface_info *shared)
+static void hand_over(trades *self, const double range[2], size_t s, double excess)
 {
-    const size_t other = shared->side[shared->side[0] == self->subdomain];
-    const double mean = mean_of(self->sweeps, other, self->correction);
-    return self->sweeps->bounds[other][SEAM_CAPACITY] *
-           seam_bounds_room(self->range, mean, self->excess);
-}
-
-static void hand_over(const trade *self, size_t interface, double mass)
-{
-    const layout *faces = self->sweeps->layout;
-    const bool far = faces->interface[interface].side[0] == self->subdomain;
-    double claims = 0;
-    for (const overlap *at = faces->overlap; at < faces->overlap + faces->overlaps; at++) {
-        claims += at->interface == interface ? self->claim[at->face[far]] : 0;
+    const layout *faces = self->sweeper->layout;
+    double total = 0;
+    for (size_t f = faces->first[s]; f < faces->first[s + 1]; f++) {
+        for (size_t k = 0; k < faces->face[f].overlaps; k++) {
+            const size_t o = faces->face[f].overlap[k];
+            self->share[o] = appetite(self, range, overlap_across(&faces->overlap[o], f), excess);
+            total += self->share[o];
+        }
     }
-    for (const overlap *at = faces->overlap; at < faces->overlap + faces->overlaps; at++) {
-        if (at->interface == interface && claims > 0) {
-            const double share = mass * (self->claim[at->face[far]] / claims);
-            self->correction[at->face[far]] += share;
-            self->correction[at->face[!far]] -= share;
+    for (size_t f = faces->first[s]; total > 0 && f < faces->first[s + 1]; f++) {
+        for (size_t k = 0; k < faces->face[f].overlaps; k++) {
+            const size_t o = faces->face[f].overlap[k];
+            const size_t across = overlap_across(&faces->overlap[o], f);
+            const double mass = excess * (self->share[o] / total);
+            self->correction[f] -= mass;
+            self->correction[across] += mass;
+            self->mass[s] -= mass;
+            self->mass[faces->face[across].subdomain] += mass;
         }
     }
 }
 
-static void settle(const trade *self)
+void trades_make(trades *self, const double range[2])
 {
-    const layout *faces = self->sweeps->layout;
-    double room = 0;
-    for (size_t i = 0; i < faces->interfaces; i++) {
-        const interface_info *shared = &faces->interface[i];
-        room += joins(shared, self->subdomain) ? room_across(self, shared) : 0;
-    }
-    const double filled = self->excess / fmax(room, fabs(self->excess));
-    for (size_t i = 0; i < faces->interfaces; i++) {
-        if (joins(&faces->interface[i], self->subdomain)) {
-            hand_over(self, i, filled * room_across(self, &faces->interface[i]));
-        }
-    }
-}
-
-void bounds_trade(const sweeper *sweeps, const double range[2], const double *claim,
-                  double *correction)
-{
-    for (size_t s = 0; s < sweeps->layout->subdomains; s++) {
-        const double mean = mean_of(sweeps, s, correction);
-        const double excess =
-            (mean - seam_bounds_clip(range, mean)) * sweeps->bounds[s][SEAM_CAPACITY];
-        if (excess != 0) {
-            settle(&(trade){sweeps, range, claim, correction, s, excess});
+    line_up(self);
+    for (size_t turn = self->sweeper->layout->subdomains; turn-- > 0;) {
+        const size_t s = self->queue[turn];
+        const double capacity = self->sweeper->bounds[s][SEAM_CAPACITY];
+        const double mean = self->mass[s] / capacity;
+        self->waits[s] = false;
+        if (seam_bounds_clip(range, mean) != mean) {
+            hand_over(self, range, s, capacity * (mean - seam_bounds_clip(range, mean)));
         }
     }
 }

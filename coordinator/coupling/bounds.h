@@ -11,9 +11,21 @@
  * coupling keeps them by itself. */
 bool bounds_find(const sweeper *sweeps, double range[2]);
 
-/* A subdomain whose mean is out of bounds cannot be repaired alone. This adds to `correction` what
- * it must trade with its neighbours, whose faces share that by `claim`. Both are [coupled face]. */
-void bounds_trade(const sweeper *sweeps, const double range[2], const double *claim,
-                  double *correction);
+/* A subdomain whose mean is out of bounds cannot be repaired alone, and trades with its neighbours.
+ */
+typedef struct {
+    const sweeper *sweeper;
+    const double *claim; /* [coupled face] by which the neighbours' faces share a trade */
+    double *correction;  /* [coupled face] */
+    double *mass;        /* [subdomain] with the corrections */
+    size_t *queue;       /* [subdomain] which trade from the last to the first */
+    bool *waits;         /* [subdomain] for its turn */
+    double *share;       /* [overlap] scratch */
+} trades;
+
+seam_status trades_create(const sweeper *sweeps, const double *claim, double *correction,
+                          seam_pool *pool, trades *self, seam_error *error);
+/* Adds them to the corrections. */
+void trades_make(trades *self, const double range[2]);
 
 #endif

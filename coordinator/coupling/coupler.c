@@ -188,12 +188,22 @@ iteration_method coupler_method(const coupler *self)
 static residual_size measure(void *listener, const double *x, const double *r, bool swept)
 {
     coupler *self = listener;
-    const residual_size size =
+    residual_size size =
         criteria_measure(&self->criteria, x, r, swept ? balance_missing(&self->balance) : NULL);
+    if (self->task->last_resort > 0) {
+        size.lenient =
+            fmin(size.lenient, size.relative * self->task->tolerance / self->task->last_resort);
+    }
     while (self->task->swept && self->sweeps_reported < self->sweeper.sweeps) {
         self->task->swept(self->task->listener, ++self->sweeps_reported, size.relative);
     }
     return size;
+}
+
+static void weigh(void *listener, double *importance)
+{
+    coupler *self = listener;
+    criteria_weigh(&self->criteria, importance);
 }
 
 /* Jacobi is there for comparison, so it stays as published. The coarse correction probes with
@@ -248,7 +258,8 @@ static seam_status build_iteration(coupler *self, seam_error *error)
     iteration_options options = {.method = coupler_method(self),
                                  .preconditioner = preconditioner_operations(inverse),
                                  .listener = self,
-                                 .measure = measure};
+                                 .measure = measure,
+                                 .weigh = weigh};
     limit_directions(self, &options);
     const double directions =
         options.method == ITERATE_JACOBI ? 0 : 1.5 * (double)options.keep + USUAL_NEW;

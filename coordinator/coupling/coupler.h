@@ -49,6 +49,7 @@ typedef struct {
     seam_array outputs;
     seam_measure measure;
     double tolerance;
+    double last_resort;     /* a looser one, for when all progress has stopped; or 0 */
     size_t most_iterations; /* 0 for the case's */
     /* The least concentration that has to be relatively right; 0 leaves that to the coupler. */
     double resolution;

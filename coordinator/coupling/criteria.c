@@ -32,7 +32,8 @@ enum { THROUGHOUT, AT_END, TIMES };
 /* Concentrations here are in units of `scale`, so that their squares cannot underflow. */
 typedef struct face_sizes {
     double level[TIMES], error[TIMES];
-    double reach; /* the volume of water and pores that it exchanges with in a window */
+    double allowed; /* of error throughout, over the tolerance */
+    double reach;   /* the volume of water and pores that it exchanges with in a window */
 } face_sizes;
 
 typedef struct interface_sizes {
@@ -183,13 +184,14 @@ static double face_ratio(criteria *self, const yardsticks *against)
     const layout *faces = self->problem->sweeper->layout;
     double worst = 0;
     for (size_t f = 0; f < faces->faces; f++) {
-        const face_sizes *own = &self->face[f];
+        face_sizes *own = &self->face[f];
         interface_sizes *shared = &self->interface[layout_interface_of(faces, f)];
         double allowed[TIMES];
         for (size_t when = 0; when < TIMES; when++) {
             allowed[when] = allowance(own, shared, against, when);
             worst = larger(worst, own->error[when] / larger(allowed[when], against->round_off));
         }
+        own->allowed = larger(allowed[THROUGHOUT], against->round_off);
         shared->reach += own->reach;
         const double least = against->resolution > 0 ? 0 : LEAST_PEAK_SLACK * against->peak[AT_END];
         shared->allowed +=
@@ -226,9 +228,9 @@ residual_size criteria_measure(criteria *self, const double *x, const double *r,
     const yardsticks against = yardsticks_of(self, scale, highest);
 
     const double faintest = fmin(larger(FAINTEST, ROUND_OFF / self->tolerance), 1);
-    const double overall = norm / larger(unknowns, larger(scale * faintest, self->resolution));
+    self->overall = larger(larger(unknowns, self->resolution) / scale, faintest);
     const double peak = scale * against.peak[THROUGHOUT];
-    const double relative = larger(overall, face_ratio(self, &against));
+    const double relative = larger(norm / scale / self->overall, face_ratio(self, &against));
     residual_size size = {.norm = norm,
                           .relative = relative,
                           .lenient = norm <= RESIDUAL_NOISE * peak ? norm / peak : relative,
@@ -241,4 +243,26 @@ residual_size criteria_measure(criteria *self, const double *x, const double *r,
         self->claim[f] = self->face[f].reach * (scale * self->face[f].level[AT_END] + TINIEST);
     }
     return size;
+}
+
+void criteria_weigh(criteria *self, double *importance)
+{
+    const problem *system = self->problem;
+    const layout *faces = system->sweeper->layout;
+    for (const vector_part *part = system->part; part < system->part + PARTS; part++) {
+        const trace_space *space = part->space;
+        for (size_t s = 0; s < faces->subdomains; s++) {
+            for (size_t f = faces->first[s]; f < faces->first[s + 1]; f++) {
+                const double local =
+                    self->overall / (self->face[f].allowed * system->part[DIFFUSIVE].weight[f]);
+                if (space->column[f] != SIZE_MAX) {
+                    self->scratch[space->column[f]] = 1 + local * local;
+                }
+            }
+            for (size_t t = 0; t < space->grid[s].count; t++) {
+                memcpy(importance + part_row(part, s, t), self->scratch,
+                       space->columns[s] * sizeof *importance);
+            }
+        }
+    }
 }

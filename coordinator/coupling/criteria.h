@@ -16,6 +16,7 @@ typedef struct {
      * Returned mass that is shared by this changes all cells by the same small fraction. */
     double *claim;
 
+    double overall;                    /* what the first ratio last divided by */
     struct face_sizes *face;           /* [coupled face] */
     struct interface_sizes *interface; /* [interface] */
     double *scratch;                   /* [3][coupled face] */
@@ -28,5 +29,9 @@ seam_status criteria_create(const problem *system, seam_pool *pool, criteria *se
 /* `missing`, [interface], is the mass that a sweep has lost, or NULL to estimate that from `r`. */
 residual_size criteria_measure(criteria *self, const double *x, const double *r,
                                const double *missing);
+
+/* Fills [problem.size] with weights for the squares of a residual's entries, such that their sum is
+ * that of the squares of the first two kinds of ratio, at the last `x`. */
+void criteria_weigh(criteria *self, double *importance);
 
 #endif

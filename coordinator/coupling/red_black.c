@@ -9,34 +9,32 @@
  * while a sweep takes two turns. */
 static const double LEAST_FOLLOWING = 0.75;
 
-/* Two colours in turn, outward from the first subdomain. Where three meet, two must share one. */
-static void colour(const layout *faces, bool *black, bool *reached, size_t *queue)
+/* Each in the queue takes the colour that less of its boundary has so far. Where three subdomains
+ * meet, two must share one. */
+static void colour(const layout *faces, const size_t *queue, bool *has[COLOURS])
 {
-    size_t count = 1;
-    reached[0] = true;
-    for (size_t next = 0; next < count; next++) {
-        const size_t s = queue[next];
-        for (size_t f = faces->first[s]; f < faces->first[s + 1]; f++) {
+    for (const size_t *s = queue; s < queue + faces->subdomains; s++) {
+        double red_area = 0; /* less the black */
+        for (size_t f = faces->first[*s]; f < faces->first[*s + 1]; f++) {
             const overlap *at = &faces->overlap[faces->face[f].overlap[0]];
             const size_t other = faces->face[overlap_across(at, f)].subdomain;
-            if (!reached[other]) {
-                reached[other] = true;
-                black[other] = !black[s];
-                queue[count++] = other;
-            }
+            red_area += faces->face[f].area * (has[RED][other] - has[BLACK][other]);
         }
+        has[red_area > 0 ? BLACK : RED][*s] = true;
     }
 }
 
 /* The colour that is upstream goes first. */
-static void orient(const layout *faces, bool *black)
+static void orient(const layout *faces, bool *has[COLOURS])
 {
     double from_black = 0;
     for (size_t f = 0; f < faces->faces; f++) {
-        from_black += black[faces->face[f].subdomain] ? faces->face[f].flow : 0;
+        from_black += has[BLACK][faces->face[f].subdomain] ? faces->face[f].flow : 0;
     }
-    for (size_t s = 0; from_black > 0 && s < faces->subdomains; s++) {
-        black[s] = !black[s];
+    if (from_black > 0) {
+        bool *upstream = has[BLACK];
+        has[BLACK] = has[RED];
+        has[RED] = upstream;
     }
 }
 
@@ -49,12 +47,10 @@ seam_status red_black_create(const layout *faces, seam_pool *pool, red_black *se
     bool *reached = SEAM_NEW(pool, bool, faces->subdomains);
     size_t *queue = SEAM_NEW(pool, size_t, faces->subdomains);
     SEAM_TRY(seam_pool_check(pool, error));
-    bool *black = self->has[BLACK];
-    colour(faces, black, reached, queue);
-    orient(faces, black);
-    for (size_t s = 0; s < faces->subdomains; s++) {
-        self->has[RED][s] = !black[s];
-    }
+    layout_walk(faces, 0, queue, reached);
+    colour(faces, queue, self->has);
+    orient(faces, self->has);
+    const bool *black = self->has[BLACK];
     double area[2] = {0}; /* all, and what follows */
     double water[2] = {0};
     for (const overlap *at = faces->overlap; at < faces->overlap + faces->overlaps; at++) {

@@ -150,3 +150,33 @@ seam_status layout_create(const layout_part *part, size_t subdomains, seam_pool 
     mortar_choose(self);
     return SEAM_OK;
 }
+
+/* Appends `start` and all that it is joined to, and returns the queue's new length. */
+static size_t walk_from(const layout *self, size_t start, size_t *queue, size_t count,
+                        bool *reached)
+{
+    size_t next = count;
+    queue[count++] = start;
+    reached[start] = true;
+    for (; next < count; next++) {
+        for (size_t f = self->first[queue[next]]; f < self->first[queue[next] + 1]; f++) {
+            for (size_t k = 0; k < self->face[f].overlaps; k++) {
+                const size_t across = overlap_across(&self->overlap[self->face[f].overlap[k]], f);
+                const size_t other = self->face[across].subdomain;
+                if (!reached[other]) {
+                    reached[other] = true;
+                    queue[count++] = other;
+                }
+            }
+        }
+    }
+    return count;
+}
+
+void layout_walk(const layout *self, size_t start, size_t *queue, bool *reached)
+{
+    size_t count = walk_from(self, start, queue, 0, reached);
+    for (size_t s = 0; s < self->subdomains; s++) {
+        count = reached[s] ? count : walk_from(self, s, queue, count, reached);
+    }
+}

@@ -88,6 +88,10 @@ static inline size_t layout_interface_of(const layout *self, size_t face)
     return self->patch[self->face[face].patch].interface;
 }
 
+/* Lists all subdomains, breadth first from `start` and then island by island. `reached`,
+ * [subdomain], must be false for all, and becomes true. */
+void layout_walk(const layout *self, size_t start, size_t *queue, bool *reached);
+
 static inline bool layout_corrects(const layout *self, size_t subdomain)
 {
     return self->part[subdomain].description->abilities & SEAM_CAN_CORRECT;

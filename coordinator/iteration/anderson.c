@@ -16,7 +16,9 @@ typedef struct {
     size_t count, newest;
     double *change;            /* [DEPTH][size] of x */
     double *effect;            /* [DEPTH][size] by how much that lowered the residual */
-    double gram[DEPTH][DEPTH]; /* the effects' products */
+    double *importance;        /* [size] the weights of all products */
+    double *weighted;          /* [size] scratch */
+    double gram[DEPTH][DEPTH]; /* [newer][older] the effects' products */
     double before;             /* the residual's norm, before the step under way */
 } secants;
 
@@ -26,7 +28,13 @@ static seam_status create(iteration *self, seam_pool *pool, seam_error *error)
     SEAM_TRY(seam_pool_check(pool, error));
     past->change = seam_pool_reserve(pool, DEPTH * self->system.size, sizeof(double));
     past->effect = seam_pool_reserve(pool, DEPTH * self->system.size, sizeof(double));
-    return seam_pool_check(pool, error);
+    past->importance = SEAM_NEW(pool, double, self->system.size);
+    past->weighted = SEAM_NEW(pool, double, self->system.size);
+    SEAM_TRY(seam_pool_check(pool, error));
+    for (size_t i = 0; i < self->system.size; i++) {
+        past->importance[i] = 1;
+    }
+    return SEAM_OK;
 }
 
 static size_t place(const secants *past, size_t age)
@@ -34,14 +42,35 @@ static size_t place(const secants *past, size_t age)
     return (past->newest + DEPTH - age) % DEPTH;
 }
 
+/* Valid until the next call. */
+static const double *weighted(const secants *past, size_t size, const double *vector)
+{
+    for (size_t i = 0; i < size; i++) {
+        past->weighted[i] = past->importance[i] * vector[i];
+    }
+    return past->weighted;
+}
+
+/* Of one effect with itself and the older ones. */
+static void take_products(secants *past, size_t size, size_t age)
+{
+    const size_t own = place(past, age);
+    const double *effect = weighted(past, size, past->effect + own * size);
+    for (size_t older = age; older < past->count; older++) {
+        const size_t other = place(past, older);
+        past->gram[own][other] = vector_dot(size, effect, past->effect + other * size);
+    }
+}
+
 /* The least-squares weights, [age]. Eliminating from the newest on drops the older of two secants
  * that are nearly dependent. */
 static void fit(const secants *past, size_t size, const double *residual, double weight[DEPTH])
 {
     const size_t count = past->count;
+    const double *target = weighted(past, size, residual);
     double matrix[DEPTH][DEPTH];
     for (size_t i = 0; i < count; i++) {
-        weight[i] = vector_dot(size, past->effect + place(past, i) * size, residual);
+        weight[i] = vector_dot(size, past->effect + place(past, i) * size, target);
         for (size_t j = i; j < count; j++) {
             matrix[i][j] = past->gram[place(past, i)][place(past, j)];
         }
@@ -92,13 +121,15 @@ static void observe(iteration *self)
     const size_t size = self->system.size;
     past->count /= self->size.norm > PLATEAU * past->before ? 2 : 1;
     past->count += past->count < DEPTH - 1;
-    const size_t newest = past->newest = place(past, DEPTH - 1);
-    double *effect = past->effect + newest * size;
-    vector_add(size, effect, -1, self->residual);
-    for (size_t age = 0; age < past->count; age++) {
-        const size_t other = place(past, age);
-        past->gram[newest][other] = past->gram[other][newest] =
-            vector_dot(size, effect, past->effect + other * size);
+    past->newest = place(past, DEPTH - 1);
+    vector_add(size, past->effect + past->newest * size, -1, self->residual);
+    /* Weighing again takes all the products again, so it is done ever more seldom. */
+    const bool again = (self->iterations & (self->iterations - 1)) == 0;
+    if (again && self->options.weigh) {
+        self->options.weigh(self->options.listener, past->importance);
+    }
+    for (size_t age = 0; age < (again ? past->count : 1); age++) {
+        take_products(past, size, age);
     }
 }
 

@@ -48,6 +48,9 @@ typedef struct {
     void *listener;
     /* Sizes up a residual, which is that of the last sweep if `swept`, and otherwise expected. */
     residual_size (*measure)(void *listener, const double *x, const double *r, bool swept);
+    /* Fills [size] with what the square of each entry of a residual counts for, by the last
+     * measure. Anderson minimises that sum. May be NULL. */
+    void (*weigh)(void *listener, double *importance);
     /* Sees every new iterate, and may end the solve. GCR then makes one iterate from each product,
      * and none in any other way. May be NULL. */
     seam_status (*watch)(void *listener, const double *x, bool *enough, seam_error *error);

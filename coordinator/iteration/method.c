@@ -1,3 +1,4 @@
+/* The steps that all methods share. */
 #include "iteration/method.h"
 
 #include <string.h>

@@ -5,6 +5,10 @@
 
 /* The coupling's own error must not be taken for error in time. */
 static const double TOLERANCE_OVER_ACCURACY = 1e-2;
+/* A nonlinear subdomain's own iteration leaves noise in its traces, about which the residual may
+ * wander for hundreds of sweeps. It has been seen at up to this many times the default tolerance.
+ */
+static const double NOISY_TOLERANCES = 10;
 /* Looking ahead only has to tell each probe's order of magnitude. */
 static const double PILOT_ACCURACY = 0.1;
 static const double PILOT_TOLERANCE = 1e-3;
@@ -229,10 +233,13 @@ static seam_status attempt(simulation *self, seam_measure measure, window_outcom
     EACH_SPECIES (each, self) {
         each->resolution = gauge_resolution(each->gauge, self->plan.end);
     }
+    const double loosest = TOLERANCE_OVER_ACCURACY * config->accuracy;
+    const double tolerance = fmin(config->coupling.tolerance, loosest);
     const window_task task = {
         .outputs = simulation_output_times(self),
         .measure = measure,
-        .tolerance = fmin(config->coupling.tolerance, TOLERANCE_OVER_ACCURACY * config->accuracy)};
+        .tolerance = tolerance,
+        .last_resort = self->nonlinear ? fmin(NOISY_TOLERANCES * tolerance, loosest) : 0};
     return simulation_converge(self, task, outcome, error);
 }
 

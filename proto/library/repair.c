@@ -1,3 +1,4 @@
+/* Cuts cells to their bounds, and places the mass by halving the mesh. */
 #include "library/repair.h"
 
 #include "wire/bounds.h"

@@ -2,6 +2,7 @@
 
 `python3 patchwork.py FIRST LAST` tries many seeds, and prints a line for each.
 """
+import copy
 import random
 import sys
 import tempfile
@@ -89,6 +90,20 @@ def overshoot(results):
     return max(-values.min(), values.max() - 1, 0)
 
 
+def discretisation_error(case, results, folder):
+    """Over the last field's peak. With cells and steps cut in three, the old centres are centres
+    still, and a first-order scheme loses two thirds of its error."""
+    finer = copy.deepcopy(case)
+    for subdomain in finer["subdomains"].values():
+        subdomain["steps"] *= 3
+        subdomain["x"]["cells"] *= 3
+        subdomain["y"]["cells"] *= 3
+    centres, _, values = results.field()
+    fine_centres, _, fine = run(finer, folder / "finer").field()
+    same = [np.abs(fine_centres - centre).sum(axis=1).argmin() for centre in centres]
+    return 1.5 * np.abs(fine[same] - values).max() / np.abs(values).max()
+
+
 def examine(seed, folder):
     """A site's faults, and by how much of its peak each setting changes the last field."""
     case = patchwork_site(seed)
@@ -107,11 +122,8 @@ def examine(seed, folder):
                             "coupling.max_iterations=500"),
         "solver": change(f"linear_solver={['umfpack', 'iterative'][seed % 2]}"),
         "windows": change("time.windows=4")}
-    # The windows change the Robin parameters, on which unequal steps depend. Halving the steps of a
-    # first-order scheme removes half of its error.
-    found["in_time"] = found["windows"] > 1e-4 and 2 * change(*(
-        f"subdomains.{name}.steps={2 * subdomain['steps']}"
-        for name, subdomain in case["subdomains"].items()))
+    # The windows change the Robin parameters of unequal steps, and the times of the repair.
+    found["discretisation"] = found["windows"] > 1e-4 and discretisation_error(case, usual, folder)
     return found
 
 

@@ -314,9 +314,11 @@ seam_status coarse_matrix_factor(const responses *known, double budget, coarse_m
             steps *= 2;
         }
     }
+    steps = self->steps > 0 ? self->steps : steps; /* more functions cannot afford more steps */
     seam_status status = find_readings(&work, error);
     for (bool affordable = false; status == SEAM_OK && !affordable && steps > 0; steps /= 2) {
         status = try_factor(&work, steps, budget, &affordable, error);
+        self->steps = steps;
     }
     seam_pool_release(&work.pool);
     return status;

@@ -9,6 +9,7 @@
 #include "coupling/coarse/response.h"
 
 typedef struct {
+    size_t steps; /* the most in any of its grids; 0 before the first factor */
     size_t functions;
     time_grid *grid; /* [subdomain] for its functions */
     size_t *first;   /* [function + 1] where its unknowns start */

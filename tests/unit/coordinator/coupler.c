@@ -38,6 +38,21 @@ static void a_faint_interface_converges_on_its_own_scale(void **state)
     }
 }
 
+static void red_black_order_gives_the_same_answer_in_about_half_the_sweeps(void **state)
+{
+    (void)state;
+    size_t sweeps[2];
+    for (size_t ordered = 0; ordered < 2; ordered++) {
+        chain *self = chain_create(3, 0.1, METHOD_SCHWARZ, SEAM_CAN_HOMOGENEOUS);
+        self->red_black = ordered;
+        sweeps[ordered] = chain_solve(self, 1, 8, 1e-11);
+        chain_commit(self);
+        assert_whole(self, 1e-10);
+        chain_destroy(self);
+    }
+    assert_in_range(sweeps[true], 2, sweeps[false] / 2 + 2);
+}
+
 static void returned_mass_closes_the_budget_and_leaves_clean_cells_clean(void **state)
 {
     (void)state;
@@ -106,6 +121,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sweeps_do_not_grow_with_the_subdomains),
         cmocka_unit_test(a_faint_interface_converges_on_its_own_scale),
+        cmocka_unit_test(red_black_order_gives_the_same_answer_in_about_half_the_sweeps),
         cmocka_unit_test(returned_mass_closes_the_budget_and_leaves_clean_cells_clean),
         cmocka_unit_test(differences_of_full_solves_serve_as_well_in_every_window),
         cmocka_unit_test(a_rejected_window_leaves_no_trace_in_the_answer),

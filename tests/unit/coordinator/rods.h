@@ -46,6 +46,7 @@ typedef struct {
     size_t parts;
     double diffusion;
     double inflow; /* of mass, into the first rod's near end */
+    bool red_black;
     case_coupling settings;
     rod_part part[MOST_PARTS];
     double whole[CELLS * MOST_PARTS]; /* the first rod, solved in one piece */
@@ -196,7 +197,9 @@ static size_t chain_solve(chain *self, double length, size_t steps, double toler
     }
     assert_ok(coupler_tune(self->coupler, &(window_outline){.length = length, .steps = self->steps},
                            &error));
-    assert_ok(coupler_shape(self->coupler, &(window_shape){.steps = grid, .slots = grid}, &error));
+    assert_ok(coupler_shape(
+        self->coupler,
+        &(window_shape){.steps = grid, .slots = grid, .many_sweeps = self->red_black}, &error));
     window_outcome outcome;
     assert_ok(
         coupler_solve(self->coupler, &(window_task){.tolerance = tolerance}, &outcome, &error));
