@@ -163,7 +163,11 @@ static inline sample_matrix make_matrix(sample_problem site)
 
 static inline linear_problem problem_of(const sample_matrix *m, linear_method method)
 {
-    return (linear_problem){{m->size, m->start, m->column}, m->position, method, 100, 1, 0, 0};
+    return (linear_problem){.pattern = {m->size, m->start, m->column},
+                            .position = m->position,
+                            .method = method,
+                            .solves = 100,
+                            .factors = 1};
 }
 
 static inline linear_values values_of(const sample_matrix *m)
