@@ -8,6 +8,7 @@
 #include "core/pool.h"
 #include "interface/list.h"
 #include "iteration/vector.h"
+#include "time/schedule.h"
 
 enum { MOST_STEPS = 64 };
 /* Assembling an entry, sorting it and solving with it take about as long as this many
@@ -170,7 +171,19 @@ static void lump(double *column, size_t rows)
     }
 }
 
-/* The entries between two functions that arise in one subdomain. */
+/* Its steps if they are all equal, and otherwise 1. */
+static size_t equal_steps(const time_grid *grid)
+{
+    for (size_t i = 1; i < grid->count; i++) {
+        if (grid->tick[i + 1] - grid->tick[i] != grid->tick[1]) {
+            return 1;
+        }
+    }
+    return grid->count / stages_of(grid);
+}
+
+/* The entries between two functions that arise in one subdomain. Where the three grids repeat
+ * themselves through the window, so do the columns, each time further down. */
 static seam_status add_block(assembly *self, size_t s, const response *in, const reading *out,
                              seam_pool *scratch, seam_error *error)
 {
@@ -193,14 +206,20 @@ static seam_status add_block(assembly *self, size_t s, const response *in, const
     for (const time_overlap *at = inward.overlap; at < inward.overlap + inward.count; at++) {
         input[at->from * own->count + at->to] += at->weight;
     }
-    for (size_t j = 0; j < from->count; j++) {
+    const size_t repeats =
+        common_divisor(equal_steps(own), common_divisor(equal_steps(from), equal_steps(to)));
+    const size_t right = from->count / repeats;
+    const size_t down = to->count / repeats;
+    for (size_t j = 0; j < right; j++) {
         memset(output, 0, (own->count + to->count) * sizeof *output);
         response_superpose(own, input + j * own->count, course, own->count, output);
         time_projection_add(&outward, output, column);
         lump(column, to->count);
         for (size_t i = 0; i < to->count; i++) {
-            add_entry(self, self->matrix->first[out->function] + i,
-                      self->matrix->first[in->function] + j, -column[i]);
+            for (size_t k = 0; column[i] != 0 && i + k * down < to->count; k++) {
+                add_entry(self, self->matrix->first[out->function] + i + k * down,
+                          self->matrix->first[in->function] + j + k * right, -column[i]);
+            }
         }
     }
     return SEAM_OK;
