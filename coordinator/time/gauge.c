@@ -14,10 +14,11 @@ static const double FAINTEST_DECAYED = 1e-13;
 /* The errors of a moving front add up, step after step. They may do so for this many times
  * accuracy^(-1/order) steps, which carry a pulse over about 30 of its widths. */
 static const double LONGEST_MEMORY = 8;
-/* A curve on its way to a higher peak may miss by this many accuracies, against its value so far.
+/* A curve on its way to a higher peak may miss by this many accuracies, against its value so far:
+ * at the default, lines between its rows then keep within 1% of a run that ends there.
  * Just after a break it rises as a power of the time, which no steps follow from its very start. So
  * for the first EARLY_SHARE of the run, it is followed only from EARLY_LEVEL of its peak. */
-static const double RISING_ALLOWANCE = 4;
+static const double RISING_ALLOWANCE = 2.5;
 static const double EARLY_SHARE = 1e-4;
 static const double EARLY_LEVEL = 1e-3;
 
