@@ -7,7 +7,7 @@
 #include <time.h>
 
 #include "case/grid.h"
-#include "case/layout/axis.h"
+#include "case/subdomains/axis.h"
 #include "core/tree.h"
 #include "results/text.h"
 #include "results/vtu.h"

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "case/layout/axis.h"
+#include "case/subdomains/axis.h"
 #include "core/tree.h"
 #include "simulation/inputs.h"
 #include "simulation/state.h"

@@ -5,7 +5,7 @@
 
 #include "case/bounds.h"
 #include "case/effects/effects.h"
-#include "case/layout/axis.h"
+#include "case/subdomains/axis.h"
 
 /* Of a cell's width. It is above the subdomains' own margin, so that no warning is false. */
 static const double ROUND_OFF = 1e-3;

@@ -7,7 +7,7 @@
 #include "case/files/formats.h"
 #include "case/files/number.h"
 #include "case/grid.h"
-#include "case/layout/axis.h"
+#include "case/subdomains/axis.h"
 #include "case/paths.h"
 #include "case/stages.h"
 

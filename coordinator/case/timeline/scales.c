@@ -151,8 +151,8 @@ static double search_fronts(scale_search *self, double from, double to)
     return isinf(step) ? search_fronts(self, middle, to) : step;
 }
 
-/* Marks the nodes that no step would serve beside `time`, as 1/sqrt(t) beside 0. */
-static void mark_singular(timed_expression *data, double time, double finest)
+/* Flags the nodes that no step would serve beside `time`, as 1/sqrt(t) beside 0. */
+static void flag_singular(timed_expression *data, double time, double finest)
 {
     enclose_span(data, &data->whole, fmax(0, time - finest), time + finest);
     for (unsigned k = SYNTAX_VARIABLES; k < data->tree.nodes; k++) {
@@ -169,8 +169,8 @@ double features_longest_step(timed_expression *self, double from, double to)
     for (unsigned k = 0; k < self->tree.nodes; k++) {
         self->bounds[k].singular = false;
     }
-    mark_singular(self, from, finest);
-    mark_singular(self, to, finest);
+    flag_singular(self, from, finest);
+    flag_singular(self, to, finest);
     /* The breaks at the ends are known only to round-off, and are kept outside. */
     from += SAME_TIME * from;
     to -= finest;

@@ -1,5 +1,5 @@
 /* The pieces that `split: auto` chooses. */
-#include "case/layout/split.h"
+#include "case/subdomains/split.h"
 #include "unit/check.h"
 
 static split_box open_box(size_t x, size_t y, size_t z, double steps)

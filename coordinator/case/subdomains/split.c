@@ -1,7 +1,7 @@
 /* A run's time is modelled as that of its slowest piece, or of all the pieces shared among the
  * cores, plus the coordinator's, in units of one cell's step. The slowest piece is cut for as long
- * as there are cores, and the quickest of those layouts is kept. */
-#include "case/layout/split.h"
+ * as there are cores, and the quickest of those splits is kept. */
+#include "case/subdomains/split.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* The cell edges of an axis: {from, to, cells, ratio}, or a list of them, checked by the rules. */
-#ifndef SEAM_CASE_LAYOUT_AXIS_H
-#define SEAM_CASE_LAYOUT_AXIS_H
+#ifndef SEAM_CASE_SUBDOMAINS_AXIS_H
+#define SEAM_CASE_SUBDOMAINS_AXIS_H
 
 #include "seam.h"
 

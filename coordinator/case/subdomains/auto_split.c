@@ -5,8 +5,8 @@
 
 #include "case/bounds.h"
 #include "case/files/text.h"
-#include "case/layout/axis.h"
-#include "case/layout/split.h"
+#include "case/subdomains/axis.h"
+#include "case/subdomains/split.h"
 #include "case/stages.h"
 #include "case/yaml/yaml.h"
 

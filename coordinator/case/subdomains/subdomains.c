@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "case/bounds.h"
-#include "case/layout/axis.h"
+#include "case/subdomains/axis.h"
 #include "case/stages.h"
 
 static size_t pieces_along(const seam_tree *entry, size_t axis)

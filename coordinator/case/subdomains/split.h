@@ -1,6 +1,6 @@
 /* `split: auto`: how many pieces to cut each subdomain into, for the cores at hand. */
-#ifndef SEAM_CASE_LAYOUT_SPLIT_H
-#define SEAM_CASE_LAYOUT_SPLIT_H
+#ifndef SEAM_CASE_SUBDOMAINS_SPLIT_H
+#define SEAM_CASE_SUBDOMAINS_SPLIT_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,5 +1,5 @@
 /* Computes the cell edges of an axis. */
-#include "case/layout/axis.h"
+#include "case/subdomains/axis.h"
 
 #include <float.h>
 #include <math.h>
