@@ -142,6 +142,7 @@ static void crop_wells(const medium *whole, medium *part)
         const box extent = box_of_cell(whole->mesh, whole->wells.cell[i]);
         kept->cell[kept->count] = cell_at(part->mesh, box_centre(&extent).low);
         kept->rate[kept->count] = whole->wells.rate[i];
+        kept->parent[kept->count] = i;
         kept->count += kept->cell[kept->count] != MESH_NONE;
     }
 }
@@ -157,7 +158,8 @@ seam_status medium_crop(const medium *whole, const tensor_mesh *crop, seam_pool 
                       crop_cells(crop, tensor_pairs(dimension), whole->diffusion.cross, pool)},
         .decay = crop_cells(crop, 1, whole->decay, pool),
         .wells = {.cell = SEAM_NEW(pool, size_t, whole->wells.count),
-                  .rate = SEAM_NEW(pool, double, whole->wells.count)},
+                  .rate = SEAM_NEW(pool, double, whole->wells.count),
+                  .parent = SEAM_NEW(pool, size_t, whole->wells.count)},
     };
     for (size_t axis = 0; axis < dimension; axis++) {
         double *flows = SEAM_NEW(pool, double, crop->faces[axis]);

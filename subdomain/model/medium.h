@@ -24,7 +24,7 @@ typedef struct {
 
 seam_status medium_read(const material_map *materials, medium *self, seam_error *error);
 
-/* The part of a medium on a mesh from mesh_crop. Its wells have only cells and rates. */
+/* The part of a medium on a mesh from mesh_crop. Its wells have only cells, rates and parents. */
 seam_status medium_crop(const medium *whole, const tensor_mesh *crop, seam_pool *pool, medium *part,
                         seam_error *error);
 

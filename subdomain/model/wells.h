@@ -28,6 +28,7 @@ typedef struct {
     double *carried; /* a concentration, where there is no field */
     size_t *term;    /* in the budget */
     bool *stored;    /* it comes from storage, and so has the cell's concentration; may be NULL */
+    size_t *parent;  /* in a cropped medium, its share in the whole; otherwise NULL */
 } well_shares;
 
 /* Whether its water has a concentration of its own. */

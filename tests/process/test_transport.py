@@ -184,8 +184,25 @@ def test_corrections_on_strips_give_the_answer_of_one_domain(tmp_path, method):
     single = run(case, tmp_path, single=True).field()[2]
     results = run(case, tmp_path)
     assert results.field()[2] == pytest.approx(single, abs=1e-9)
-    cells = re.findall(r"solved on (\d+) of 1600", (results.folder / "logs/near.log").read_text())
+    cells = re.findall(r"corrections to \S+ are solved on (\d+) of 1600",
+                       (results.folder / "logs/near.log").read_text())
     assert cells and max(map(int, cells)) < 600
+
+
+def test_a_preview_with_the_real_data_leaves_one_full_sweep_a_window(tmp_path):
+    """A preview that lacked any of these data would miss, and its full sweep with it."""
+    case = halves({"diffusion": 1e-3, "velocity": [0.1, 0], "decay": 0.5}, cells=160,
+                  steps=(40, 40), windows=10, across={"y": axis(0, 1, 20)},
+                  initial="exp(-50*(x-0.5)^2)*y", source="x*y*(1+sin(20*t))",
+                  boundary=[{"side": "ymin", "value": "x*(1+t)"}, {"side": "ymax", "flux": -0.01}])
+    single = run(case, tmp_path, single=True).field()[2]
+    results = run(case, tmp_path, "coupling.tolerance=1e-6")
+    assert results.field()[2] == pytest.approx(single, abs=1e-5)
+    log = (results.folder / "logs/near.log").read_text()
+    assert int(re.search(r"previews to \S+ are solved on (\d+) of 1600", log)[1]) < 800
+    history = results.table("convergence")
+    for window in range(1, 11):
+        assert (np.diff(history["residual"][history["window"] == window]) < 0).all()
 
 
 def test_too_few_substeps_end_in_a_blow_up_with_the_remedy(tmp_path):

@@ -7,9 +7,9 @@
 #include "case/files/formats.h"
 #include "case/files/number.h"
 #include "case/grid.h"
-#include "case/subdomains/axis.h"
 #include "case/paths.h"
 #include "case/stages.h"
+#include "case/subdomains/axis.h"
 
 typedef struct {
     case_file *config;

@@ -5,9 +5,9 @@
 
 #include "case/bounds.h"
 #include "case/files/text.h"
+#include "case/stages.h"
 #include "case/subdomains/axis.h"
 #include "case/subdomains/split.h"
-#include "case/stages.h"
 #include "case/yaml/yaml.h"
 
 static bool is_open(const seam_tree *entry)

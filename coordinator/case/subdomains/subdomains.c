@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "case/bounds.h"
-#include "case/subdomains/axis.h"
 #include "case/stages.h"
+#include "case/subdomains/axis.h"
 
 static size_t pieces_along(const seam_tree *entry, size_t axis)
 {

@@ -111,8 +111,8 @@ static void measure(search *self, int direction, double *distance)
     }
 }
 
-seam_status reach_select(const stepper_problem *problem, size_t steps, double accuracy,
-                         bool *matters, seam_error *error)
+seam_status reach_select(const stepper_problem *problem, const seam_window *window, bool *matters,
+                         seam_error *error)
 {
     /* s T over -log(accuracy). The best is near 1 for diffusion, and less against a flow. */
     static const double GROWTH[] = {0.1, 0.6};
@@ -124,10 +124,12 @@ seam_status reach_select(const stepper_problem *problem, size_t steps, double ac
     double *back = SEAM_NEW(&scratch, double, mesh->cells);
     const seam_status status = seam_pool_check(&scratch, error);
     for (size_t i = 0; status == SEAM_OK && i < sizeof GROWTH / sizeof *GROWTH; i++) {
-        const double budget = fmax(1, -log(accuracy));
-        self.damping = -expm1(-GROWTH[i] * budget / (double)steps);
+        const double budget = fmax(1, -log(window->accuracy));
+        self.damping = -expm1(-GROWTH[i] * budget / (double)window->steps);
         self.limit = (1 + GROWTH[i]) * budget;
-        measure(&self, 1, out);
+        if (window->homogeneous) {
+            measure(&self, 1, out);
+        }
         measure(&self, -1, back);
         for (size_t cell = 0; cell < mesh->cells; cell++) {
             matters[cell] = (i == 0 || matters[cell]) && out[cell] + back[cell] <= self.limit;

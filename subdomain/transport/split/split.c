@@ -6,6 +6,9 @@
 #include "transport/split/bounds.h"
 #include "transport/split/strip.h"
 
+/* What previews are asked for at the default tolerance of the coupling. */
+static const double USUAL_ACCURACY = 5e-7;
+
 typedef struct {
     double accuracy; /* that it was looked for at; 0 before that */
     strip *strip;    /* NULL when none pays */
@@ -17,7 +20,8 @@ struct split {
     stepper_problem problem;
     stepper *stepper;
     diffusion_plan plan[CONDITIONS];
-    shortcut shortcut[CONDITIONS];
+    shortcut corrections[CONDITIONS];
+    shortcut previews;
     char warning[512];
     seam_pool pool;
 };
@@ -42,6 +46,42 @@ static seam_status plan_solvers(split *self, unsigned conditions, seam_plan *pla
         plan->solver = plan->solver ? plan->solver : own->reason;
         fprintf(self->log, "%s\n", own->reason);
     }
+    return SEAM_OK;
+}
+
+/* Brings the shortcut for such solves up to date. */
+static seam_status find_strip(split *self, const seam_window *window, strip **found,
+                              seam_error *error)
+{
+    shortcut *own = window->homogeneous ? &self->corrections[window->condition] : &self->previews;
+    if (own->accuracy == 0 || (own->strip && window->accuracy < own->accuracy / 10)) {
+        strip_destroy(&own->strip);
+        own->accuracy = window->accuracy;
+        SEAM_TRY(strip_create(&self->problem, window, self->plan[window->condition].cost,
+                              &own->strip, error));
+        if (own->strip) {
+            fprintf(self->log, "%s to %g are solved on %zu of %zu cells\n",
+                    window->homogeneous ? "corrections" : "previews", own->accuracy,
+                    strip_cells(own->strip), self->whole->mesh->cells);
+        }
+    }
+    *found = own->strip;
+    return SEAM_OK;
+}
+
+/* A strip has upwind advection, whatever the whole has. */
+static seam_status offer_previews(split *self, const seam_coupling *coupling, seam_plan *plan,
+                                  seam_error *error)
+{
+    const seam_window usual = {.steps = plan->steps,
+                               .condition = coupling->conditions & SEAM_CAN_ROBIN ? SEAM_ROBIN
+                                                                                  : SEAM_DIRICHLET,
+                               .accuracy = USUAL_ACCURACY};
+    strip *part = NULL;
+    if (coupling->faces > 0 && self->whole->scheme.advection == ADVECTION_UPWIND) {
+        SEAM_TRY(find_strip(self, &usual, &part, error));
+    }
+    plan->preview_cost = part ? strip_cost(part) / self->plan[usual.condition].cost : 0;
     return SEAM_OK;
 }
 
@@ -101,7 +141,7 @@ static seam_status furnish(split *self, const seam_coupling *coupling, seam_plan
     plan->courant = whole->scheme.courant;
     plan->peclet = medium_peclet(&whole->medium);
     plan->warning = warn_of_steps(self);
-    return SEAM_OK;
+    return offer_previews(self, coupling, plan, error);
 }
 
 seam_status split_create(subdomain *whole, const seam_coupling *coupling, FILE *log,
@@ -121,43 +161,23 @@ void split_destroy(split **self)
     if (*self) {
         stepper_destroy(&(*self)->stepper);
         for (size_t condition = 0; condition < CONDITIONS; condition++) {
-            strip_destroy(&(*self)->shortcut[condition].strip);
+            strip_destroy(&(*self)->corrections[condition].strip);
         }
+        strip_destroy(&(*self)->previews.strip);
         seam_pool pool = (*self)->pool;
         seam_pool_release(&pool);
         *self = NULL;
     }
 }
 
-/* The strip that serves this solve, or NULL. */
-static seam_status find_strip(split *self, const seam_window *window, strip **found,
-                              seam_error *error)
-{
-    shortcut *own = &self->shortcut[window->condition];
-    *found = NULL;
-    if (!window->homogeneous || window->accuracy <= 0 || window->flux_field) {
-        return SEAM_OK;
-    }
-    if (own->accuracy == 0 || (own->strip && window->accuracy < own->accuracy / 10)) {
-        strip_destroy(&own->strip);
-        own->accuracy = window->accuracy;
-        SEAM_TRY(strip_create(&self->problem, window, self->plan[window->condition].cost,
-                              &own->strip, error));
-        if (own->strip) {
-            fprintf(self->log, "corrections to %g are solved on %zu of %zu cells\n", own->accuracy,
-                    strip_cells(own->strip), self->whole->mesh->cells);
-        }
-    }
-    *found = own->strip;
-    return SEAM_OK;
-}
-
 seam_status split_solve(split *self, seam_window *window, watch *watcher, seam_error *error)
 {
     strip *part = NULL;
-    SEAM_TRY(find_strip(self, window, &part, error));
+    if (window->accuracy > 0 && !window->flux_field) {
+        SEAM_TRY(find_strip(self, window, &part, error));
+    }
     double *c = self->whole->state;
-    stepper *steps = part ? strip_start(part, &c) : self->stepper;
+    stepper *steps = part ? strip_start(part, window->homogeneous ? NULL : c, &c) : self->stepper;
     SEAM_TRY(
         stepper_begin(steps, window, window->homogeneous ? NULL : &self->whole->forcing, error));
     for (size_t n = 0; n < window->steps; n++) {

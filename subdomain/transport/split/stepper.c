@@ -1,8 +1,6 @@
 /* Takes the steps of the split scheme. */
 #include "transport/split/stepper.h"
 
-#include <string.h>
-
 #include "model/water.h"
 #include "transport/split/decay.h"
 
@@ -37,6 +35,7 @@ struct stepper {
     /* The solve that is under way. */
     seam_window *window;
     forcing *forcing;
+    bool books; /* it keeps the budget */
     advection_solver *advector;
     bool limited;
     double *inner; /* the budget's terms after the sides */
@@ -47,6 +46,7 @@ struct stepper {
     double *data;
     double *flux;
     double *value;
+    double *source; /* [cell] on a cropped mesh, its part of the forcing's */
 
     seam_pool pool;
 };
@@ -99,6 +99,7 @@ static seam_status furnish(stepper *self, seam_error *error)
     self->data = SEAM_NEW(pool, double, faces);
     self->flux = SEAM_NEW(pool, double, faces);
     self->value = SEAM_NEW(pool, double, faces);
+    self->source = self->mesh->parent_cell ? SEAM_NEW(pool, double, self->mesh->cells) : NULL;
     SEAM_TRY(seam_pool_check(pool, error));
     sort_faces(self);
     return self->decays
@@ -180,6 +181,26 @@ static double arrives(const stepper *self, size_t cell)
     return self->decays ? self->decay.arrives[cell] : 1;
 }
 
+/* A forcing is the whole mesh's. The faces that a crop made have no data. */
+static double datum_at(const stepper *self, const load *given, size_t f)
+{
+    const size_t whole = self->mesh->parent_boundary ? self->mesh->parent_boundary[f] : f;
+    return whole == MESH_NONE ? 0 : given->values[whole];
+}
+
+static void set_diffusion_data(stepper *self)
+{
+    const tensor_mesh *mesh = self->mesh;
+    const forcing *data = self->forcing;
+    for (size_t f = 0; f < mesh->boundary_faces; f++) {
+        self->data[f] = data ? datum_at(self, &data->value, f) : 0;
+    }
+    for (size_t cell = 0; self->source && data && data->has_source && cell < mesh->cells; cell++) {
+        self->source[cell] =
+            mesh_is_active(mesh, cell) ? data->source.values[mesh->parent_cell[cell]] : 0;
+    }
+}
+
 static void set_outer_water(stepper *self)
 {
     const well_shares *wells = &self->problem.medium->wells;
@@ -187,13 +208,15 @@ static void set_outer_water(stepper *self)
     for (size_t i = 0; i < self->inlets.count; i++) {
         const size_t f = self->inlets.item[i];
         const double c =
-            data ? data->inflow.values[f] * arrives(self, self->mesh->boundary[f].cell) : 0;
+            data ? datum_at(self, &data->inflow, f) * arrives(self, self->mesh->boundary[f].cell)
+                 : 0;
         for (size_t slot = 0; slot < self->piece_slots; slot++) {
             self->boundary[slot * self->mesh->boundary_faces + f] = c;
         }
     }
     for (size_t i = 0; i < wells->count; i++) {
-        self->well[i] = data ? data->well.values[i] * arrives(self, wells->cell[i]) : 0;
+        const size_t whole = wells->parent ? wells->parent[i] : i;
+        self->well[i] = data ? data->well.values[whole] * arrives(self, wells->cell[i]) : 0;
     }
 }
 
@@ -212,17 +235,18 @@ seam_status stepper_begin(stepper *self, seam_window *window, forcing *data, sea
     }
     self->window = window;
     self->forcing = data;
+    self->books = data && window->accuracy == 0;
     self->advector = self->advection[kind];
     self->limited = kind == ADVECTION_TVD;
     self->inner = window->term + 2 * self->mesh->dimension;
     self->open.count = 0;
-    for (size_t f = 0; f < self->mesh->boundary_faces; f++) {
-        self->data[f] = data ? data->value.values[f] : 0;
-        if (data && !self->coupled[f] &&
+    for (size_t f = 0; self->books && f < self->mesh->boundary_faces; f++) {
+        if (!self->coupled[f] &&
             (data->rules[f].condition == SEAM_DIRICHLET || data->rules[f].data)) {
             append(&self->open, f);
         }
     }
+    set_diffusion_data(self);
     set_outer_water(self);
     return SEAM_OK;
 }
@@ -295,7 +319,7 @@ static seam_status advect(stepper *self, size_t n, size_t piece, double *c, seam
     }
     advection_step(self->advector, &(advection_fields){.c = c,
                                                        .boundary = self->boundary,
-                                                       .mass = data ? self->mass : NULL,
+                                                       .mass = self->books ? self->mass : NULL,
                                                        .well = self->well,
                                                        .rise = rise});
     const bool begun = piece % sharing > 0;
@@ -307,7 +331,7 @@ static seam_status advect(stepper *self, size_t n, size_t piece, double *c, seam
             *outflow = (begun ? *outflow : 0) + weight * self->boundary[slot * faces + face[k]];
         }
     }
-    if (data) {
+    if (self->books) {
         book_water(self);
     }
     return SEAM_OK;
@@ -342,18 +366,21 @@ seam_status stepper_diffuse(stepper *self, size_t n, double *c, seam_error *erro
     forcing *data = self->forcing;
     if (data && (forcing_source_changes(data) || data->value.changing + data->flux.changing > 0)) {
         SEAM_TRY(forcing_for_diffusion(data, window->time[n], window->time[n + 1], error));
-        memcpy(self->data, data->value.values, self->mesh->boundary_faces * sizeof *self->data);
+        set_diffusion_data(self);
     }
     const size_t coupled = self->problem.coupled;
     const size_t *face = self->problem.face;
     for (size_t k = 0; k < coupled; k++) {
         self->data[face[k]] = window->data[n * coupled + k];
     }
-    const double excess = data && self->decays ? decay_excess(&self->decay, c) : 0;
+    const double *source = !data || !data->has_source ? NULL
+                           : self->source             ? self->source
+                                                      : data->source.values;
+    const double excess = self->books && self->decays ? decay_excess(&self->decay, c) : 0;
     SEAM_TRY(diffusion_step(self->diffusion[window->condition],
                             &(diffusion_fields){
                                 .c = c,
-                                .source = data && data->has_source ? data->source.values : NULL,
+                                .source = source,
                                 .data = self->data,
                                 .flux = self->flux,
                                 .value = self->value,
@@ -367,7 +394,7 @@ seam_status stepper_diffuse(stepper *self, size_t n, double *c, seam_error *erro
     if (self->limited) {
         keep_rises(self, c);
     }
-    if (data) {
+    if (self->books) {
         book_diffusion(self);
         self->inner[TERM_DECAY] -= self->decays ? decay_excess(&self->decay, c) - excess : 0;
     }
@@ -379,7 +406,7 @@ seam_status stepper_advect(stepper *self, size_t n, double *c, seam_error *error
     for (size_t piece = 0; piece < self->problem.scheme->pieces; piece++) {
         if (self->decays) {
             const double lost = decay_apply(&self->decay, c);
-            self->inner[TERM_DECAY] -= self->forcing ? lost : 0;
+            self->inner[TERM_DECAY] -= self->books ? lost : 0;
         }
         if (self->moves) {
             SEAM_TRY(advect(self, n, piece, c, error));

@@ -28,8 +28,9 @@ void stepper_destroy(stepper **self);
 seam_status stepper_plan(stepper *self, seam_condition condition, diffusion_plan *plan,
                          seam_error *error);
 
-/* Starts on a window, factoring its condition if that is new. `data` is NULL for a homogeneous
- * solve, which keeps no budget and is always linear. */
+/* Starts on a window, factoring its condition if that is new. `data` is the whole mesh's, even on
+ * a strip. It is NULL for a homogeneous solve, which is always linear. Only a full solve keeps the
+ * budget. */
 seam_status stepper_begin(stepper *self, seam_window *window, forcing *data, seam_error *error);
 /* In turn they take `c`, a subdomain's state, through the window's step `n`. Neither allocates. */
 seam_status stepper_advect(stepper *self, size_t n, double *c, seam_error *error);

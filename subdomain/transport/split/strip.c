@@ -1,8 +1,6 @@
 /* Cuts the strip out of the mesh, and solves on it. */
 #include "transport/split/strip.h"
 
-#include <string.h>
-
 #include "transport/split/reach.h"
 
 /* Of the whole mesh's cost. Above it, the saving would not pay for another factorisation. */
@@ -103,7 +101,7 @@ static seam_status choose(const stepper_problem *whole, const seam_window *windo
     const tensor_mesh *mesh = whole->medium->mesh;
     bool *matters = SEAM_NEW(scratch, bool, mesh->cells);
     SEAM_TRY(seam_pool_check(scratch, error));
-    SEAM_TRY(reach_select(whole, window->steps, window->accuracy, matters, error));
+    SEAM_TRY(reach_select(whole, window, matters, error));
     size_t lower[3] = {0};
     size_t upper[3] = {0};
     const size_t chosen = enclose(mesh, matters, lower, upper);
@@ -151,8 +149,17 @@ size_t strip_cells(const strip *self)
     return count;
 }
 
-stepper *strip_start(strip *self, double **c)
+double strip_cost(const strip *self)
 {
-    *c = memset(self->c, 0, self->mesh->cells * sizeof *self->c);
+    return self->cost;
+}
+
+stepper *strip_start(strip *self, const double *state, double **c)
+{
+    for (size_t cell = 0; cell < self->mesh->cells; cell++) {
+        const bool filled = state && mesh_is_active(self->mesh, cell);
+        self->c[cell] = filled ? state[self->mesh->parent_cell[cell]] : 0;
+    }
+    *c = self->c;
     return self->stepper;
 }

@@ -1,5 +1,5 @@
-/* Homogeneous solves on only the cells near the coupled faces. In a short window a correction dies
- * out within a few cells, so the rest of the mesh would add cost and no digits. */
+/* Homogeneous solves and previews, on only the cells near the coupled faces. In a short window
+ * little travels far, so the rest of the mesh would add cost and no digits to the traces. */
 #ifndef SEAM_TRANSPORT_SPLIT_STRIP_H
 #define SEAM_TRANSPORT_SPLIT_STRIP_H
 
@@ -15,9 +15,10 @@ seam_status strip_create(const stepper_problem *whole, const seam_window *window
 void strip_destroy(strip **self);
 
 size_t strip_cells(const strip *self);
+double strip_cost(const strip *self);
 
-/* Its stepper, whose coupled faces are those of the whole, and a state of zeros to start it from.
- */
-stepper *strip_start(strip *self, double **c);
+/* Its stepper, whose coupled faces are those of the whole, and a state to start it from: its part
+ * of the whole's `state`, or zeros if that is NULL. */
+stepper *strip_start(strip *self, const double *state, double **c);
 
 #endif

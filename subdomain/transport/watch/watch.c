@@ -157,7 +157,7 @@ static void keep_state(const watch *self, double *to)
 
 static bool is_watched(const seam_window *window)
 {
-    return !window->homogeneous && !window->trial;
+    return !window->homogeneous && !window->trial && window->accuracy == 0;
 }
 
 void watch_before(watch *self, const seam_window *window, size_t n)

@@ -142,7 +142,7 @@ static void check(trial given)
         for (size_t repeat = 0; part && repeat < 2; repeat++) {
             assert_in_range(strip_cells(part), 1, (size_t)(test->share * NX * NY));
             double *c = NULL;
-            stepper *steps = strip_start(part, &c);
+            stepper *steps = strip_start(part, NULL, &c);
             solve(steps, c, problem.coupled, &quick, &pool);
             assert_alike(quick.trace, full.trace, traces, quick.accuracy);
             assert_alike(quick.outflow, full.outflow, traces * timing.slots, quick.accuracy);
