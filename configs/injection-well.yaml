@@ -1,6 +1,6 @@
 # Test problem 3 of MT3DMS (Zheng and Wang): a well injects solute into uniform flow. Metres and
 # days. The aquifer is 10 m thick and a 2D case 1 m, so the well's 1 m3/d becomes 0.1.
-# The cells are half as wide as the original's.
+# The cells are half as wide as the original's, with the well and the probes at their centres.
 version: 1
 title: An injection well in uniform flow
 
@@ -11,17 +11,17 @@ materials:
 
 flow:
   boundary:
-    - {side: xmin, head: 46}
+    - {side: xmin, head: 45.5}
     - {side: xmax, head: 0}
 wells:
   - {at: [155, 155], rate: 0.1, concentration: 1000}
 
 subdomains:
   well:
-    x: {from: 0, to: 260, cells: 52}
-    y: &across {from: 0, to: 310, cells: 62}
+    x: {from: 2.5, to: 262.5, cells: 52}
+    y: &across {from: 2.5, to: 307.5, cells: 61}
   downstream:
-    x: {from: 260, to: 460, cells: 40}
+    x: {from: 262.5, to: 457.5, cells: 39}
     y: *across
 
 output:

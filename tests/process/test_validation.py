@@ -121,7 +121,7 @@ def test_mt3dms_problem_3_is_matched_along_the_plume(tmp_path, method):
     # Metres downstream of the well: MT3DMS's result in its cell of 10 m, from FloPy's test data.
     published = {80: 14.55, 100: 10.76, 120: 7.414, 150: 3.536}
     values = run("injection-well.yaml", tmp_path, f"coupling.method={method}").field()[2]
-    on_axis = values.reshape(31, 2, 46, 2).mean(axis=(1, 3))[15]
-    ours = [on_axis[15 + distance // 10] for distance in published]
+    on_axis = values.reshape(61, 91)[30]
+    ours = [on_axis[30 + distance // 5] for distance in published]
     show("MT3DMS problem 3", method, ours, ".4g")
     assert ours == pytest.approx(list(published.values()), rel=0.05)
