@@ -261,6 +261,9 @@ seam_status storage_read(const material_map *materials, const medium *coefficien
     for (size_t z = 0; z < self->zones; z++) {
         SEAM_TRY(read_zone(materials, coefficients, solid, z, &self->zone[z],
                            store + (1 + z) * cells, error));
+        for (size_t i = 0; i < fixed->count; i++) { /* as in MODFLOW */
+            self->zone[z].exchange[fixed->cell[i]] = 0;
+        }
     }
     return SEAM_OK;
 }

@@ -266,6 +266,13 @@ def test_immobile_zones_exchange_and_decay_at_their_own_rates(tmp_path):
     assert summary["mass"]["error"] < 1e-10
 
 
+def test_a_held_cell_fills_no_immobile_zone(tmp_path):
+    case = closed_box({}, 200, immobile={"porosity": 0.25, "exchange": 0.3})
+    del case["species"]
+    case["fixed"] = [{"x": [-10, 10], "concentration": 3, "during": [0, 100]}]
+    assert run(case, tmp_path).summary["max"] == pytest.approx(3 * 0.5 / 0.75, rel=1e-3)
+
+
 def test_a_run_goes_on_from_its_checkpoint_and_a_rerun_leaves_no_species_behind(tmp_path):
     lives = [3, 2, 5]
     case = closed_box(chain(lives), 2, initial={"n0": 1}, solubility=0.1)
