@@ -243,6 +243,15 @@ static seam_status attempt(simulation *self, seam_measure measure, window_outcom
     return simulation_converge(self, task, outcome, error);
 }
 
+/* A pilot keeps the present flow and sources for ever, so it may promise a probe far too much. Many
+ * periods cannot each afford another: those numbered by a power of two get one, and the last. */
+static bool outdates_pilots(const simulation *self)
+{
+    const size_t next = self->info.period + 1;
+    return next < self->config->periods && case_period(self->config, self->plan.end) >= next &&
+           ((next & (next - 1)) == 0 || next + 1 == self->config->periods);
+}
+
 /* Each species is weighed on its own scale, and the worst sets the steps. */
 static seam_status judge(simulation *self, bool *accepted, seam_error *error)
 {
@@ -257,6 +266,9 @@ static seam_status judge(simulation *self, bool *accepted, seam_error *error)
     }
     *accepted = controller_judge(self->controller, &self->plan, worst);
     for (simulation *each = self; each && *accepted; each = each->next) {
+        if (outdates_pilots(self)) {
+            gauge_forget_pilots(each->gauge);
+        }
         gauge_accept(each->gauge);
     }
     return SEAM_OK;

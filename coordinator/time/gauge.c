@@ -379,6 +379,22 @@ bool gauge_hear_pilot(error_gauge *self, const window_plan *plan, pilot_kind kin
     return all_seen;
 }
 
+/* A probe that has peaked keeps what was expected of it, which gauge_probe_error then reports. */
+void gauge_forget_pilots(error_gauge *self)
+{
+    for (size_t p = 0; p < self->setup.probes; p++) {
+        probe_record *probe = &self->probe[p];
+        const double highest = curve_peak(&self->curve[p]);
+        const bool may_rise =
+            highest >= probe->peak || probe->peak < FAINTEST_PROBE * self->next.peak;
+        if (may_rise && probe->least > fmax(highest, probe->peak)) {
+            probe->least = 0;
+            self->next.wants_pilot = 1;
+            self->next.next_pilot = 0;
+        }
+    }
+}
+
 void gauge_accept(error_gauge *self)
 {
     *self->domain = self->next;

@@ -39,6 +39,8 @@ const double *gauge_weigh(error_gauge *self, const window_plan *plan,
                           const seam_estimated_message *estimate);
 /* Adds the window that was last weighed to the run's error. */
 void gauge_accept(error_gauge *self);
+/* Before that, drops what pilots have promised the probes, and asks for another. */
+void gauge_forget_pilots(error_gauge *self);
 
 /* Until a probe has seen its peak, the cells have to be right down to FAINTEST_PROBE. A pilot,
  * which is a rough solve far ahead that is thrown away, can tell that it will rise further. This

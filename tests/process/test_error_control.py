@@ -169,6 +169,20 @@ def test_pulses_jumps_and_seasons_are_followed(inflow, pieces, tmp_path):
     assert results.summary["mass"]["terms"]["boundary xmin"] == pytest.approx(0.05 * entered, 1e-4)
 
 
+def test_a_spill_that_has_ended_is_not_expected_to_go_on(tmp_path):
+    """Had it gone on, the probe would have peaked 200 times as high."""
+    across = {"from": 0, "to": 80, "cells": 20}
+    case = {"time": {"end": 600}, "output": {"probes": {"p": [50, 38]}},
+            "materials": {"sand": {"porosity": 0.4, "velocity": [0.05, 0.03],
+                                   "dispersivity": [8, 2]}},
+            "sources": [{"at": [22, 22], "rate": 1, "during": [300.5, 300.6]}],
+            "subdomains": {"site": {"x": {"from": 0, "to": 100, "cells": 25}, "y": across}}}
+    results = run(case, tmp_path / "default")
+    accurate = run(case, tmp_path / "accurate", "time.accuracy=1e-5")
+    assert layered_sites.distance(results, accurate) < 2e-3
+    assert results.summary["accuracy"]["error"] < 2e-3
+
+
 def test_unequal_steps_across_an_interface_converge_at_second_order(tmp_path):
     case = column(300, [0], boundary=[{"side": "xmin", "value": "1 - cos(t/10)"}])
     answer = exact([(300, lambda t: 1 - np.cos(t / 10))], fixed=True)([300])[:, 0]
