@@ -84,10 +84,9 @@ static seam_status couple(void *context, const seam_coupling *coupling, seam_pla
     }
     if (!self->watch) {
         if (dispersion_is_mirrored(self->whole.input.grid, &self->whole.medium.diffusion)) {
-            plan->warning =
-                "flow.mirrored_dispersion repeats a fault that MODFLOW 6 had until June "
-                "2026, so plumes spread the wrong way where water flows obliquely to "
-                "the grid's south; remove it for the right answer";
+            plan->warning = "flow.mirrored_dispersion repeats a fault of MODFLOW up to 6.7, so "
+                            "plumes spread the wrong way where water flows obliquely to "
+                            "the grid's south; remove it for the right answer";
         }
         const watch_problem watched = {&self->whole, self->description,
                                        self->unsplit ? unsplit_graph(self->unsplit) : NULL};

@@ -39,7 +39,7 @@ def test_a_sound_case_gets_no_warning(tmp_path, settings):
 
 
 @pytest.mark.parametrize("setting, words", [
-    ("boundary.1.inflow={times: [0, 2019], values: [0, 1]}", "the table starts at time 2019"),
+    ("boundary.1.inflow={times: [0, 2019], values: [0, 1]}", "the table is 0 until time 2019"),
     ("source={times: [-9, -5], values: [1, 0]}", "before the run starts"),
     ("source='t > 2019 ? 1 : 0'", "source: is 0 everywhere"),
     ("initial='x > 440000'", "initial: is 0 everywhere"),

@@ -90,6 +90,16 @@ def test_a_plume_that_has_passed_a_probe_and_left_is_still_told(tmp_path):
     assert figures(run(case, tmp_path, "time.end=400", "output.probes.p=[120, 0.5]"), "too coarse")
 
 
+def test_a_plume_that_has_left_by_an_outlet_is_still_told(tmp_path):
+    """The outlet's exact peak is 0.282, and this mesh gives 0.250."""
+    case = {"time": {"end": 2000},
+            "materials": {"s": {"porosity": 0.25, "velocity": [0.05, 0], "dispersivity": [1, 0.1]}},
+            "boundary": [{"side": "xmin", "inflow": {"times": [0, 50], "values": [1, 0]}}],
+            "subdomains": {"a": {"x": axis(0, 100, 20), "y": axis(0, 1, 1)}}}
+    (told,) = figures(run(case, tmp_path), "too coarse")
+    assert 0.11 / 2 < told < 0.11 * 2
+
+
 @pytest.mark.parametrize("steps, warned", [(20, True), (500, False)])
 def test_steps_that_flush_a_source_are_told(tmp_path, steps, warned):
     case = halves({"velocity": [1, 0], "diffusion": 0.1, "source": "x>10 && x<20 ? 0.1 : 0"},

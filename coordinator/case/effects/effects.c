@@ -39,7 +39,7 @@ static void warn_of_table(case_file *self, const data_map *map)
         }
     } else if (first_effect(map->node, times, rows) >= self->end) {
         case_warn(self, map->node,
-                  "the table starts at time %g, and the run ends at %g, so it does nothing; count "
+                  "the table is 0 until time %g, and the run ends at %g, so it does nothing; count "
                   "its times from the start of the run, or give dates and time.start",
                   first_effect(map->node, times, rows), self->end);
     } else if (rows > 1 && times[rows - 1] <= 0) {

@@ -74,7 +74,16 @@ static size_t new_line(char *text, size_t size)
     return length;
 }
 
-static void word_tail(const findings *self, const char *name, char *text, size_t size)
+/* The study takes neither a flow model's grid nor species. */
+static const char *how_to_measure(const subdomain *whole)
+{
+    return whole->mesh && !seam_tree_get(whole->input.setup, "species")
+               ? ", and measure the error with `seam study mesh`"
+               : "";
+}
+
+static void word_tail(const findings *self, const subdomain *whole, const char *name, char *text,
+                      size_t size)
 {
     char point[128] = "";
     for (size_t axis = 0; axis < seam_tree_count(self->tail_probe); axis++) {
@@ -89,9 +98,8 @@ static void word_tail(const findings *self, const char *name, char *text, size_t
     snprintf(
         text, size,
         "the probe at [%s] lies in a tail that is too steep for the mesh of %s, and may be off "
-        "by %s; refine the mesh between it and the plume, and measure the error with `seam "
-        "study mesh`",
-        point, name, figure);
+        "by %s; refine the mesh between it and the plume%s",
+        point, name, figure, how_to_measure(whole));
 }
 
 void findings_word(const findings *self, const subdomain *whole, carrier_rule rule, char *text,
@@ -120,12 +128,11 @@ void findings_word(const findings *self, const subdomain *whole, carrier_rule ru
         const size_t at = new_line(text, size);
         snprintf(text + at, size - at,
                  "the mesh of %s is too coarse for its plume: at t = %.4g numerical dispersion has "
-                 "put it off by about %g%% of its peak; %s, and measure the error with `seam study "
-                 "mesh`",
+                 "put it off by about %g%% of its peak; %s%s",
                  name, self->smearing.time, percent(self->smearing.error),
-                 remedy_for_smearing(rule));
+                 remedy_for_smearing(rule), how_to_measure(whole));
     } else if (self->tail > HARMFUL_TAIL) {
         const size_t at = new_line(text, size);
-        word_tail(self, name, text + at, size - at);
+        word_tail(self, whole, name, text + at, size - at);
     }
 }

@@ -11,8 +11,8 @@
 
 /* Of the most that the data could give. */
 static const double BLOW_UP = 1e3;
-/* A plume is passing a probe that has this much of the subdomain's largest value. While it does,
- * it is looked at again whenever the time has grown by the factor. */
+/* A plume is passing a probe or an outlet that has this much of the subdomain's largest value.
+ * While it does, it is looked at again whenever the time has grown by the factor. */
 static const double PASSING = 0.3;
 static const double LOOK_AGAIN = 1.5;
 /* Of the data's concentration, or of the most mass that the subdomain has held. Below these it has
@@ -45,7 +45,7 @@ typedef struct {
     findings found;
     double high; /* the largest concentration when the cells were last gone through */
     double most_mass;
-    double next_look;     /* for a probe's sake */
+    double next_look;     /* for the sake of a probe or an outlet */
     probe_record probe[]; /* [probe] */
 } record;
 
@@ -150,6 +150,26 @@ static bool passes_probe(const watch *self)
     return false;
 }
 
+/* Automatic steps write the rate at each outlet, so it is read as a probe is. */
+static bool passes_outlet(const watch *self)
+{
+    const subdomain *whole = self->problem.whole;
+    const seam_description *given = self->problem.description;
+    const well_shares *wells = &whole->medium.wells;
+    if (!whole->scheme.automatic || self->current->high == 0) {
+        return false;
+    }
+    double most = 0;
+    for (size_t f = 0; f < given->faces; f++) {
+        const bool leaves = given->flow[f] > 0 && !whole->is_coupled[f];
+        most = leaves ? greater(most, whole->state[(size_t)given->cell[f]]) : most;
+    }
+    for (size_t i = 0; i < wells->count; i++) {
+        most = wells->rate[i] < 0 ? greater(most, whole->state[wells->cell[i]]) : most;
+    }
+    return most > PASSING * self->current->high;
+}
+
 static void keep_state(const watch *self, double *to)
 {
     memcpy(to, self->problem.whole->state, self->problem.description->cells * sizeof *to);
@@ -171,8 +191,9 @@ void watch_before(watch *self, const seam_window *window, size_t n)
         begin_window(self, window);
     }
     self->at_output = reaches_output(self, window->time[n], to);
-    self->looking = ends_run(self, to) ||
-                    (to >= self->current->next_look && (self->at_output || passes_probe(self)));
+    self->looking =
+        ends_run(self, to) || (to >= self->current->next_look &&
+                               (self->at_output || passes_probe(self) || passes_outlet(self)));
     if (self->looking) {
         self->current->next_look = LOOK_AGAIN * to;
         keep_state(self, self->before);
