@@ -115,6 +115,7 @@ def examine(seed, folder):
         return np.abs(other - values).max() / np.abs(values).max()
 
     found = {
+        "peak": np.abs(values).max(),
         "sweeps": max(usual.summary["sweeps"]),
         "budget": abs(usual.summary["mass"]["error"]),
         "overshoot": overshoot(usual) if case["scheme"]["diffusion"] == "lumped" else 0,

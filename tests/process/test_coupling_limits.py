@@ -144,3 +144,11 @@ def test_the_settings_of_the_coupling_do_not_change_the_answer(tmp_path, seed):
     assert found["budget"] < 1e-11 and found["overshoot"] <= TOLERANCE
     assert max(found["tolerance"], found["solver"]) <= 1e-4
     assert found["windows"] <= max(1e-4, found["discretisation"])
+
+
+@pytest.mark.parametrize("seed", [39, 61, 83, 137, 182])
+def test_the_iterative_solver_takes_steps_that_it_solves_almost_at_once(tmp_path, seed):
+    """Small subdomains of these sites leave it nothing but round-off after one iteration."""
+    direct = run(patchwork_site(seed), tmp_path / "direct").field()[2]
+    found = run(patchwork_site(seed), tmp_path, "linear_solver=iterative").field()[2]
+    assert np.abs(found - direct).max() <= 1e-4 * np.abs(direct).max()

@@ -15,6 +15,11 @@
  * bounds. Below the first the recurrence drifts from it. */
 static const double LEAST_FALL = 2e-5;
 static const double MOST_FALL = 0.3;
+/* A direction that is not conjugate would stall the iteration, and is dropped. That is so after a
+ * step that leaves less than the first share of the energy, since it foresees little but round-off;
+ * and where two products that should be equal differ by the second. */
+static const double LEAST_FORESEEN = 1e-4;
+static const double ASKEW = 0.1;
 enum { MOST_STEPS = 20000 };
 
 /* The arrays are as in line_arrays. A position is 0 where there is no unknown. */
@@ -123,20 +128,33 @@ typedef struct {
     double length; /* along the direction, yet to be gone */
     double before; /* the energy that the direction was made from */
     double energy; /* after that length */
+    bool conjugate;
 } recurrence;
 
-/* The next energy is foreseen from this step's products, so that a step takes one pass. */
+/* The next energy is foreseen from this step's products, so that a step takes one pass. Its length
+ * is from an exact line search, which cannot raise the error whatever the direction. */
 static void descend(const line_solver *self, recurrence *state, double kept, double goal)
 {
     state->length = 0;
     do {
         const line_products sum = self->iterate(&self->arrays, (float)state->length, (float)kept);
-        const double length = state->length = sum.residual_residual / sum.direction_image;
+        const double length = state->length =
+            sum.direction_image > 0 ? sum.direction_residual / sum.direction_image : 0;
         state->before = sum.residual_residual;
         state->energy =
             state->before - length * (2 * sum.residual_image - length * sum.image_image);
-        kept = state->energy / state->before;
+        state->conjugate = state->energy > LEAST_FORESEEN * state->before &&
+                           fabs(sum.direction_residual - state->before) < ASKEW * state->before;
+        kept = state->conjugate ? state->energy / state->before : 0;
     } while (++state->steps < MOST_STEPS && state->energy > goal);
+}
+
+/* The faces along the lines pass their round-off to those across, which may hold nothing else. */
+static bool is_round_off(const line_solver *self, double correction)
+{
+    const line_arrays *a = &self->arrays;
+    return krylov_is_round_off(correction, a->x, self->size) ||
+           krylov_is_round_off(correction, a->along, a->matrix.nodes.count);
 }
 
 static bool iterate(const line_solver *self)
@@ -152,11 +170,13 @@ static bool iterate(const line_solver *self)
         }
         const double fall = now.peak > 0 ? 1 / self->excess(a, self->tolerance, now.peak) : 0;
         const bool drifted = now.energy > 4 * state.energy * state.unit * state.unit;
-        if (fall >= 1 || (drifted && krylov_is_round_off(now.largest, a->x, self->size))) {
+        if (fall >= 1 || (drifted && is_round_off(self, now.largest))) {
             return true;
         }
         /* The direction stays in the old unit, and is dropped if the recurrence had drifted. */
-        const double kept = drifted ? 0 : now.energy / (state.before * state.unit * now.largest);
+        const double kept = drifted || !state.conjugate
+                                ? 0
+                                : now.energy / (state.before * state.unit * now.largest);
         const double aim = fmax(LEAST_FALL, fmin(fall / 2, MOST_FALL));
         state.unit = now.largest;
         self->replace(a, state.unit);

@@ -48,6 +48,7 @@ SIMD_DECLARE(replace_kernel, lines_replace);
 /* Inner products. Those without the direction are weighted by the scale. */
 typedef struct {
     double residual_residual;
+    double direction_residual;
     double direction_image;
     double residual_image;
     double image_image;

@@ -130,7 +130,7 @@ SIMD_INLINE void advance(const line_arrays *a, size_t first, size_t end, float l
 SIMD_INLINE void add_products(const line_arrays *a, size_t first, size_t end, line_products *sums)
 {
     for (; first < end; first += BLOCK) {
-        single_vector sum[4] = {{0}};
+        single_vector sum[5] = {{0}};
         for (size_t p = first; p < end && p < first + BLOCK; p += SINGLE_WIDTH) {
             const single_vector residual = single_load(a->residual + p);
             const single_vector image = single_load(a->image + p);
@@ -139,11 +139,13 @@ SIMD_INLINE void add_products(const line_arrays *a, size_t first, size_t end, li
             sum[1] += single_load(a->direction + p) * image;
             sum[2] += correction * image;
             sum[3] += single_load(a->single_scale + p) * image * image;
+            sum[4] += single_load(a->direction + p) * residual;
         }
         sums->residual_residual += single_sum(sum[0]);
         sums->direction_image += single_sum(sum[1]);
         sums->residual_image += single_sum(sum[2]);
         sums->image_image += single_sum(sum[3]);
+        sums->direction_residual += single_sum(sum[4]);
     }
 }
 
