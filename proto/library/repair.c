@@ -70,8 +70,9 @@ static double repair_block(const repair *self, const block *part)
     for (size_t k = 1; k < 3; k++) {
         axis = part->to[k] - part->from[k] > part->to[axis] - part->from[axis] ? k : axis;
     }
-    if (part->to[axis] - part->from[axis] == 1) {
-        return cut(self, cell_of(self, part, 0));
+    if (cells_in(part) == 1) {
+        const size_t *at = part->from;
+        return cut(self, at[0] + self->count[0] * (at[1] + self->count[1] * at[2]));
     }
     block lower = *part;
     block upper = *part;

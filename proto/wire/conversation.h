@@ -38,15 +38,15 @@ typedef struct seam_conversation {
     seam_coupling coupling; /* from the last `couple`, without `alpha` */
     size_t entering, leaving;
     size_t steps, slots; /* from `ready` */
-    bool previews;
     size_t rows;         /* of `data` and `trace` */
     const double *ticks; /* [step] or NULL */
     seam_pool grid_pool; /* holds the ticks */
+    bool previews;       /* it takes them */
 
-    size_t window;    /* the next one to commit */
     bool full, norms; /* of the last solve */
-    size_t outputs;   /* of the last full solve */
-    bool history;
+    bool history;     /* of the last full solve, as is the next */
+    size_t outputs;
+    size_t window;   /* the next one to commit */
     bool checkpoint; /* of the last commit */
     seam_pool pool;
 } seam_conversation;

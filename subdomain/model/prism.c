@@ -38,7 +38,7 @@ static flux_side side_at(const cell_graph *graph, const layered_grid *grid, size
     double aside[3] = {0}; /* p, but for its part along the normal */
     if (own.conductance > 0 && f < graph->boundary_faces) {
         memcpy(aside, own.shape.way, sizeof aside);
-    } else if (own.conductance > 0) {
+    } else if (face && own.conductance > 0) {
         const double *from = &graph->centre[3 * (size_t)face->node[side]];
         const double *to = &graph->centre[3 * (size_t)face->node[!side]];
         for (size_t axis = 0; axis < 2; axis++) {

@@ -1,3 +1,4 @@
+/* Builds the advective solver from a matrix, and refines its answers. */
 #include "diffusion/lines/advective.h"
 
 #include <float.h>

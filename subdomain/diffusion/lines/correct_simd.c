@@ -1,3 +1,4 @@
+/* The correction of the advective solver, for each instruction set. */
 #include "diffusion/lines/correct.h"
 
 #include <math.h>
@@ -165,7 +166,11 @@ static bool advance(const correction_arrays *arrays, float length, const float *
         beyond |= weighted * weighted > goal * goal;
     }
     *found = (products){.with_shadow = single_sum(sum[0]), .square = single_sum(sum[1])};
-    return memcmp(&beyond, &(single_bits){0}, sizeof beyond) == 0;
+    bool reached = true;
+    for (size_t lane = 0; lane < SINGLE_WIDTH; lane++) {
+        reached &= beyond[lane] == 0;
+    }
+    return reached;
 }
 
 static size_t stabilised_gradients(const correction_arrays *a, float goal, size_t most)

@@ -1,3 +1,4 @@
+/* Chooses the axis of the lines, and assembles and factors them. */
 #include "diffusion/lines/matrix.h"
 
 #include <float.h>

@@ -1,3 +1,4 @@
+/* Numbers the nodes of a mesh, line by line and lane by lane. */
 #include "diffusion/lines/nodes.h"
 
 /* Rows run along the shorter axis, which keeps neighbours near. */

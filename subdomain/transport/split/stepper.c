@@ -331,7 +331,7 @@ static seam_status advect(stepper *self, size_t n, size_t piece, double *c, seam
             *outflow = (begun ? *outflow : 0) + weight * self->boundary[slot * faces + face[k]];
         }
     }
-    if (self->books) {
+    if (data && self->books) {
         book_water(self);
     }
     return SEAM_OK;
@@ -394,7 +394,7 @@ seam_status stepper_diffuse(stepper *self, size_t n, double *c, seam_error *erro
     if (self->limited) {
         keep_rises(self, c);
     }
-    if (self->books) {
+    if (data && self->books) {
         book_diffusion(self);
         self->inner[TERM_DECAY] -= self->decays ? decay_excess(&self->decay, c) - excess : 0;
     }
