@@ -15,6 +15,8 @@ from runs import WORK, Array, Box, Run, last_fields, show, write_case
 GRADIENT = 0.005
 POROSITY = 0.25
 DAYS_A_METRE = 1.7  # of the aquifer's length, for the plume's journey
+BYTES_A_SECOND = 1.25e9  # of a link of 10 Gbit/s
+ROUND_TRIP = 2e-4  # seconds
 
 
 def smoothed(noise: Array, axis: int, cells: float) -> Array:
@@ -113,3 +115,30 @@ def lognormal_growth() -> None:
                     for cells in ((96, 48, 24), (208, 104, 52)))
     show("time", large[0] / small[0], "times", most=15)
     show("memory", large[1] / small[1], "times", most=11)
+
+
+def lognormal_cluster() -> None:
+    """A lognormal aquifer of 800 by 400 cells, 400 steps: in two, and the model of cluster.md"""
+    case = Aquifer((800, 400, 1), 400).write()
+    single = Run(case, single=True).measure(repeats=1)
+    show("--single, on one core", single.seconds, "s")
+    halves = Run(case).measure(repeats=1)
+    show("  over the time when split in two", single.seconds / halves.seconds, "times")
+    set_up = (single.seconds - single.summary["subdomains"][0]["seconds"]
+              - single.summary["coordinator_seconds"])
+    show("  its flow and set-up", set_up, "s")
+    loopback = Path("/sys/class/net/lo/statistics/tx_bytes")
+    for side in (4, 16):
+        before = int(loopback.read_text())
+        run = Run(case, [f"subdomains.aquifer.split=[{side}, {side}]", "network.listen=127.0.0.1"])
+        outcome = run.measure(repeats=1)
+        sent = int(loopback.read_text()) - before
+        coordinator = outcome.summary["coordinator_seconds"]
+        solving = (outcome.seconds * outcome.timing.cores - coordinator - set_up) / side**2
+        trips = sum(outcome.summary["sweeps"]) + outcome.summary["windows"]
+        show(f"{side**2} subdomains: the processor time of each", solving, "s")
+        show("  the coordinator's", coordinator, "s")
+        show("  traffic", sent / 1e6, "MB")
+        show("  round trips", trips)
+        show("  the model's time, with a machine for each",
+             set_up + coordinator + solving + sent / BYTES_A_SECOND + trips * ROUND_TRIP, "s")
