@@ -2,6 +2,7 @@
 #include <math.h>
 #include <sched.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "case/bounds.h"
 #include "case/files/text.h"
@@ -65,6 +66,15 @@ static void record(const case_file *self, const seam_tree *root, size_t index, c
     }
 }
 
+/* The split scheme has them, with upwind advection. */
+static bool has_strips(const case_file *self, const seam_tree *entry, size_t steps)
+{
+    const char *usual = seam_tree_text(seam_tree_find(self->tree, "scheme.advection"), "");
+    return steps > 0 && !seam_tree_get(entry, "command") && !seam_tree_get(self->tree, "species") &&
+           !seam_tree_get(self->tree, "fixed") &&
+           strcmp(seam_tree_text(seam_tree_find(entry, "scheme.advection"), usual), "tvd") != 0;
+}
+
 static seam_status choose(case_file *self, const seam_tree *entries, const char *resumed,
                           seam_error *error)
 {
@@ -85,6 +95,7 @@ static seam_status choose(case_file *self, const seam_tree *entries, const char 
         const seam_tree *source = is_open(entry) ? seam_tree_get(earlier, entry->key) : entry;
         box[i].open = !take_pieces(seam_tree_get(source, "split"), &box[i]) && is_open(entry);
         box[i].steps = (double)whole.steps;
+        box[i].has_strips = has_strips(self, entry, whole.steps);
         controlled |= whole.steps == 0;
         cores = box[i].open && !self->single ? cores_for(&whole) : cores;
     }

@@ -9,6 +9,8 @@
 /* Fitted to the lognormal aquifers and the plume of `make bench`. The work of a coupled window over
  * that of one solve, with given and with controlled steps: */
 static const double SWEEPS[2] = {3, 4};
+/* With strips, all but one of those solves cover only this many cells beside each cut: */
+static const double STRIP_WIDTH = 100;
 /* What a face of an interface costs its subdomain, in corrections near it, and the coordinator: */
 static const double FACE_IN_SUBDOMAIN = 8;
 static const double FACE_IN_COORDINATOR = 10;
@@ -23,6 +25,7 @@ static size_t count_pieces(const size_t *pieces)
 typedef struct {
     double piece;  /* the work of the largest */
     double serial; /* of the coordinator */
+    double strips; /* their share of a piece */
 } work;
 
 static work work_of(const split_box *box, const size_t *pieces)
@@ -33,13 +36,14 @@ static work work_of(const split_box *box, const size_t *pieces)
     }
     const double cells = side[0] * side[1] * side[2];
     const double count = (double)count_pieces(pieces);
-    work found = {cells, PROCESS * count};
+    work found = {cells, PROCESS * count, 0};
     for (size_t axis = 0; axis < 3; axis++) {
         const double cuts = (double)pieces[axis] - 1;
         found.piece += FACE_IN_SUBDOMAIN * fmin(cuts, 2) * cells / side[axis];
         found.serial += FACE_IN_COORDINATOR * cuts * count / (cuts + 1) * cells / side[axis];
+        found.strips += STRIP_WIDTH * fmin(cuts, 2) / side[axis];
     }
-    return (work){box->steps * found.piece, box->steps * found.serial};
+    return (work){box->steps * found.piece, box->steps * found.serial, fmin(found.strips, 1)};
 }
 
 /* Gives the box the best shape with `count` pieces. False if there is none. */
@@ -82,7 +86,9 @@ static outlook assess(split_box *box, size_t boxes, size_t cores, bool controlle
         all += own.piece * (double)count_pieces(each->pieces);
         serial += own.serial;
     }
-    const double sweeps = found.processes > 1 ? SWEEPS[controlled] : 1;
+    /* Where other subdomains touch a box is not known yet. */
+    const double share = boxes == 1 && box->has_strips ? work_of(box, box->pieces).strips : 1;
+    const double sweeps = found.processes > 1 ? 1 + (SWEEPS[controlled] - 1) * share : 1;
     found.time = sweeps * fmax(longest, all / (double)cores) + serial;
     return found;
 }

@@ -10,6 +10,7 @@ typedef struct {
     double steps;    /* only their ratios matter */
     bool open;       /* its pieces are to be chosen */
     size_t pieces[3];
+    bool has_strips; /* its scheme can solve all sweeps of a window but the last on those */
 } split_box;
 
 /* Chooses the pieces of the open boxes, which come in as ones. With `controlled` steps a window

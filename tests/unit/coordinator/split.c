@@ -4,7 +4,7 @@
 
 static split_box open_box(size_t x, size_t y, size_t z, double steps)
 {
-    return (split_box){{x, y, z}, steps, true, {1, 1, 1}};
+    return (split_box){{x, y, z}, steps, true, {1, 1, 1}, false};
 }
 
 static size_t pieces_of(const split_box *box)
@@ -21,6 +21,17 @@ static void nothing_is_cut_where_coupling_would_cost_more(void **state)
     split_box small = open_box(30, 30, 1, 100);
     split_choose(&small, 1, 64, false);
     assert_int_equal(pieces_of(&small), 1);
+}
+
+static void strips_make_two_cores_pay_once_the_pieces_are_wide(void **state)
+{
+    (void)state;
+    for (size_t length = 400; length <= 800; length *= 2) {
+        split_box box = open_box(length, length / 2, 1, 100);
+        box.has_strips = true;
+        split_choose(&box, 1, 2, false);
+        assert_int_equal(box.pieces[0], length / 400);
+    }
 }
 
 static void a_large_box_takes_the_cores_in_compact_pieces(void **state)
@@ -45,7 +56,8 @@ static void pieces_go_where_the_work_is(void **state)
 static void nothing_is_cut_while_a_given_piece_is_the_slowest(void **state)
 {
     (void)state;
-    split_box box[] = {open_box(400, 400, 1, 1), {{1000, 500, 1}, 1, false, {2, 1, 1}}};
+    split_box box[] = {open_box(400, 400, 1, 1),
+                       {.cells = {1000, 500, 1}, .steps = 1, .pieces = {2, 1, 1}}};
     split_choose(box, 2, 16, false);
     assert_int_equal(pieces_of(&box[0]), 1);
     assert_int_equal(pieces_of(&box[1]), 2);
@@ -55,6 +67,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(nothing_is_cut_where_coupling_would_cost_more),
+        cmocka_unit_test(strips_make_two_cores_pay_once_the_pieces_are_wide),
         cmocka_unit_test(a_large_box_takes_the_cores_in_compact_pieces),
         cmocka_unit_test(pieces_go_where_the_work_is),
         cmocka_unit_test(nothing_is_cut_while_a_given_piece_is_the_slowest),
