@@ -36,6 +36,7 @@ from xmi import Library
 # about this power of two, which leaves room for the residual to fall by RESIDUAL.
 MAGNITUDE = 60
 RESIDUAL = 1e-15
+IMBALANCE = 1e-6  # of a step's mass; far above what that residual leaves
 
 
 def block(name: str, *lines: str) -> str:
@@ -56,6 +57,13 @@ def output_folder(window: int) -> Path:
     folder = scratch / f"from-window-{window}"
     folder.mkdir(parents=True)
     return folder
+
+
+def check_balance(found: Array, given: Array) -> None:
+    """MODFLOW's variables are no fixed interface, and a release may stop reading one that we set."""
+    if abs(found.sum() - given.sum()) > IMBALANCE * (abs(found).sum() + abs(given).sum()):
+        raise seam.Error("MODFLOW's step lacks the mass that it was given, so this release of it "
+                         "keeps its data elsewhere; set LIBMF6 to one from 6.7 to 6.8")
 
 
 class Modflow(FiniteVolume):
@@ -168,8 +176,9 @@ class Modflow(FiniteVolume):
         self.library.solve()
         self.library.begin_step()
         self.step_begun = True
+        rates = "T/SRC/SMASSRATE" if self.library.has("T/SRC/SMASSRATE") else "T/SRC/BOUND"
         self.x, self.source, self.sorption, self.delt = map(
-            self.library.variable, ("T/X", "T/SRC/BOUND", "T/MST/DISTCOEF", "TDIS/DELT"))
+            self.library.variable, ("T/X", rates, "T/MST/DISTCOEF", "TDIS/DELT"))
 
     def advance(self, window: seam.Window, step: int, leaving: Array, gain: Array) -> Array:
         dt, c, order = window.time[step + 1] - window.time[step], window.state, self.cell_of_node
@@ -193,6 +202,7 @@ class Modflow(FiniteVolume):
             self.step_begun = False
         result = np.empty_like(c)
         result[order] = self.x
+        check_balance((self.capacity / dt + leaving) * result, self.capacity / dt * c + gain)
         return result
 
     def solve(self, window: seam.Window) -> None:

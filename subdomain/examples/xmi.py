@@ -27,6 +27,9 @@ class Library:
             self._library.get_last_bmi_error(text)
             raise seam.Error(f"MODFLOW's {function} failed: {text.value.decode(errors='replace')}")
 
+    def has(self, address: str) -> bool:
+        return not self._library.get_var_rank(address.encode(), ctypes.byref(ctypes.c_int()))
+
     def variable(self, address: str, kind: Any = ctypes.c_double) -> Any:
         """A flat view of MODFLOW's own memory, such as "T/MST/DISTCOEF"."""
         size, start = ctypes.c_int(), ctypes.POINTER(kind)()
