@@ -83,7 +83,7 @@ def test_another_code_replaces_the_right_half_of_two_domain(tmp_path, name):
 @pytest.mark.slow
 def test_fenicsx_converges_to_the_exact_solution(tmp_path):
     errors = []
-    for factor in (1, 2):
+    for factor in (2, 4):
         case = refined("example-fortran.yaml", factor)
         case["subdomains"]["right"].update(command="seam-example-fenicsx",
                                            options={"size": 0.03 / factor})
