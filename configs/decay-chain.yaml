@@ -50,10 +50,12 @@ subdomains:
   lower: {x: *x, y: {from: 0, to: 20, cells: 4}}
   clay:
     x: *x
-    y:
-      - {from: 20, to: 39, cells: 16, ratio: 0.9}
+    y:  # thin beside the aquifers too: only thorium that is born there lives to reach them
+      - {from: 20, to: 28, cells: 8, ratio: 1.6}
+      - {from: 28, to: 39, cells: 11, ratio: 0.85}
       - {from: 39, to: 41, cells: 1}
-      - {from: 41, to: 70, cells: 20, ratio: 1.1}
+      - {from: 41, to: 60, cells: 14, ratio: 1.15}
+      - {from: 60, to: 70, cells: 8, ratio: 0.625}
   upper: {x: *x, y: {from: 70, to: 90, cells: 4}}
 
 scheme: {diffusion: lumped}
