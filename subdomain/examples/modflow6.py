@@ -60,7 +60,7 @@ def output_folder(window: int) -> Path:
 
 
 def check_balance(found: Array, given: Array) -> None:
-    """MODFLOW's variables are no fixed interface, and a release may stop reading one that we set."""
+    """MODFLOW's variables are no fixed interface: a release may stop reading one that we set."""
     if abs(found.sum() - given.sum()) > IMBALANCE * (abs(found).sum() + abs(given).sum()):
         raise seam.Error("MODFLOW's step lacks the mass that it was given, so this release of it "
                          "keeps its data elsewhere; set LIBMF6 to one from 6.7 to 6.8")
