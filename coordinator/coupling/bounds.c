@@ -61,7 +61,8 @@ static void line_up(trades *self)
 
 /* What the face across an overlap takes of an excess, against the others. A neighbour that has had
  * its turn cannot pass anything on, so it must have room for all. */
-static double appetite(const trades *self, const double range[2], size_t across, double excess)
+static double weight_of_share(const trades *self, const double range[2], size_t across,
+                              double excess)
 {
     const size_t other = self->sweeper->layout->face[across].subdomain;
     const double capacity = self->sweeper->bounds[other][SEAM_CAPACITY];
@@ -76,7 +77,8 @@ static void hand_over(trades *self, const double range[2], size_t s, double exce
     for (size_t f = faces->first[s]; f < faces->first[s + 1]; f++) {
         for (size_t k = 0; k < faces->face[f].overlaps; k++) {
             const size_t o = faces->face[f].overlap[k];
-            self->share[o] = appetite(self, range, overlap_across(&faces->overlap[o], f), excess);
+            self->share[o] =
+                weight_of_share(self, range, overlap_across(&faces->overlap[o], f), excess);
             total += self->share[o];
         }
     }
