@@ -85,3 +85,10 @@ void mesh_crop_faces(const tensor_mesh *crop, const tensor_mesh *parent, size_t 
         part[to + crop->stride[axis]] = whole[from + parent->stride[axis]];
     }
 }
+
+void mesh_crop_active(const tensor_mesh *crop, const double *whole, double *part)
+{
+    for (size_t cell = 0; cell < crop->cells; cell++) {
+        part[cell] = mesh_is_active(crop, cell) ? whole[crop->parent_cell[cell]] : 0;
+    }
+}

@@ -65,6 +65,8 @@ seam_status mesh_crop(const tensor_mesh *parent, const size_t *lower, const size
 void mesh_crop_cells(const tensor_mesh *crop, size_t components, const double *whole, double *part);
 void mesh_crop_faces(const tensor_mesh *crop, const tensor_mesh *parent, size_t axis,
                      const double *whole, double *part);
+/* The same for one value a cell, with 0 in the cells that are not active. */
+void mesh_crop_active(const tensor_mesh *crop, const double *whole, double *part);
 
 static inline bool mesh_is_active(const tensor_mesh *mesh, size_t cell)
 {

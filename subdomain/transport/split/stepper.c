@@ -35,7 +35,6 @@ struct stepper {
     /* The solve that is under way. */
     seam_window *window;
     forcing *forcing;
-    bool books; /* it keeps the budget */
     advection_solver *advector;
     bool limited;
     double *inner; /* the budget's terms after the sides */
@@ -181,6 +180,12 @@ static double arrives(const stepper *self, size_t cell)
     return self->decays ? self->decay.arrives[cell] : 1;
 }
 
+/* Only a full solve does. */
+static bool keeps_budget(const stepper *self)
+{
+    return self->forcing && self->window->accuracy == 0;
+}
+
 /* A forcing is the whole mesh's. The faces that a crop made have no data. */
 static double datum_at(const stepper *self, const load *given, size_t f)
 {
@@ -195,9 +200,8 @@ static void set_diffusion_data(stepper *self)
     for (size_t f = 0; f < mesh->boundary_faces; f++) {
         self->data[f] = data ? datum_at(self, &data->value, f) : 0;
     }
-    for (size_t cell = 0; self->source && data && data->has_source && cell < mesh->cells; cell++) {
-        self->source[cell] =
-            mesh_is_active(mesh, cell) ? data->source.values[mesh->parent_cell[cell]] : 0;
+    if (self->source && data && data->has_source) {
+        mesh_crop_active(mesh, data->source.values, self->source);
     }
 }
 
@@ -235,12 +239,11 @@ seam_status stepper_begin(stepper *self, seam_window *window, forcing *data, sea
     }
     self->window = window;
     self->forcing = data;
-    self->books = data && window->accuracy == 0;
     self->advector = self->advection[kind];
     self->limited = kind == ADVECTION_TVD;
     self->inner = window->term + 2 * self->mesh->dimension;
     self->open.count = 0;
-    for (size_t f = 0; self->books && f < self->mesh->boundary_faces; f++) {
+    for (size_t f = 0; keeps_budget(self) && f < self->mesh->boundary_faces; f++) {
         if (!self->coupled[f] &&
             (data->rules[f].condition == SEAM_DIRICHLET || data->rules[f].data)) {
             append(&self->open, f);
@@ -317,11 +320,12 @@ static seam_status advect(stepper *self, size_t n, size_t piece, double *c, seam
     for (size_t k = 0; rise && self->decays && k < coupled; k++) {
         rise[face[k]] *= self->decay.remains[self->mesh->boundary[face[k]].cell];
     }
-    advection_step(self->advector, &(advection_fields){.c = c,
-                                                       .boundary = self->boundary,
-                                                       .mass = self->books ? self->mass : NULL,
-                                                       .well = self->well,
-                                                       .rise = rise});
+    advection_step(self->advector,
+                   &(advection_fields){.c = c,
+                                       .boundary = self->boundary,
+                                       .mass = keeps_budget(self) ? self->mass : NULL,
+                                       .well = self->well,
+                                       .rise = rise});
     const bool begun = piece % sharing > 0;
     const double weight = 1 / (double)sharing;
     for (size_t slot = 0; slot < self->piece_slots; slot++) {
@@ -331,7 +335,7 @@ static seam_status advect(stepper *self, size_t n, size_t piece, double *c, seam
             *outflow = (begun ? *outflow : 0) + weight * self->boundary[slot * faces + face[k]];
         }
     }
-    if (data && self->books) {
+    if (keeps_budget(self)) {
         book_water(self);
     }
     return SEAM_OK;
@@ -376,7 +380,7 @@ seam_status stepper_diffuse(stepper *self, size_t n, double *c, seam_error *erro
     const double *source = !data || !data->has_source ? NULL
                            : self->source             ? self->source
                                                       : data->source.values;
-    const double excess = self->books && self->decays ? decay_excess(&self->decay, c) : 0;
+    const double excess = keeps_budget(self) && self->decays ? decay_excess(&self->decay, c) : 0;
     SEAM_TRY(diffusion_step(self->diffusion[window->condition],
                             &(diffusion_fields){
                                 .c = c,
@@ -394,7 +398,7 @@ seam_status stepper_diffuse(stepper *self, size_t n, double *c, seam_error *erro
     if (self->limited) {
         keep_rises(self, c);
     }
-    if (data && self->books) {
+    if (keeps_budget(self)) {
         book_diffusion(self);
         self->inner[TERM_DECAY] -= self->decays ? decay_excess(&self->decay, c) - excess : 0;
     }
@@ -406,7 +410,7 @@ seam_status stepper_advect(stepper *self, size_t n, double *c, seam_error *error
     for (size_t piece = 0; piece < self->problem.scheme->pieces; piece++) {
         if (self->decays) {
             const double lost = decay_apply(&self->decay, c);
-            self->inner[TERM_DECAY] -= self->books ? lost : 0;
+            self->inner[TERM_DECAY] -= keeps_budget(self) ? lost : 0;
         }
         if (self->moves) {
             SEAM_TRY(advect(self, n, piece, c, error));

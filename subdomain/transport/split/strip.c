@@ -1,6 +1,8 @@
 /* Cuts the strip out of the mesh, and solves on it. */
 #include "transport/split/strip.h"
 
+#include <string.h>
+
 #include "transport/split/reach.h"
 
 /* Of the whole mesh's cost. Above it, the saving would not pay for another factorisation. */
@@ -156,9 +158,10 @@ double strip_cost(const strip *self)
 
 stepper *strip_start(strip *self, const double *state, double **c)
 {
-    for (size_t cell = 0; cell < self->mesh->cells; cell++) {
-        const bool filled = state && mesh_is_active(self->mesh, cell);
-        self->c[cell] = filled ? state[self->mesh->parent_cell[cell]] : 0;
+    if (state) {
+        mesh_crop_active(self->mesh, state, self->c);
+    } else {
+        memset(self->c, 0, self->mesh->cells * sizeof *self->c);
     }
     *c = self->c;
     return self->stepper;
