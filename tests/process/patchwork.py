@@ -124,6 +124,10 @@ def examine(seed, folder):
         "solver": change(f"linear_solver={['umfpack', 'iterative'][seed % 2]}"),
         "windows": change("time.windows=4")}
     # The windows change the Robin parameters of unequal steps, and the times of the repair.
+    # Halving the steps of a first-order scheme removes half of its error.
+    found["in_time"] = found["windows"] > 1e-4 and 2 * change(*(
+        f"subdomains.{name}.steps={2 * subdomain['steps']}"
+        for name, subdomain in case["subdomains"].items()))
     found["discretisation"] = found["windows"] > 1e-4 and discretisation_error(case, usual, folder)
     return found
 

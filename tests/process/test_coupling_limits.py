@@ -107,16 +107,19 @@ def test_the_conductive_side_of_unmatched_faces_carries_the_unknown(tmp_path, me
     assert max(summary["sweeps"]) <= 20 and summary["min"] > 0
 
 
-@pytest.mark.parametrize("seed", [9, 101, 159, 195])
-def test_what_the_mortar_pushes_out_of_bounds_is_repaired_with_its_mass(tmp_path, seed):
-    """Without the repair these reach -0.04, -6e-5 in a whole subdomain, -0.07 and 1.01."""
+@pytest.mark.parametrize("seed, round_off", [(9, 0), (92, 0), (159, 0), (195, 0), (101, 1e-15)])
+def test_what_the_mortar_pushes_out_of_bounds_is_repaired_with_its_mass(tmp_path, seed, round_off):
+    """Without the repair these reach -0.04, -0.004, -0.07, 1.01, and -6e-5 in a whole subdomain.
+
+    The last keeps so little of its mass that the round-off of the rest shows.
+    """
     results = run(patchwork_site(seed), tmp_path)
     assert overshoot(results) < 1e-14
     _, volumes, values = results.field()
     mass = results.summary["mass"]
     assert (results.field("capacity")[2] * volumes * values).sum() == pytest.approx(mass["final"])
     assert abs(mass["error"]) < 1e-12
-    assert abs(mass["outstanding"]) < 1e-12 * mass["final"] + 1e-15 * mass["initial"]
+    assert abs(mass["outstanding"]) < 1e-12 * mass["final"] + round_off * mass["initial"]
 
 
 @pytest.mark.parametrize("data", [
@@ -144,6 +147,8 @@ def test_the_settings_of_the_coupling_do_not_change_the_answer(tmp_path, seed):
     assert found["budget"] < 1e-11 and found["overshoot"] <= TOLERANCE
     assert max(found["tolerance"], found["solver"]) <= 1e-4
     assert found["windows"] <= max(1e-4, found["discretisation"])
+    if seed not in (4, 9):  # whose windows change them by more than their error in time
+        assert found["windows"] <= max(1e-4, found["in_time"])
 
 
 @pytest.mark.parametrize("seed", [39, 61, 83, 137, 182])

@@ -226,6 +226,14 @@ static void auto_weighs_stiffness_cost_and_memory(void **state)
     sample_matrix mild =
         make_matrix((sample_problem){{20, 20, 20}, 1e-3, 0, 1, 1, false, false, false});
     linear_problem problem = problem_of(&stiff, LINEAR_AUTO);
+    seam_error error;
+    linear_solver *solver = NULL;
+    problem.memory = 1;
+    assert_ok(linear_create(&problem, &solver, &error));
+    assert_string_equal(linear_plan_of(solver)->reason,
+                        "iterative: a direct solver would need too much memory");
+    linear_destroy(&solver);
+    problem.memory = 0;
     problem.solves = 20;
     assert_int_equal(chosen(&stiff, &problem), LINEAR_DIRECT);
     assert_int_equal(chosen(&mild, &problem), LINEAR_ITERATIVE);
